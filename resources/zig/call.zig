@@ -1,0 +1,82 @@
+//! The state of one call that both sides see. It lies in the JVM's call memory, and its fields up
+//! to the arena's chunks are mirrored by `cljzig.call.Abi`.
+
+const std = @import("std");
+const Arena = @import("arena.zig").Arena;
+const Binding = @import("callback.zig").Binding;
+const fault = @import("fault.zig");
+
+/// A buffer that the result owns. The JVM strikes out those that must not be freed.
+pub const Claim = extern struct {
+    address: usize,
+    /// Zero when the length was corrupt, which leaves the address in doubt too.
+    size: usize,
+    site: [*:0]const u8,
+};
+
+pub const Call = extern struct {
+    /// Set by the JVM: nonzero if an argument is passed in place, and may vanish on return.
+    lending: usize,
+    /// Set by the JVM when an argument is a callback.
+    upcall: *const fn (token: u64, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) u64,
+    /// What makes a finished result unfit to read, or `.value`. The result is freed all the same.
+    problem: fault.Kind,
+    problem_site: [*:0]const u8,
+    claims: [*]Claim,
+    claim_count: usize,
+    /// A raw file's own `__free`, if this result needs it.
+    cleanup: ?*const fn (usize, usize) callconv(.c) void,
+    arena: Arena,
+    cleanup_arguments: [2]usize,
+    claim_capacity: usize,
+    bindings: ?*Binding,
+    first_claims: [8]Claim,
+    first_chunk: [3776]u8,
+
+    comptime {
+        if (@sizeOf(usize) == 8) std.debug.assert(@sizeOf(Call) == 4096);
+    }
+
+    pub fn begin(call: *Call) void {
+        call.problem = .value;
+        call.claims = &call.first_claims;
+        call.claim_count = 0;
+        call.claim_capacity = call.first_claims.len;
+        call.cleanup = null;
+        call.arena = .over(&call.first_chunk);
+        call.bindings = null;
+    }
+
+    pub fn end(call: *Call) void {
+        var binding = call.bindings;
+        while (binding) |b| : (binding = b.next) {
+            if (b.misused.load(.acquire)) call.spoil(.callback_misused, "");
+        }
+    }
+
+    pub fn spoil(call: *Call, problem: fault.Kind, site: [*:0]const u8) void {
+        if (call.problem != .value) return;
+        call.problem = problem;
+        call.problem_site = site;
+    }
+
+    pub fn claim(call: *Call, entry: Claim) void {
+        @setRuntimeSafety(false);
+        if (call.claim_count == call.claim_capacity) {
+            call.claim_capacity *= 2;
+            const larger = call.arena.many(Claim, call.claim_capacity);
+            @memcpy(larger, call.claims[0..call.claim_count]);
+            call.claims = larger;
+        }
+        call.claims[call.claim_count] = entry;
+        call.claim_count += 1;
+    }
+
+    /// The body of every `<symbol>__free`, which runs after the JVM has copied the result.
+    pub fn free(call: *Call) void {
+        @setRuntimeSafety(false);
+        for (call.claims[0..call.claim_count]) |entry| std.c.free(@ptrFromInt(entry.address));
+        if (call.cleanup) |cleanup| cleanup(call.cleanup_arguments[0], call.cleanup_arguments[1]);
+        call.arena.deinit();
+    }
+};

@@ -1,0 +1,139 @@
+//! Clojure functions as Zig function pointers.
+//!
+//! A function pointer carries no context, so a thunk finds its Clojure function through the guard's
+//! frames on the current thread. Successive calls get different thunks of a fixed set, which is how
+//! a pointer that was kept from an earlier call is told from the current one.
+
+const std = @import("std");
+const Arena = @import("arena.zig").Arena;
+const Call = @import("call.zig").Call;
+const Outbox = @import("outbox.zig").Outbox;
+const fault = @import("fault.zig");
+const guard = @import("guard.zig");
+const stack = @import("stack.zig");
+
+const thunk_count = 32;
+
+/// The JVM ends the process if it overflows its stack on the way into an upcall.
+const stack_for_upcall = 160 * 1024;
+
+/// One callback argument of a running call.
+pub const Binding = extern struct {
+    next: ?*Binding,
+    token: u64,
+    /// Identifies the thunk, and is set when that is called from a thread with no call.
+    misused: *std.atomic.Value(bool),
+};
+
+/// The codec of a callback parameter. `thunk(i)` is a function of type `F` that forwards to
+/// `invoke(i, arguments)`; `parameters` and `R` are the codecs of its arguments and its result.
+pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R: type, comptime thunk: fn (comptime usize) *const F) type {
+    return struct {
+        pub const Value = *const F;
+        pub const Wire = usize;
+        pub const plain = false;
+
+        const Returned = @typeInfo(F).@"fn".return_type.?;
+        const fallible = @typeInfo(Returned) == .error_union;
+
+        var turn: std.atomic.Value(usize) = .init(0);
+        var misused: [thunk_count]std.atomic.Value(bool) = @splat(.init(false));
+
+        pub fn load(token: *const Wire, call: *Call) Value {
+            const thunks = comptime all: {
+                var all: [thunk_count]Value = undefined;
+                for (&all, 0..) |*entry, index| entry.* = thunk(index);
+                break :all all;
+            };
+            const index = turn.fetchAdd(1, .monotonic) % thunk_count;
+            misused[index].store(false, .monotonic);
+            const binding = &call.arena.many(Binding, 1)[0];
+            binding.* = .{ .next = call.bindings, .token = token.*, .misused = &misused[index] };
+            call.bindings = binding;
+            return thunks[index];
+        }
+
+        pub noinline fn invoke(index: usize, arguments: anytype) Returned {
+            const call, const token = find(&misused[index]) orelse {
+                if (guard.nearest() != null) fault.raise(.callback_misused, 0, "");
+                misused[index].store(true, .release);
+                return if (fallible) failure(Returned) else blank(Returned);
+            };
+            if (stack.roomBelow(@frameAddress()) < stack_for_upcall) fault.raise(.stack_exhausted, 0, "");
+
+            var result: R.Wire = undefined;
+            if (upcall(call, token, arguments, &result)) return R.load(&result, call);
+            return if (fallible) failure(Returned) else fault.raise(.callback_threw, token, "");
+        }
+
+        fn upcall(call: *Call, token: u64, arguments: anytype, result: *R.Wire) bool {
+            var arena: Arena = .{};
+            defer arena.deinit();
+            var out: Outbox = .{ .arena = &arena };
+            var addresses: [parameters.len]*const anyopaque = undefined;
+            var wires: Wires(parameters) = undefined;
+            inline for (parameters, 0..) |P, i| {
+                const argument: P.Value = arguments[i];
+                out.send(P, &argument, &wires[i], .{ .name = "", .owned = false });
+                addresses[i] = &wires[i];
+            }
+            return call.upcall(token, &addresses, result) == 0;
+        }
+    };
+}
+
+fn Wires(comptime codecs: []const type) type {
+    var types: [codecs.len]type = undefined;
+    for (&types, codecs) |*T, C| T.* = C.Wire;
+    return @Tuple(&types);
+}
+
+fn find(thunk: *std.atomic.Value(bool)) ?struct { *Call, u64 } {
+    var frame = guard.innermost;
+    while (frame) |f| : (frame = f.previous) {
+        const call = f.call orelse continue;
+        var binding = call.bindings;
+        while (binding) |b| : (binding = b.next) if (b.misused == thunk) return .{ call, b.token };
+    }
+    return null;
+}
+
+/// `error.CallbackFailed` if the declared set has it, and else the set's first member.
+fn failure(comptime Returned: type) @typeInfo(Returned).error_union.error_set {
+    const Set = @typeInfo(Returned).error_union.error_set;
+    if ((Set || error{CallbackFailed}) == Set) return error.CallbackFailed;
+    return @field(Set, std.meta.fieldNames(Set)[0]);
+}
+
+/// A valid value, for a thunk that can neither call Clojure nor unwind.
+fn blank(comptime T: type) T {
+    return switch (@typeInfo(T)) {
+        .void => {},
+        .bool => false,
+        .int, .float => 0,
+        .optional => null,
+        .pointer => &.{},
+        .array => |array| @splat(blank(array.child)),
+        .@"enum" => @field(T, std.meta.fieldNames(T)[0]),
+        .@"union" => @unionInit(T, std.meta.fieldNames(T)[0], blank(@FieldType(T, std.meta.fieldNames(T)[0]))),
+        else => fields: {
+            var value: T = undefined;
+            inline for (comptime std.meta.fieldNames(T)) |name| @field(value, name) = blank(@FieldType(T, name));
+            break :fields value;
+        },
+    };
+}
+
+test "a blank value is valid at every depth" {
+    const T = struct { level: enum(u8) { low = 3, high }, names: [2][]const u8, shape: union(enum) { size: f32, none } };
+    const value = blank(T);
+    try std.testing.expectEqual(.low, value.level);
+    try std.testing.expectEqualStrings("", value.names[1]);
+    try std.testing.expectEqual(0, value.shape.size);
+}
+
+test "a failed callback gives an error of the declared set" {
+    try std.testing.expectEqual(error.CallbackFailed, failure(anyerror!u8));
+    try std.testing.expectEqual(error.CallbackFailed, failure(error{ Other, CallbackFailed }!u8));
+    try std.testing.expectEqual(error.Stop, failure(error{Stop}!u8));
+}

@@ -1,0 +1,249 @@
+//! One codec per kind of boundary type. The generated wrapper composes them, and every position
+//! (argument, result, field, element) uses the same ones. A codec is a type with:
+//!
+//! - `Value`, what the body sees, and `Wire`, what the JVM reads and writes;
+//! - `plain`, true when the two are the same bytes and hold no pointer;
+//! - `load` from the wire and `store` to it.
+
+const std = @import("std");
+const Call = @import("call.zig").Call;
+const Outbox = @import("outbox.zig").Outbox;
+const Site = @import("outbox.zig").Site;
+
+/// A scalar, an enum, a packed struct, or an array or `extern struct` of such.
+pub fn Plain(comptime T: type) type {
+    return struct {
+        pub const Value = T;
+        pub const Wire = Bytes(T);
+        pub const plain = true;
+
+        pub fn load(wire: *const Wire, _: *Call) Value {
+            return @as(*const T, @ptrCast(wire)).*;
+        }
+
+        pub fn store(value: *const Value, wire: *Wire, _: *Outbox, _: Site) void {
+            @as(*T, @ptrCast(wire)).* = value.*;
+        }
+    };
+}
+
+/// The bytes of a `T`, in a form that an `extern struct` can hold.
+pub fn Bytes(comptime T: type) type {
+    return extern struct { bytes: [@sizeOf(T)]u8 align(@alignOf(T)) };
+}
+
+pub const Span = extern struct { ptr: usize, len: usize };
+
+pub const Access = enum { constant, mutable };
+
+pub fn Slice(comptime access: Access, comptime E: type) type {
+    return struct {
+        pub const Value = if (access == .constant) []const E.Value else []E.Value;
+        pub const Wire = Span;
+        pub const plain = false;
+
+        pub fn load(wire: *const Wire, call: *Call) Value {
+            @setRuntimeSafety(false);
+            return loadMany(E, wire.ptr, wire.len, call)[0..wire.len];
+        }
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            wire.* = .{ .ptr = out.elements(E, @ptrCast(value.ptr), value.len, site), .len = value.len };
+        }
+    };
+}
+
+/// `P` is a pointer to one `E.Value`, or to an unknown number of plain ones.
+pub fn Pointer(comptime P: type, comptime E: type) type {
+    return struct {
+        pub const Value = P;
+        pub const Wire = usize;
+        pub const plain = false;
+
+        pub fn load(wire: *const Wire, call: *Call) Value {
+            return @ptrCast(loadMany(E, wire.*, 1, call));
+        }
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            wire.* = out.elements(E, @ptrCast(value.*), 1, site);
+        }
+    };
+}
+
+pub fn Handle(comptime T: type) type {
+    return struct {
+        pub const Value = *T;
+        pub const Wire = usize;
+        pub const plain = false;
+
+        pub fn load(wire: *const Wire, _: *Call) Value {
+            @setRuntimeSafety(false);
+            return @ptrFromInt(wire.*);
+        }
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            wire.* = @intFromPtr(value.*);
+            _ = out.dangles(wire.*, site);
+        }
+    };
+}
+
+/// Nothing at or below a borrowed value is freed.
+pub fn Borrowed(comptime C: type) type {
+    return struct {
+        pub const Value = C.Value;
+        pub const Wire = C.Wire;
+        pub const plain = C.plain;
+        pub const load = C.load;
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            C.store(value, wire, out, .{ .name = site.name, .owned = false });
+        }
+    };
+}
+
+pub fn Array(comptime length: usize, comptime E: type) type {
+    return struct {
+        pub const Value = [length]E.Value;
+        pub const Wire = [length]E.Wire;
+        pub const plain = false;
+
+        pub fn load(wire: *const Wire, call: *Call) Value {
+            var values: Value = undefined;
+            for (&values, wire) |*value, *element| value.* = E.load(element, call);
+            return values;
+        }
+
+        pub fn store(values: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            for (values, wire) |*value, *element| E.store(value, element, out, site);
+        }
+    };
+}
+
+/// `?T` for a `T` whose wire form is a word that is never zero.
+pub fn Nullable(comptime C: type) type {
+    return struct {
+        pub const Value = ?C.Value;
+        pub const Wire = usize;
+        pub const plain = false;
+
+        pub fn load(wire: *const Wire, call: *Call) Value {
+            return if (wire.* == 0) null else C.load(wire, call);
+        }
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            if (value.*) |*present| C.store(present, wire, out, site) else wire.* = 0;
+        }
+    };
+}
+
+/// `?T` for any other `T`.
+pub fn Nilable(comptime C: type) type {
+    return struct {
+        pub const Value = ?C.Value;
+        pub const Wire = Flagged(C.Wire);
+        pub const plain = false;
+
+        pub fn load(wire: *const Wire, call: *Call) Value {
+            return if (wire.present) C.load(&wire.value, call) else null;
+        }
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            wire.present = value.* != null;
+            if (value.*) |*present| C.store(present, &wire.value, out, site);
+        }
+    };
+}
+
+pub fn Flagged(comptime T: type) type {
+    return extern struct { value: T, present: bool };
+}
+
+/// A struct's field or a union's member. `offset` is its place in the wire form.
+pub const Member = struct { name: []const u8, site: [:0]const u8, offset: usize, codec: type };
+
+/// The members come from a function so that they can refer to the type being defined.
+pub fn Struct(comptime T: type, comptime W: type, comptime members: fn () []const Member) type {
+    return struct {
+        pub const Value = T;
+        pub const Wire = W;
+        pub const plain = false;
+
+        pub fn load(wire: *const Wire, call: *Call) Value {
+            var value: T = undefined;
+            inline for (comptime members()) |m| @field(value, m.name) = m.codec.load(part(m, wire), call);
+            return value;
+        }
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            inline for (comptime members()) |m| {
+                m.codec.store(&@field(value, m.name), part(m, wire), out, .{ .name = m.site, .owned = site.owned });
+            }
+        }
+    };
+}
+
+/// Only the active member is converted, and so only its buffers are freed.
+pub fn Union(comptime T: type, comptime W: type, comptime members: fn () []const Member) type {
+    return struct {
+        pub const Value = T;
+        pub const Wire = W;
+        pub const plain = false;
+
+        pub fn load(wire: *const Wire, call: *Call) Value {
+            inline for (comptime members(), 0..) |m, tag| {
+                if (wire.tag == tag) return @unionInit(T, m.name, m.codec.load(part(m, wire), call));
+            }
+            unreachable;
+        }
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            wire.tag = @intFromEnum(value.*);
+            inline for (comptime members(), 0..) |m, tag| {
+                if (wire.tag == tag) {
+                    m.codec.store(&@field(value, m.name), part(m, wire), out, .{ .name = m.site, .owned = site.owned });
+                }
+            }
+        }
+    };
+}
+
+/// Elements through which a type may contain itself, and which may therefore form a cycle.
+pub fn Recursive(comptime C: type) type {
+    return struct {
+        pub const Value = C.Value;
+        pub const Wire = C.Wire;
+        pub const plain = false;
+        pub const recursive = true;
+        pub const load = C.load;
+        pub const store = C.store;
+    };
+}
+
+/// Loads an argument that the JVM passed by address.
+pub inline fn loadAt(comptime C: type, address: usize, call: *Call) C.Value {
+    @setRuntimeSafety(false);
+    return C.load(@ptrFromInt(address), call);
+}
+
+/// Fails the build unless Zig lays out `W` as the JVM does.
+pub fn assertLayout(comptime W: type, comptime size: usize, comptime offsets: []const struct { []const u8, usize }) void {
+    if (@sizeOf(W) != size) @compileError("the size of " ++ @typeName(W) ++ " is not the one that the JVM uses");
+    for (offsets) |field| {
+        if (@offsetOf(W, field[0]) != field[1]) @compileError("the offset of " ++ field[0] ++ " is not the one that the JVM uses");
+    }
+}
+
+fn loadMany(comptime E: type, address: usize, count: usize, call: *Call) [*]E.Value {
+    @setRuntimeSafety(false);
+    if (E.plain) return @ptrFromInt(address);
+    const wires: [*]const E.Wire = @ptrFromInt(address);
+    const values = call.arena.many(E.Value, count);
+    for (0..count) |i| values[i] = E.load(&wires[i], call);
+    return values;
+}
+
+inline fn part(comptime member: Member, wire: *const anyopaque) *member.codec.Wire {
+    @setRuntimeSafety(false);
+    return @ptrFromInt(@intFromPtr(wire) + member.offset);
+}

@@ -1,0 +1,104 @@
+//! Closing a handle, and telling one layout of its type from another.
+
+const std = @import("std");
+const guard = @import("guard.zig");
+
+/// Calls `deinit`, unless it is `{}`, and then frees the value, also if `deinit` panicked.
+pub fn close(comptime T: type, comptime deinit: anytype, address: usize) u64 {
+    const pointer: *T = @ptrFromInt(address);
+    defer if (@typeInfo(T) != .@"opaque") std.heap.c_allocator.destroy(pointer);
+    if (@TypeOf(deinit) == void) return 0;
+    const step = struct {
+        /// Standard containers take themselves by value, or their allocator too.
+        fn run(self: *T) u64 {
+            const params = @typeInfo(@TypeOf(deinit)).@"fn".params;
+            const receiver = if (params[0].type == T) self.* else self;
+            if (params.len == 2) deinit(receiver, std.heap.c_allocator) else deinit(receiver);
+            return 0;
+        }
+    };
+    return guard.run(step.run, .{pointer}, null);
+}
+
+/// A hash of how `T` and all that it points to lie in memory. Zero, for an opaque type, matches any.
+/// Names of types play no part, as they differ between libraries. This is part of the baked format.
+pub fn layoutOf(comptime T: type) u64 {
+    if (@typeInfo(T) == .@"opaque") return 0;
+    @setEvalBranchQuota(10_000_000);
+    var shape: Shape = .{};
+    shape.add(T);
+    return shape.hash | 1;
+}
+
+const Shape = struct {
+    hash: u64 = 0xcbf29ce484222325,
+    seen: []const type = &.{},
+
+    fn number(comptime shape: *Shape, comptime n: u64) void {
+        shape.hash = std.math.rotl(u64, shape.hash ^ n, 23) *% 0x9e3779b97f4a7c15;
+    }
+
+    fn text(comptime shape: *Shape, comptime bytes: []const u8) void {
+        shape.number(bytes.len);
+        for (bytes) |byte| shape.number(byte);
+    }
+
+    fn add(comptime shape: *Shape, comptime T: type) void {
+        switch (@typeInfo(T)) {
+            .@"struct", .@"union", .@"enum" => shape.addContainer(T),
+            .pointer => |pointer| {
+                shape.text(if (pointer.size == .slice) "[]" else "*");
+                shape.add(pointer.child);
+            },
+            inline .array, .vector => |sequence| {
+                shape.number(sequence.len);
+                shape.add(sequence.child);
+            },
+            .optional => |optional| {
+                shape.text("?");
+                shape.add(optional.child);
+            },
+            .error_union => |error_union| {
+                shape.text("!");
+                shape.add(error_union.payload);
+            },
+            .int, .float, .bool => shape.text(@typeName(T)),
+            else => {},
+        }
+    }
+
+    fn addContainer(comptime shape: *Shape, comptime T: type) void {
+        for (shape.seen, 0..) |Seen, index| if (Seen == T) return shape.number(index);
+        shape.seen = shape.seen ++ .{T};
+        shape.number(@sizeOf(T));
+        for (std.meta.fieldNames(T)) |name| {
+            shape.text(name);
+            switch (@typeInfo(T)) {
+                .@"enum" => shape.number(@truncate(@as(u128, @bitCast(@as(i128, @intFromEnum(@field(T, name))))))),
+                .@"struct" => if (@sizeOf(@FieldType(T, name)) > 0) shape.number(@bitOffsetOf(T, name)),
+                else => {},
+            }
+            if (@typeInfo(T) != .@"enum") shape.add(@FieldType(T, name));
+        }
+    }
+};
+
+test "types that lie alike have one layout, whatever their names and methods" {
+    const A = struct { items: std.ArrayList(u32), next: ?*@This() };
+    const B = struct {
+        items: std.ArrayList(u32),
+        next: ?*@This(),
+        fn method() void {}
+    };
+    try std.testing.expectEqual(comptime layoutOf(A), comptime layoutOf(B));
+}
+
+test "a change of name, order, type or pointed-to type is a new layout" {
+    const original = comptime layoutOf(struct { a: i64, b: []u32 });
+    inline for (.{
+        struct { c: i64, b: []u32 },
+        struct { b: []u32, a: i64 },
+        struct { a: f64, b: []u32 },
+        struct { a: i64, b: []u64 },
+    }) |Changed| try std.testing.expect(original != comptime layoutOf(Changed));
+}

@@ -1,0 +1,48 @@
+//! The C heap, as the runtime itself uses it.
+
+const std = @import("std");
+const builtin = @import("builtin");
+const library = @import("library.zig");
+const tracker = @import("tracker.zig");
+
+/// The process's own allocator, also in a library whose `malloc` the tracker has captured.
+pub const system = struct {
+    pub fn malloc(size: usize) ?*anyopaque {
+        return original("malloc")(size);
+    }
+
+    pub fn free(memory: ?*anyopaque) void {
+        original("free")(memory);
+    }
+
+    pub fn original(comptime name: [:0]const u8) *const @TypeOf(@field(std.c, name)) {
+        if (!library.tracking) return &@field(std.c, name);
+        const cache = struct {
+            const symbol = name;
+            var address: ?*anyopaque = null;
+        };
+        const address = @atomicLoad(?*anyopaque, &cache.address, .monotonic) orelse find(cache.symbol);
+        @atomicStore(?*anyopaque, &cache.address, address, .monotonic);
+        return @ptrCast(@alignCast(address));
+    }
+};
+
+/// Memory for a call's arena: the tracker sees it, but does not count it among the body's
+/// allocations. `std.c.free` releases it.
+pub fn allocateScratch(size: usize) ?*anyopaque {
+    const memory = system.malloc(size) orelse return null;
+    if (library.tracking) tracker.remember(memory, size);
+    return memory;
+}
+
+fn find(name: [*:0]const u8) *anyopaque {
+    return switch (builtin.os.tag) {
+        .windows => GetProcAddress(LoadLibraryA("ucrtbase.dll"), name),
+        // RTLD_DEFAULT, which does not see the tracker's hidden symbols.
+        .macos => std.c.dlsym(@ptrFromInt(std.math.maxInt(usize) - 1), name),
+        else => std.c.dlsym(null, name),
+    } orelse std.c.abort();
+}
+
+extern "kernel32" fn LoadLibraryA(name: [*:0]const u8) callconv(.winapi) ?*anyopaque;
+extern "kernel32" fn GetProcAddress(module: ?*anyopaque, name: [*:0]const u8) callconv(.winapi) ?*anyopaque;

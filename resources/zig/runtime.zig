@@ -1,0 +1,31 @@
+//! The root of every library. The `unit` module holds the user's code and the generated wrapper,
+//! which reaches everything here through `@import("root")`.
+
+const std = @import("std");
+const unit = @import("unit");
+
+pub const panic = @import("panic.zig");
+pub const std_options_debug_io = @import("stderr.zig").io;
+pub const std_options: std.Options = if (@hasDecl(unit, "std_options")) unit.std_options else .{};
+
+/// Told each panic's message before the call unwinds.
+pub const panic_observer = if (@hasDecl(unit, "__panic_fn")) unit.__panic_fn else {};
+pub const track_allocations = @hasDecl(unit, "__track_allocations");
+
+pub const Call = @import("call.zig").Call;
+pub const callback = @import("callback.zig");
+pub const codec = @import("codec.zig");
+pub const fault = @import("fault.zig");
+pub const guard = @import("guard.zig");
+pub const handle = @import("handle.zig");
+pub const raw = @import("raw.zig");
+pub const result = @import("result.zig");
+pub const stream = @import("stream.zig");
+pub const tracker = @import("tracker.zig");
+pub const word = @import("word.zig");
+
+comptime {
+    @export(&@import("library.zig").this, .{ .name = "clj_zig_library" });
+    if (track_allocations) tracker.captureMalloc();
+    _ = unit;
+}

@@ -1,0 +1,59 @@
+//! An `Io` that can only write to standard error. `std.debug.print` and `std.log` use it in place
+//! of the threaded one, which takes ten seconds to compile.
+//!
+//! Each thread has its own writer and no lock is held, so a panic in mid-print blocks nobody.
+
+const std = @import("std");
+const builtin = @import("builtin");
+const Io = std.Io;
+
+pub const io: Io = .{ .userdata = null, .vtable = &vtable };
+
+const vtable: Io.VTable = table: {
+    var table = Io.failing.vtable.*;
+    table.lockStderr = lock;
+    table.unlockStderr = unlock;
+    table.swapCancelProtection = swapCancelProtection;
+    break :table table;
+};
+
+threadlocal var buffer: [1024]u8 = undefined;
+threadlocal var writer: Io.File.Writer = undefined;
+
+/// Writes as much as the system takes: there is nowhere to report a failure.
+pub fn write(bytes: []const u8) void {
+    @setRuntimeSafety(false);
+    var rest = bytes;
+    while (rest.len > 0) {
+        const written: isize = if (builtin.os.tag == .windows)
+            _write(2, rest.ptr, @truncate(@min(rest.len, 1 << 30)))
+        else
+            std.c.write(2, rest.ptr, rest.len);
+        if (written <= 0) return;
+        rest = rest[@intCast(written)..];
+    }
+}
+
+extern "c" fn _write(descriptor: c_int, bytes: [*]const u8, len: c_uint) c_int;
+
+fn lock(_: ?*anyopaque, _: ?Io.Terminal.Mode) Io.Cancelable!Io.LockedStderr {
+    writer.interface = .{ .vtable = &.{ .drain = drain }, .buffer = &buffer };
+    return .{ .file_writer = &writer, .terminal_mode = .no_color };
+}
+
+fn unlock(_: ?*anyopaque) void {
+    write(writer.interface.buffered());
+    writer.interface.end = 0;
+}
+
+fn swapCancelProtection(_: ?*anyopaque, new: Io.CancelProtection) Io.CancelProtection {
+    return new;
+}
+
+fn drain(w: *Io.Writer, data: []const []const u8, splat: usize) Io.Writer.Error!usize {
+    write(w.buffered());
+    w.end = 0;
+    for (data[0 .. data.len - 1]) |bytes| write(bytes);
+    for (0..splat) |_| write(data[data.len - 1]);
+    return Io.Writer.countSplat(data, splat);
+}

@@ -1,0 +1,10 @@
+//! The root of `zig test` for the runtime.
+
+test {
+    _ = @import("arena.zig");
+    _ = @import("callback.zig");
+    _ = @import("handle.zig");
+    _ = @import("stack.zig");
+    _ = @import("tracker.zig");
+    _ = @import("word.zig");
+}

@@ -1,0 +1,110 @@
+package cljzig.contract;
+
+import clojure.lang.Symbol;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A struct, packed struct or union. It can contain itself, so it compares by identity and gets its
+ * fields after it exists; it does not change once its {@link Resolver} has returned.
+ */
+public final class Composite implements Type.Declared {
+  public enum Kind {
+    STRUCT,
+    PACKED,
+    UNION
+  }
+
+  public record Field(Symbol name, TypeForm form, Type type) {}
+
+  private final TypeDeclaration.Fields declaration;
+  private final String zigName;
+  private List<Field> fields = List.of();
+  private @Nullable Boolean plain;
+
+  Composite(TypeDeclaration.Fields declaration, String zigName) {
+    this.declaration = declaration;
+    this.zigName = zigName;
+  }
+
+  void complete(List<Field> fields) {
+    this.fields = List.copyOf(fields);
+  }
+
+  @Override
+  public TypeDeclaration.Fields declaration() {
+    return declaration;
+  }
+
+  @Override
+  public String zigName() {
+    return zigName;
+  }
+
+  public Symbol name() {
+    return declaration.name();
+  }
+
+  public Kind kind() {
+    return declaration.kind();
+  }
+
+  public List<Field> fields() {
+    return fields;
+  }
+
+  /** Whether this stands in for a type that {@code declarez} has promised. No real union is empty. */
+  public boolean isOnlyAnnounced() {
+    return kind() == Kind.UNION && declaration.fields().isEmpty();
+  }
+
+  @Override
+  public List<Type> parts() {
+    List<Type> parts = new ArrayList<>();
+    for (Field field : fields) {
+      parts.add(field.type());
+    }
+    return parts;
+  }
+
+  /** A plain struct is an {@code extern struct} in Zig. */
+  @Override
+  public boolean isPlain() {
+    if (plain == null) {
+      boolean all = kind() != Kind.UNION;
+      for (Field field : fields) {
+        all = all && (kind() == Kind.PACKED || fitsExternStruct(field.type()));
+      }
+      plain = all;
+    }
+    return plain;
+  }
+
+  /** The bits that a type takes in a packed struct. */
+  public static int bitsOf(Type type) {
+    if (type instanceof Scalar scalar) {
+      return scalar.bits();
+    }
+    if (type instanceof Type.Enumeration enumeration) {
+      return enumeration.backing().bits();
+    }
+    int bits = 0;
+    for (Type part : type.parts()) {
+      bits = Math.addExact(bits, bitsOf(part));
+    }
+    return bits;
+  }
+
+  /** C has no integer of 24 bits, so Zig keeps such a packed struct out of an extern one. */
+  private static boolean fitsExternStruct(Type type) {
+    if (type.unmarked() instanceof Type.Array array) {
+      return fitsExternStruct(array.element());
+    }
+    if (type.unmarked() instanceof Composite inner && inner.kind() == Kind.PACKED) {
+      int bits = bitsOf(inner);
+      return bits >= 8 && bits <= 128 && Integer.bitCount(bits) == 1;
+    }
+    return type.isPlain();
+  }
+}

@@ -1,0 +1,307 @@
+package cljzig.contract;
+
+import cljzig.contract.Place.Role;
+import cljzig.contract.Type.Target;
+import cljzig.contract.Type.View;
+import clojure.lang.ExceptionInfo;
+import clojure.lang.Symbol;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Turns type forms into types, and refuses those that make no sense where they stand. */
+public final class Resolver {
+  private final Symbol namespace;
+  private final DeclaredTypes declared;
+
+  public Resolver(Symbol namespace, TypeScope scope) {
+    this.namespace = namespace;
+    this.declared = new DeclaredTypes(this, namespace, scope);
+  }
+
+  /** Resolves a declaration that is not in scope yet, and may mention announced types. */
+  public Type.Declared declare(TypeDeclaration declaration) {
+    return declared.declare(declaration, Place.result(namespace));
+  }
+
+  /** Resolves the type with this name. */
+  public Type.Declared named(Symbol name) {
+    return declared.resolve(name, Place.result(namespace));
+  }
+
+  /** Looks up every name in {@code form}, so that unknown ones are reported first. */
+  void requireNames(TypeForm form) {
+    if (form instanceof TypeForm.Named name) {
+      named(name.name());
+    } else if (!form.kind().equals("handle")) {
+      for (TypeForm part : form.parts()) {
+        requireNames(part);
+      }
+    }
+  }
+
+  Type parameter(TypeForm form) {
+    if (form instanceof TypeForm.OfScalar(Scalar scalar) && scalar.bits() == 0) {
+      throw refusal("void-argument", form, "cannot be an argument, as it has no value");
+    }
+    return form.kind().equals("arena") ? new Type.Arena() : type(form, Place.parameter(namespace));
+  }
+
+  Type result(TypeForm form) {
+    Place place = Place.result(namespace);
+    if (form instanceof TypeForm.OfScalar(Scalar scalar) && !scalar.hasCarrier()) {
+      return switch (scalar) {
+        case VOID -> scalar;
+        case NORETURN -> throw refusal("noreturn-return", form, "cannot be a result");
+        default -> throw refusal("unsupported-carrier", form, "has no counterpart on the JVM");
+      };
+    }
+    if (form instanceof TypeForm.ErrorUnion union) {
+      return fallible(union, outcome(union.of(), place.under("unsupported-error-union")));
+    }
+    return outcome(form, place);
+  }
+
+  /** A union's member or a callback's result, which may be {@code :void}. */
+  Type typeOrVoid(TypeForm form, Place place) {
+    return form instanceof TypeForm.OfScalar(Scalar scalar) && scalar == Scalar.VOID
+        ? scalar
+        : type(form, place);
+  }
+
+  Type type(TypeForm form, Place place) {
+    if (place.depth() > TypeForms.MAX_DEPTH) {
+      throw TypeForms.tooDeep();
+    }
+    return switch (form) {
+      case TypeForm.OfScalar(Scalar scalar) -> {
+        if (!scalar.hasCarrier()) {
+          throw refusal(place.refusal(), form, "has no value that can cross to or from the JVM");
+        }
+        yield scalar;
+      }
+      case TypeForm.Builtin(String kind) -> {
+        if (kind.equals("arena")) {
+          throw refusal(place.refusal(), form, "can only be a whole parameter");
+        }
+        yield new Type.Slice(Scalar.U8, true, View.STRING);
+      }
+      case TypeForm.Named(Symbol name) -> declared.resolve(name, place);
+      case TypeForm.Indirect indirect ->
+          indirect.kind().equals("slice") ? slice(indirect, place) : pointer(indirect, place);
+      case TypeForm.Array array ->
+          new Type.Array(array.length(), element(array, place.inside("unsupported-element")));
+      case TypeForm.Wrapper wrapper -> wrapper(wrapper, place);
+      case TypeForm.Function function -> callback(function, place);
+      case TypeForm.ErrorUnion _ ->
+          throw refusal(
+              place.isWhole(Role.PARAMETER) ? "unsupported-error-union" : place.refusal(),
+              form,
+              "cannot stand here: an :error-union is a whole result");
+      case TypeForm.Stream _ ->
+          throw refusal(
+              place.isWhole(Role.PARAMETER) ? "unsupported-stream-argument" : place.refusal(),
+              form,
+              "cannot stand here: a :stream is a whole result");
+    };
+  }
+
+  private Type outcome(TypeForm form, Place place) {
+    return form instanceof TypeForm.Stream stream ? stream(stream, place) : typeOrVoid(form, place);
+  }
+
+  private static Type fallible(TypeForm.ErrorUnion form, Type payload) {
+    Symbol errors = Data.bare(form.errors());
+    return new Type.ErrorUnion(errors.getName().equals("anyerror") ? null : errors, payload);
+  }
+
+  private Type element(TypeForm.Compound form, Place place) {
+    try {
+      return type(form.of(), place);
+    } catch (ExceptionInfo e) {
+      if (!Failure.hasCode(e, place.refusal()) || Data.get(e.getData(), "element") != null) {
+        throw e;
+      }
+      throw Failure.restating(e, e.getMessage())
+          .with("indirection", Data.keyword(form.kind()))
+          .with("element", brief(form.of()))
+          .build();
+    }
+  }
+
+  private Type slice(TypeForm.Indirect form, Place place) {
+    Type element = element(form, place.behindPointer("unsupported-element"));
+    if (place.isWhole(Role.RESULT)) {
+      throw refusal(
+          "unsupported-return-kind",
+          form,
+          "does not say who frees it: wrap it in [:owned ..] or [:borrowed ..]");
+    }
+    requireWritable(form, element, place);
+    return new Type.Slice(element, form.constant(), View.VECTOR);
+  }
+
+  private Type pointer(TypeForm.Indirect form, Place place) {
+    boolean many = form.kind().equals("manyptr");
+    if (!place.whole() && place.role() != Role.CALLBACK_PARAMETER) {
+      throw refusal(place.refusal(), form, "cannot stand here: use a slice, or [:nilable T]");
+    }
+    boolean scalar = form.of() instanceof TypeForm.OfScalar;
+    Type element =
+        element(form, place.behindPointer(scalar ? "unsupported-carrier" : "unsupported-element"));
+    if (many && (!place.isInbound() || !element.isPlain())) {
+      throw refusal(
+          place.isInbound() ? "unsupported-element" : place.refusal(),
+          form,
+          "has no length to copy by: use a slice");
+    }
+    if (!place.isInbound()) {
+      return new Type.Borrowed(new Type.Pointer(element, form.constant(), Target.VALUE));
+    }
+    requireWritable(form, element, place);
+    boolean byValue = form.constant() && !(element instanceof Scalar s && s.hasArray());
+    Target target = many ? Target.ARRAY : byValue ? Target.VALUE : Target.ARRAY_OF_ONE;
+    return new Type.Pointer(element, form.constant(), target);
+  }
+
+  private static void requireWritable(TypeForm.Indirect form, Type element, Place place) {
+    if (place.isWhole(Role.PARAMETER) && !form.constant() && !element.isPlain()) {
+      throw Failure.of(
+              "mutable-struct-slice",
+              form.text() + " needs :const: changes to such elements cannot be copied back.")
+          .with("element", brief(form.of()))
+          .build();
+    }
+  }
+
+  private Type wrapper(TypeForm.Wrapper form, Place place) {
+    return switch (form.kind()) {
+      case "optional" -> optional(form, place);
+      case "nilable" -> new Type.Nilable(type(form.of(), place.under("unsupported-optional")));
+      case "owned", "borrowed" -> ownership(form, place);
+      case "handle" -> handle(form, place);
+      default -> primitiveArray(form, place);
+    };
+  }
+
+  private Type optional(TypeForm.Wrapper form, Place place) {
+    TypeForm of = form.of();
+    Place inner = place.under("unsupported-optional");
+    if (of.kind().equals("ptr") || of.kind().equals("manyptr") || isHandle(of)) {
+      return new Type.Nilable(type(of, inner));
+    }
+    if (!(of instanceof TypeForm.OfScalar || of instanceof TypeForm.Named)) {
+      throw refusal(
+          inner.refusal(),
+          form,
+          "is not a nullable pointer, as :optional is. Use [:nilable " + of.text() + "]");
+    }
+    Type element = type(of, place.behindPointer("unsupported-optional"));
+    Type pointer = new Type.Pointer(element, true, Target.VALUE);
+    return new Type.Nilable(element instanceof Composite ? pointer : new Type.Borrowed(pointer));
+  }
+
+  private static boolean isHandle(TypeForm form) {
+    return form.kind().equals("handle")
+        || (form.kind().equals("owned") && isHandle(form.parts().getFirst()));
+  }
+
+  private Type ownership(TypeForm.Wrapper form, Place place) {
+    boolean owned = form.kind().equals("owned");
+    String code = place.code("unsupported-ownership");
+    if (place.isInbound() || (owned && place.role() == Role.CALLBACK_PARAMETER)) {
+      throw refusal(code, form, "cannot be " + place.role().text + ": :owned and :borrowed mark results");
+    }
+    Type type = type(form.of(), place.inside(code));
+    if (!holdsMemory(type)) {
+      throw refusal(
+          code, form, "has no memory to own: :owned and :borrowed wrap slices, structs and handles");
+    }
+    return owned ? own(type) : new Type.Borrowed(type);
+  }
+
+  private static boolean holdsMemory(Type type) {
+    if (type instanceof Type.Nilable || type instanceof Type.Array) {
+      return holdsMemory(type.parts().getFirst());
+    }
+    return !(type instanceof Scalar
+        || type instanceof Type.Enumeration
+        || type instanceof Type.Borrowed);
+  }
+
+  /** Buffers are owned anyway; a handle is not unless it says so. */
+  private static Type own(Type type) {
+    if (type instanceof Type.Nilable(Type value)) {
+      return new Type.Nilable(own(value));
+    }
+    return type instanceof Type.Handle h ? new Type.Handle(h.tag(), h.home(), h.zigName(), true) : type;
+  }
+
+  private Type handle(TypeForm.Wrapper form, Place place) {
+    if (!(form.of() instanceof TypeForm.Named(Symbol name))) {
+      throw refusal(
+          place.code("unsupported-handle"), form, "needs a symbol: a :handle names a Zig type");
+    }
+    return declared.handle(name, place);
+  }
+
+  private Type primitiveArray(TypeForm.Wrapper form, Place place) {
+    boolean bytes = form.kind().equals("bytes");
+    if (form.of() instanceof TypeForm.Indirect slice
+        && slice.kind().equals("slice")
+        && slice.of() instanceof TypeForm.OfScalar(Scalar scalar)
+        && (bytes ? scalar == Scalar.U8 : scalar.hasArray())) {
+      return new Type.Slice(scalar, slice.constant(), View.PRIMITIVE_ARRAY);
+    }
+    throw refusal(
+        place.code("unsupported-" + form.kind()),
+        form,
+        bytes ? "must wrap a slice of :u8" : "must wrap a slice of scalars of up to 64 bits");
+  }
+
+  private Type stream(TypeForm.Stream form, Place place) {
+    Type element = element(form, place.inside("unsupported-stream"));
+    if (declared.isKnown(form.iterator(), place)
+        && declared.resolve(form.iterator(), place) instanceof Composite iterator
+        && iterator.declaration().iteration() instanceof TypeDeclaration.Iteration functions) {
+      return new Type.Stream(element, iterator, functions);
+    }
+    throw Failure.of(
+            "unsupported-stream",
+            form.iterator() + " must be a deftypez with {:clj-zig/iter {:next \"f\" :deinit \"g\"}}.")
+        .with("iter-type", form.iterator())
+        .build();
+  }
+
+  private Type callback(TypeForm.Function form, Place place) {
+    if (!place.isWhole(Role.PARAMETER)) {
+      throw refusal(place.code("unsupported-callback"), form, "can only be a whole parameter");
+    }
+    List<Type> parameters = new ArrayList<>();
+    for (TypeForm parameter : form.parameters()) {
+      parameters.add(type(parameter, place.callback(Role.CALLBACK_PARAMETER)));
+    }
+    Place returned = place.callback(Role.CALLBACK_RESULT);
+    if (form.result() instanceof TypeForm.ErrorUnion union) {
+      return new Type.Callback(parameters, fallible(union, typeOrVoid(union.of(), returned)));
+    }
+    Type result = typeOrVoid(form.result(), returned);
+    if (!(result instanceof Type.Nilable) && Types.contains(result, Type.Handle.class)) {
+      throw refusal(
+          "unsupported-callback",
+          form,
+          "needs a way to fail without a handle: wrap its result in :nilable or :error-union");
+    }
+    return new Type.Callback(parameters, result);
+  }
+
+  private static Object brief(TypeForm form) {
+    boolean named = form instanceof TypeForm.OfScalar || form instanceof TypeForm.Named;
+    return Data.map("kind", Data.keyword(form.kind()), "name", named ? form.form() : null);
+  }
+
+  private static ExceptionInfo refusal(String code, TypeForm form, String complaint) {
+    return Failure.of(code, form.text() + " " + complaint + ".")
+        .with("clj-zig/type-form", form.form())
+        .build();
+  }
+}

@@ -1,0 +1,155 @@
+package cljzig.contract;
+
+import clojure.lang.Keyword;
+import clojure.lang.Symbol;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.StringJoiner;
+
+/** A type as it is written, well-shaped but with no name looked up. See {@link TypeForms}. */
+public sealed interface TypeForm {
+  /** The Clojure form. */
+  Object form();
+
+  /** The {@code :kind} of the normalised type. */
+  String kind();
+
+  default List<TypeForm> parts() {
+    return List.of();
+  }
+
+  /** The form as text, whatever the printer's settings. */
+  default String text() {
+    return print(form());
+  }
+
+  private static String print(Object form) {
+    if (!(form instanceof List<?> items)) {
+      return form.toString();
+    }
+    StringJoiner text = new StringJoiner(" ", "[", "]");
+    for (Object item : items) {
+      text.add(print(item));
+    }
+    return text.toString();
+  }
+
+  record OfScalar(Scalar scalar) implements TypeForm {
+    @Override
+    public Object form() {
+      return scalar.keyword();
+    }
+
+    @Override
+    public String kind() {
+      return "scalar";
+    }
+  }
+
+  /** {@code :string} or {@code :arena}. */
+  record Builtin(String kind) implements TypeForm {
+    @Override
+    public Object form() {
+      return Keyword.intern(kind);
+    }
+  }
+
+  record Named(Symbol name) implements TypeForm {
+    @Override
+    public Object form() {
+      return name;
+    }
+
+    @Override
+    public String kind() {
+      return "named";
+    }
+  }
+
+  /** A form around one other type. */
+  sealed interface Compound extends TypeForm {
+    TypeForm of();
+
+    @Override
+    default List<TypeForm> parts() {
+      return List.of(of());
+    }
+  }
+
+  /** {@code :slice}, {@code :ptr} or {@code :manyptr}. */
+  record Indirect(String kind, boolean constant, TypeForm of) implements Compound {
+    @Override
+    public Object form() {
+      return constant
+          ? Data.vector(Keyword.intern(kind), Keyword.intern("const"), of.form())
+          : Data.vector(Keyword.intern(kind), of.form());
+    }
+  }
+
+  /** {@code [kind T]}. */
+  record Wrapper(String kind, TypeForm of) implements Compound {
+    @Override
+    public Object form() {
+      return Data.vector(Keyword.intern(kind), of.form());
+    }
+  }
+
+  record Array(int length, TypeForm of) implements Compound {
+    @Override
+    public Object form() {
+      return Data.vector(Keyword.intern(kind()), (long) length, of.form());
+    }
+
+    @Override
+    public String kind() {
+      return "array";
+    }
+  }
+
+  record ErrorUnion(Symbol errors, TypeForm of) implements Compound {
+    @Override
+    public Object form() {
+      return Data.vector(Keyword.intern(kind()), errors, of.form());
+    }
+
+    @Override
+    public String kind() {
+      return "error-union";
+    }
+  }
+
+  record Stream(TypeForm of, Symbol iterator) implements Compound {
+    @Override
+    public Object form() {
+      return Data.vector(Keyword.intern(kind()), of.form(), Symbol.intern("of"), iterator);
+    }
+
+    @Override
+    public String kind() {
+      return "stream";
+    }
+  }
+
+  record Function(List<TypeForm> parameters, TypeForm result) implements TypeForm {
+    @Override
+    public Object form() {
+      List<Object> forms = new ArrayList<>();
+      for (TypeForm parameter : parameters) {
+        forms.add(parameter.form());
+      }
+      return Data.vector(Keyword.intern(kind()), Data.vectorOf(forms), result.form());
+    }
+
+    @Override
+    public String kind() {
+      return "fn";
+    }
+
+    @Override
+    public List<TypeForm> parts() {
+      List<TypeForm> parts = new ArrayList<>(parameters);
+      parts.add(result);
+      return parts;
+    }
+  }
+}

@@ -1,0 +1,164 @@
+package cljzig.contract;
+
+import clojure.lang.ExceptionInfo;
+import clojure.lang.IPersistentVector;
+import clojure.lang.Keyword;
+import clojure.lang.Symbol;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Parses a type form, checking its shape alone. */
+public final class TypeForms {
+  /** How deep a type may nest, counting compound forms and declared types alike. */
+  public static final int MAX_DEPTH = 128;
+
+  /** Says what a symbol in a type's position stands for. */
+  public interface Aliases {
+    /** The form that replaces {@code name}, or null if it is no alias. */
+    @Nullable Object expand(Symbol name);
+  }
+
+  private final @Nullable Aliases aliases;
+
+  private TypeForms(@Nullable Aliases aliases) {
+    this.aliases = aliases;
+  }
+
+  public static TypeForm parse(@Nullable Object form) {
+    return parse(form, null);
+  }
+
+  public static TypeForm parse(@Nullable Object form, @Nullable Aliases aliases) {
+    return new TypeForms(aliases).type(form, 0);
+  }
+
+  static ExceptionInfo tooDeep() {
+    return Failure.of(
+            "too-deep",
+            "A type may nest " + MAX_DEPTH + " levels deep, and this one nests deeper.")
+        .with("limit", (long) MAX_DEPTH)
+        .build();
+  }
+
+  private TypeForm type(@Nullable Object form, int depth) {
+    if (depth > MAX_DEPTH) {
+      throw tooDeep();
+    }
+    if (form instanceof Keyword keyword) {
+      return keyword(keyword);
+    }
+    if (form instanceof Symbol name) {
+      Object replacement = aliases == null ? null : aliases.expand(name);
+      return replacement == null ? new TypeForm.Named(name) : type(replacement, depth + 1);
+    }
+    if (form instanceof IPersistentVector vector) {
+      return compound(vector, depth + 1);
+    }
+    throw refusal(
+            "unknown-type",
+            form,
+            "A type is a keyword, a symbol or a vector, not " + Data.describe(form) + ".")
+        .with("found", Data.classOf(form))
+        .build();
+  }
+
+  private static TypeForm keyword(Keyword keyword) {
+    String name = keyword.sym.toString();
+    if (name.equals("string") || name.equals("arena")) {
+      return new TypeForm.Builtin(name);
+    }
+    Scalar scalar = Scalar.named(name);
+    if (scalar == null) {
+      throw refusal(
+              "unknown-scalar",
+              keyword,
+              keyword + " is not a type. Scalars are named as in Zig: :i64, :u8, :f32, :bool.")
+          .build();
+    }
+    return new TypeForm.OfScalar(scalar);
+  }
+
+  private TypeForm compound(IPersistentVector form, int depth) {
+    int count = form.count();
+    String head = form.nth(0, null) instanceof Keyword keyword ? keyword.sym.toString() : "";
+    Object second = form.nth(1, null);
+    Object last = form.peek();
+    return switch (head) {
+      case "slice", "ptr", "manyptr" -> {
+        boolean qualified = Keyword.intern("const").equals(second);
+        require(count == (qualified ? 3 : 2), form, "[:" + head + " T] or [:" + head + " :const T]");
+        yield new TypeForm.Indirect(head, qualified, type(last, depth));
+      }
+      case "optional", "nilable", "owned", "borrowed", "bytes", "primitive-array", "handle" -> {
+        require(count == 2, form, "[:" + head + " T]");
+        boolean zigName = head.equals("handle") && last instanceof Symbol;
+        yield new TypeForm.Wrapper(head, zigName ? parse(last) : type(last, depth));
+      }
+      case "array" -> {
+        long length = second instanceof Long || second instanceof Integer ? asLong(second) : -1;
+        require(
+            count == 3 && length >= 0 && length <= Integer.MAX_VALUE,
+            form,
+            "[:array n T], where n is a literal length");
+        yield new TypeForm.Array((int) length, type(last, depth));
+      }
+      case "error-union" -> {
+        require(count == 3, form, "[:error-union E T]");
+        yield new TypeForm.ErrorUnion(errorSet(form), type(last, depth));
+      }
+      case "stream" -> {
+        require(
+            count == 4
+                && form.nth(2) instanceof Symbol of
+                && of.getName().equals("of")
+                && last instanceof Symbol,
+            form,
+            "[:stream T of Iterator]");
+        yield new TypeForm.Stream(type(second, depth), (Symbol) last);
+      }
+      case "fn" -> {
+        require(count == 3 && second instanceof IPersistentVector, form, "[:fn [T ...] R]");
+        List<TypeForm> parameters = new ArrayList<>();
+        for (Object parameter : Data.items(second)) {
+          parameters.add(type(parameter, depth));
+        }
+        yield new TypeForm.Function(parameters, type(last, depth));
+      }
+      default ->
+          throw refusal(
+                  "malformed-compound",
+                  form,
+                  "A compound type starts with a keyword such as :slice, :array or :owned, not with "
+                      + Data.describe(form.nth(0, null))
+                      + ".")
+              .build();
+    };
+  }
+
+  private static long asLong(Object number) {
+    return ((Number) number).longValue();
+  }
+
+  private static Symbol errorSet(IPersistentVector form) {
+    if (form.nth(1) instanceof Symbol errors) {
+      return errors;
+    }
+    throw refusal(
+            "malformed-error-set",
+            form,
+            "An error set is a symbol such as anyerror, not " + Data.describe(form.nth(1)) + ".")
+        .with("error-set", form.nth(1))
+        .build();
+  }
+
+  private static void require(boolean wellFormed, Object form, String shape) {
+    if (!wellFormed) {
+      throw refusal("malformed-compound", form, "This type is written " + shape + ".").build();
+    }
+  }
+
+  private static Failure refusal(String code, @Nullable Object form, String message) {
+    return Failure.of(code, message).with("clj-zig/type-form", form);
+  }
+}

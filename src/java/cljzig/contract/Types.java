@@ -1,0 +1,58 @@
+package cljzig.contract;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Set;
+
+/** Questions about all that a type reaches. */
+public final class Types {
+  private Types() {}
+
+  /** The roots and every type inside them, each object once, inner ones first. */
+  public static List<Type> reachable(List<Type> roots) {
+    List<Type> found = new ArrayList<>();
+    collect(roots, Collections.newSetFromMap(new IdentityHashMap<>()), found);
+    return found;
+  }
+
+  /** The reachable types of one kind. */
+  public static <T extends Type> List<T> reachable(List<Type> roots, Class<T> kind) {
+    List<T> found = new ArrayList<>();
+    for (Type type : reachable(roots)) {
+      if (kind.isInstance(type)) {
+        found.add(kind.cast(type));
+      }
+    }
+    return found;
+  }
+
+  public static boolean contains(Type type, Class<? extends Type> kind) {
+    return !reachable(List.of(type), kind).isEmpty();
+  }
+
+  /** Whether a value of this type can nest without limit. */
+  public static boolean isRecursive(Type type) {
+    for (Composite composite : reachable(List.of(type), Composite.class)) {
+      if (reachable(composite.parts(), Composite.class).contains(composite)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** What a call gives when it does not fail. */
+  public static Type payload(Type result) {
+    return result instanceof Type.ErrorUnion union ? union.payload() : result;
+  }
+
+  private static void collect(List<Type> types, Set<Type> seen, List<Type> found) {
+    for (Type type : types) {
+      if (seen.add(type)) {
+        collect(type.parts(), seen, found);
+        found.add(type);
+      }
+    }
+  }
+}

@@ -1,0 +1,80 @@
+package cljzig.layout;
+
+import cljzig.contract.Composite;
+import cljzig.contract.Scalar;
+import cljzig.contract.Spec;
+import cljzig.contract.Type;
+import cljzig.contract.Types;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * How a parameter or result crosses a call. The generator and the call path both follow this, and
+ * baked libraries depend on it.
+ */
+public enum Passing {
+  /** A value in one 64-bit word: a scalar, an enum, a handle or a stream's iterator. */
+  WORD,
+  /** An address or a callback's token, in one word; zero is nil. */
+  ADDRESS,
+  /** A slice: two words, or as a result two out-parameters. */
+  SPAN,
+  /** The address of the wire form, or as a result an out-parameter for it. */
+  REFERENCE,
+  /** Nothing crosses. */
+  NONE;
+
+  public static Passing of(Type type) {
+    return switch (type) {
+      case Scalar scalar -> scalar.isWide() ? REFERENCE : WORD;
+      case Type.Enumeration _, Type.Handle _, Type.Stream _ -> WORD;
+      case Type.Pointer _, Type.Callback _ -> ADDRESS;
+      case Type.Nilable nilable -> nilable.isNullable() ? ADDRESS : REFERENCE;
+      case Type.Slice _ -> SPAN;
+      case Composite _, Type.Array _ -> REFERENCE;
+      case Type.Borrowed(Type value) -> of(value);
+      case Type.ErrorUnion union -> of(union.payload());
+      case Type.Arena _ -> NONE;
+    };
+  }
+
+  /** Whether the wrapper's last parameter is the address of a {@code Call}. */
+  public static boolean takesCall(Spec spec) {
+    for (Type type : spec.types()) {
+      if (of(type) != WORD) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether the JVM may pass this parameter in place, where it is not the call's to keep. */
+  public static boolean isLendable(Type parameter) {
+    return parameter instanceof Type.Slice slice
+        && slice.view() != Type.View.STRING
+        && slice.element().isPlain();
+  }
+
+  /** One handle for each Zig type in the contract. Exports about a type are numbered by this. */
+  public static List<Type.Handle> handles(Spec spec) {
+    List<Type.Handle> handles = new ArrayList<>();
+    for (Type.Handle handle : Types.reachable(spec.types(), Type.Handle.class)) {
+      int index = indexOf(handles, handle);
+      if (index < 0) {
+        handles.add(handle);
+      } else if (handle.owned()) {
+        handles.set(index, handle);
+      }
+    }
+    return handles;
+  }
+
+  public static int indexOf(List<Type.Handle> handles, Type.Handle handle) {
+    for (int i = 0; i < handles.size(); i++) {
+      if (handles.get(i).tag().equals(handle.tag())) {
+        return i;
+      }
+    }
+    return -1;
+  }
+}
