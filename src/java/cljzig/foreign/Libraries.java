@@ -1,0 +1,74 @@
+package cljzig.foreign;
+
+import cljzig.contract.Failure;
+import clojure.lang.ExceptionInfo;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.SymbolLookup;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Opens shared libraries and finds their symbols. Every program runs this at start-up, so it avoids
+ * lambdas, which are slow to link in a cold JVM.
+ */
+public final class Libraries {
+  private static final String JVM_OPTION = "--enable-native-access=ALL-UNNAMED";
+
+  private Libraries() {}
+
+  /** Opens the file at {@code path}, with no system search. It stays open until the JVM exits. */
+  @SuppressWarnings("restricted")
+  public static SymbolLookup open(@Nullable String path) {
+    if (path == null || path.isBlank()) {
+      throw openFailed(path, "the path is empty", null);
+    }
+    try {
+      return SymbolLookup.libraryLookup(Path.of(path), Arena.global());
+    } catch (IllegalCallerException e) {
+      throw accessDenied(e);
+    } catch (InvalidPathException e) {
+      throw openFailed(path, "it is not a valid path", e);
+    } catch (IllegalArgumentException e) {
+      // The JDK discards the loader's own explanation.
+      String reason =
+          Files.exists(Path.of(path))
+              ? "it is not a shared library for this platform, or something it needs is missing"
+              : "there is no such file";
+      throw openFailed(path, reason, e);
+    }
+  }
+
+  /** The address of the symbol {@code name}, which must exist. */
+  public static MemorySegment find(SymbolLookup library, String name) {
+    Optional<MemorySegment> address = library.find(name);
+    if (address.isEmpty()) {
+      throw ForeignFailure.of("symbol-not-found", "The library exports no symbol named " + name)
+          .with("symbol", name)
+          .build();
+    }
+    return address.get();
+  }
+
+  /** The failure to throw when the JVM refuses a restricted method of {@code java.lang.foreign}. */
+  public static ExceptionInfo accessDenied(IllegalCallerException cause) {
+    return Failure.of(
+            "native-access-disabled", "This JVM denies native access. Start it with " + JVM_OPTION)
+        .with("clj-zig/jvm-option", JVM_OPTION)
+        .causedBy(cause)
+        .build();
+  }
+
+  private static ExceptionInfo openFailed(
+      @Nullable String path, String reason, @Nullable Throwable cause) {
+    String library = path == null ? "nil" : '"' + path + '"';
+    return ForeignFailure.of(
+            "library-open-failed", "Cannot open the library " + library + ": " + reason)
+        .with("path", path)
+        .causedBy(cause)
+        .build();
+  }
+}
