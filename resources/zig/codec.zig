@@ -10,6 +10,9 @@ const Call = @import("call.zig").Call;
 const Outbox = @import("outbox.zig").Outbox;
 const Site = @import("outbox.zig").Site;
 
+/// Enough for types with thousands of fields.
+const quota = 1_000_000;
+
 /// A scalar, an enum, a packed struct, or an array or `extern struct` of such.
 pub fn Plain(comptime T: type) type {
     return struct {
@@ -170,12 +173,14 @@ pub fn Struct(comptime T: type, comptime W: type, comptime members: fn () []cons
         pub const plain = false;
 
         pub fn load(wire: *const Wire, call: *Call) Value {
+            @setEvalBranchQuota(quota);
             var value: T = undefined;
             inline for (comptime members()) |m| @field(value, m.name) = m.codec.load(part(m, wire), call);
             return value;
         }
 
         pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            @setEvalBranchQuota(quota);
             inline for (comptime members()) |m| {
                 m.codec.store(&@field(value, m.name), part(m, wire), out, .{ .name = m.site, .owned = site.owned });
             }
@@ -191,6 +196,7 @@ pub fn Union(comptime T: type, comptime W: type, comptime members: fn () []const
         pub const plain = false;
 
         pub fn load(wire: *const Wire, call: *Call) Value {
+            @setEvalBranchQuota(quota);
             inline for (comptime members(), 0..) |m, tag| {
                 if (wire.tag == tag) return @unionInit(T, m.name, m.codec.load(part(m, wire), call));
             }
@@ -198,6 +204,7 @@ pub fn Union(comptime T: type, comptime W: type, comptime members: fn () []const
         }
 
         pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            @setEvalBranchQuota(quota);
             wire.tag = @intFromEnum(value.*);
             inline for (comptime members(), 0..) |m, tag| {
                 if (wire.tag == tag) {
@@ -228,6 +235,7 @@ pub inline fn loadAt(comptime C: type, address: usize, call: *Call) C.Value {
 
 /// Fails the build unless Zig lays out `W` as the JVM does.
 pub fn assertLayout(comptime W: type, comptime size: usize, comptime offsets: []const struct { []const u8, usize }) void {
+    @setEvalBranchQuota(quota);
     if (@sizeOf(W) != size) @compileError("the size of " ++ @typeName(W) ++ " is not the one that the JVM uses");
     for (offsets) |field| {
         if (@offsetOf(W, field[0]) != field[1]) @compileError("the offset of " ++ field[0] ++ " is not the one that the JVM uses");

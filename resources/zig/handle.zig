@@ -20,6 +20,14 @@ pub fn close(comptime T: type, comptime deinit: anytype, address: usize) u64 {
     return guard.run(step.run, .{pointer}, null);
 }
 
+/// Whether `@hasDecl` can be asked about `T`.
+pub fn isContainer(comptime T: type) bool {
+    return switch (@typeInfo(T)) {
+        .@"struct", .@"union", .@"enum", .@"opaque" => true,
+        else => false,
+    };
+}
+
 /// A hash of how `T` and all that it points to lie in memory. Zero, for an opaque type, matches any.
 /// Names of types play no part, as they differ between libraries. This is part of the baked format.
 pub fn layoutOf(comptime T: type) u64 {

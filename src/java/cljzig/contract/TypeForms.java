@@ -33,7 +33,7 @@ public final class TypeForms {
     return new TypeForms(aliases).type(form, 0);
   }
 
-  static ExceptionInfo tooDeep() {
+  public static ExceptionInfo tooDeep() {
     return Failure.of(
             "too-deep",
             "A type may nest " + MAX_DEPTH + " levels deep, and this one nests deeper.")

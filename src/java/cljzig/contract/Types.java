@@ -42,6 +42,15 @@ public final class Types {
     return false;
   }
 
+  /** Whether a result of this type can hold a buffer that is to be freed. */
+  public static boolean ownsMemory(Type type) {
+    return switch (type) {
+      case Type.Borrowed _, Type.Stream _ -> false;
+      case Type.Slice _, Type.Pointer _ -> true;
+      default -> !type.isPlain() && type.parts().stream().anyMatch(Types::ownsMemory);
+    };
+  }
+
   /** What a call gives when it does not fail. */
   public static Type payload(Type result) {
     return result instanceof Type.ErrorUnion union ? union.payload() : result;

@@ -1,0 +1,23 @@
+package cljzig.codegen;
+
+import cljzig.contract.Scalar;
+import clojure.lang.Symbol;
+import java.math.BigInteger;
+import java.util.List;
+
+/** What a function runs. */
+public sealed interface Body {
+  Source source();
+
+  /** Statements, after the constants that stand for comptime arguments. */
+  record Inline(Source source, List<Constant> constants) implements Body {}
+
+  /** A file, and the function in it to call. */
+  record File(Source source, String entry) implements Body {}
+
+  /** A file that exports the C function itself. */
+  record Raw(Source source) implements Body {}
+
+  /** A comptime argument, as the unsigned bits of its value: only digits reach the source. */
+  record Constant(Symbol name, Scalar type, BigInteger bits) {}
+}

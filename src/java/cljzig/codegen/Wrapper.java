@@ -1,0 +1,138 @@
+package cljzig.codegen;
+
+import cljzig.contract.Names;
+import cljzig.contract.Spec;
+import cljzig.contract.Type;
+import cljzig.layout.Passing;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.StringJoiner;
+
+/**
+ * Writes the functions that the JVM calls. Subclasses say what happens under the panic guard: a
+ * body is called, or a raw file's own export.
+ */
+abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
+  static final String PLUMBING = "This is in the wrapper that is generated from the signature.";
+
+  final Listing out;
+  final Spec spec;
+  private final String symbol;
+
+  Wrapper(Listing out, Spec spec, String symbol) {
+    this.out = out;
+    this.spec = spec;
+    this.symbol = symbol;
+  }
+
+  /** Writes the statements of {@code __guarded}, which returns the wrapper's word. */
+  abstract void guarded();
+
+  /** A stream's {@code next} function, as Zig text. */
+  abstract String next(Type.Stream stream);
+
+  abstract String deinit(Type.Stream stream);
+
+  /** The layout of a handle's type, as Zig text. */
+  abstract String layoutOf(Type.Handle handle);
+
+  void write() {
+    StringJoiner declared = new StringJoiner(", ");
+    StringJoiner forwarded = new StringJoiner(", ");
+    for (String parameter : wireParameters()) {
+      declared.add(parameter);
+      forwarded.add(parameter.substring(0, parameter.lastIndexOf(':')));
+    }
+    boolean takesCall = Passing.takesCall(spec);
+    export(
+        "",
+        declared + ") u64",
+        "return __rt.guard.run(__guarded, .{ " + forwarded + " }, " + (takesCall ? "__call" : "null") + ");",
+        PLUMBING);
+    out.blankLine();
+    out.glue(PLUMBING, "fn __guarded(" + declared + ") u64 {");
+    guarded();
+    out.glue(PLUMBING, "}");
+
+    if (takesCall || spec.payload() instanceof Type.Stream) {
+      export("__free", "__call: *__rt.Call) void", "__call.free();", PLUMBING);
+    }
+    if (spec.payload() instanceof Type.Stream stream) {
+      stream(stream);
+    }
+    List<Type.Handle> handles = Passing.handles(spec);
+    for (int i = 0; i < handles.size(); i++) {
+      handle(handles.get(i), i);
+    }
+  }
+
+  /** The name of something generated for a parameter, such as {@code __xs_ptr}. */
+  String local(int index, String suffix) {
+    String name = Names.plain(spec.parameters().get(index).binding());
+    return Names.identifier("__" + (name.equals("_") ? index : name) + "_" + suffix);
+  }
+
+  void statement(String purpose, String code) {
+    out.glue(purpose, "    " + code);
+  }
+
+  private List<String> wireParameters() {
+    List<String> parameters = new ArrayList<>();
+    for (int i = 0; i < spec.parameters().size(); i++) {
+      parameters.addAll(
+          switch (Passing.of(spec.parameters().get(i).type())) {
+            case WORD -> List.of(local(i, "word") + ": u64");
+            case ADDRESS, REFERENCE -> List.of(local(i, "ptr") + ": usize");
+            case SPAN -> List.of(local(i, "ptr") + ": usize", local(i, "len") + ": usize");
+            case NONE -> List.of();
+          });
+    }
+    parameters.addAll(
+        switch (Passing.of(spec.result())) {
+          case SPAN -> List.of("__address: *usize", "__count: *usize");
+          case REFERENCE -> List.of("__ret: *anyopaque");
+          case WORD, ADDRESS, NONE -> List.of();
+        });
+    if (Passing.takesCall(spec)) {
+      parameters.add("__call: *__rt.Call");
+    }
+    return parameters;
+  }
+
+  private void stream(Type.Stream stream) {
+    Type element = ZigTypes.readOnly(stream.element());
+    String iterator = ZigTypes.value(stream);
+    export(
+        "__next",
+        "__iterator: usize, __batch: usize, __limit: usize, __done: *usize, __call: *__rt.Call) u64",
+        "return __rt.stream.pull(" + ZigTypes.codec(element) + ", " + next(stream)
+            + ", __iterator, __batch, __limit, __done, __call);",
+        "The stream needs `fn " + stream.functions().next() + "(" + iterator + ") ?" + ZigTypes.value(element) + "`.");
+    export(
+        "__close",
+        "__iterator: usize) u64",
+        "return __rt.stream.close(" + deinit(stream) + ", __iterator);",
+        "The stream needs `fn " + stream.functions().deinit() + "(" + iterator + ") void`.");
+  }
+
+  private void handle(Type.Handle handle, int index) {
+    String type = Names.identifier(handle.zigName());
+    out.blankLine();
+    out.glue(
+        "[:handle " + handle.tag() + "] needs a Zig type of that name, from a defz or the file.",
+        "export const " + Names.identifier(symbol + "__layout_" + index) + ": u64 = " + layoutOf(handle) + ";");
+    if (handle.owned()) {
+      export(
+          "__close_" + index,
+          "__address: usize) u64",
+          "const __has_deinit = comptime __rt.handle.isContainer(" + type + ") and @hasDecl(" + type + ", \"deinit\");\n"
+              + "    return __rt.handle.close(" + type + ", if (__has_deinit) " + type + ".deinit else {}, __address);",
+          "Closing an owned handle calls `fn deinit(self: *" + type + ") void`.");
+    }
+  }
+
+  private void export(String suffix, String signature, String statement, String purpose) {
+    out.blankLine();
+    out.glue(purpose, "export fn " + Names.identifier(symbol + suffix) + "(" + signature + " {\n    " + statement + "\n}");
+  }
+}

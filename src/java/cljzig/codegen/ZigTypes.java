@@ -1,0 +1,120 @@
+package cljzig.codegen;
+
+import cljzig.contract.Composite;
+import cljzig.contract.Names;
+import cljzig.contract.Scalar;
+import cljzig.contract.Type;
+import cljzig.contract.Types;
+import java.util.StringJoiner;
+
+/** A type in Zig: what the body sees, its wire form, and the runtime's codec between the two. */
+final class ZigTypes {
+  private static final String CODEC = "__rt.codec.";
+
+  private ZigTypes() {}
+
+  static String value(Type type) {
+    return switch (type) {
+      case Scalar scalar -> scalar.zigName();
+      case Type.Declared declared -> Names.identifier(declared.zigName());
+      case Type.Slice slice -> "[]" + qualifier(slice.constant()) + value(slice.element());
+      case Type.Array array -> "[" + array.length() + "]" + value(array.element());
+      case Type.Pointer pointer ->
+          (pointer.target() == Type.Target.ARRAY ? "[*]" : "*")
+              + qualifier(pointer.constant())
+              + value(pointer.element());
+      case Type.Nilable nilable -> "?" + value(nilable.value());
+      case Type.Borrowed borrowed -> value(borrowed.value());
+      case Type.Handle handle -> "*" + Names.identifier(handle.zigName());
+      case Type.ErrorUnion union ->
+          (union.errors() == null ? "anyerror" : path(Names.plain(union.errors())))
+              + "!"
+              + value(union.payload());
+      case Type.Stream stream -> "*" + value(stream.iterator());
+      case Type.Callback callback -> "*const " + function(callback);
+      case Type.Arena _ -> "@import(\"std\").mem.Allocator";
+    };
+  }
+
+  static String function(Type.Callback callback) {
+    StringJoiner parameters = new StringJoiner(", ", "fn (", ") ");
+    for (Type parameter : callback.parameters()) {
+      parameters.add(value(parameter));
+    }
+    return parameters + value(callback.result());
+  }
+
+  static String wire(Type type) {
+    return switch (type) {
+      case Scalar scalar -> scalar.zigName();
+      case Type.Enumeration enumeration -> enumeration.backing().zigName();
+      case Composite composite -> derived(composite, "wire");
+      case Type.Slice _ -> CODEC + "Span";
+      case Type.Array array -> "[" + array.length() + "]" + wire(array.element());
+      case Type.Nilable nilable ->
+          nilable.isNullable() ? "usize" : CODEC + "Flagged(" + wire(nilable.value()) + ")";
+      case Type.Borrowed borrowed -> wire(borrowed.value());
+      case Type.ErrorUnion union -> wire(union.payload());
+      case Type.Pointer _, Type.Handle _, Type.Stream _, Type.Callback _ -> "usize";
+      case Type.Arena _ -> "void";
+    };
+  }
+
+  static String codec(Type type) {
+    if (type.isPlain()) {
+      return CODEC + "Plain(" + value(type) + ")";
+    }
+    return switch (type) {
+      case Composite composite -> derived(composite, "codec");
+      case Type.Slice slice ->
+          apply("Slice", (slice.constant() ? ".constant, " : ".mutable, ") + pointee(slice.element()));
+      case Type.Array array -> apply("Array", array.length() + ", " + codec(array.element()));
+      case Type.Pointer pointer -> apply("Pointer", value(pointer) + ", " + pointee(pointer.element()));
+      case Type.Nilable nilable ->
+          apply(nilable.isNullable() ? "Nullable" : "Nilable", codec(nilable.value()));
+      case Type.Borrowed borrowed -> apply("Borrowed", codec(borrowed.value()));
+      case Type.Handle handle -> apply("Handle", Names.identifier(handle.zigName()));
+      case Type.ErrorUnion union -> codec(union.payload());
+      case Scalar _, Type.Enumeration _, Type.Stream _, Type.Callback _, Type.Arena _ ->
+          throw new IllegalArgumentException("The wrapper converts this itself: " + value(type));
+    };
+  }
+
+  /** The type with its slices made const, since the JVM only reads a result. Then literals fit. */
+  static Type readOnly(Type type) {
+    return switch (type) {
+      case Type.Slice slice -> new Type.Slice(readOnly(slice.element()), true, slice.view());
+      case Type.Array array -> new Type.Array(array.length(), readOnly(array.element()));
+      case Type.Nilable nilable -> new Type.Nilable(readOnly(nilable.value()));
+      case Type.Borrowed borrowed -> new Type.Borrowed(readOnly(borrowed.value()));
+      case Type.ErrorUnion union -> new Type.ErrorUnion(union.errors(), readOnly(union.payload()));
+      default -> type;
+    };
+  }
+
+  /** {@code T__wire} and its like. */
+  static String derived(Type.Declared type, String suffix) {
+    return Names.identifier(type.zigName() + "__" + suffix);
+  }
+
+  /** A name that the user gave as text, such as {@code Parser.next}. */
+  static String path(String dotted) {
+    StringJoiner path = new StringJoiner(".");
+    for (String name : dotted.split("\\.", -1)) {
+      path.add(Names.identifier(name));
+    }
+    return path.toString();
+  }
+
+  private static String pointee(Type element) {
+    return Types.isRecursive(element) ? apply("Recursive", codec(element)) : codec(element);
+  }
+
+  private static String apply(String codec, String arguments) {
+    return CODEC + codec + "(" + arguments + ")";
+  }
+
+  private static String qualifier(boolean constant) {
+    return constant ? "const " : "";
+  }
+}
