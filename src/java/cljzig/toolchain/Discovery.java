@@ -1,0 +1,122 @@
+package cljzig.toolchain;
+
+import static cljzig.toolchain.Toolchain.VERSION;
+
+import cljzig.contract.Failure;
+import clojure.lang.ExceptionInfo;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** The search for Zig under one set of settings: the named one, PATH, then the user's install. */
+final class Discovery {
+  private static final Map<List<?>, Discovery> BY_SETTINGS = new ConcurrentHashMap<>();
+
+  private final @Nullable String override;
+  private final SearchPath searchPath;
+  private final InstallPolicy policy;
+  private final Installer installer;
+  private final Set<Path> passedOver = ConcurrentHashMap.newKeySet();
+  private volatile @Nullable Toolchain found;
+
+  Discovery(
+      @Nullable String override, SearchPath searchPath, InstallPolicy policy, Installer installer) {
+    this.override = override;
+    this.searchPath = searchPath;
+    this.policy = policy;
+    this.installer = installer;
+  }
+
+  static Discovery current() {
+    String override = Settings.get("zig");
+    InstallPolicy policy = InstallPolicy.current();
+    Path home = Folders.userCache().resolve("zig").resolve(VERSION);
+    return BY_SETTINGS.computeIfAbsent(
+        Arrays.asList(override, policy, home),
+        settings -> new Discovery(override, SearchPath.current(), policy, new Installer(home)));
+  }
+
+  Toolchain findOrInstall() {
+    Toolchain toolchain = find();
+    return toolchain != null ? toolchain : install();
+  }
+
+  @Nullable Toolchain findOrInstallIfAsked() {
+    return policy.namesASource() ? findOrInstall() : find();
+  }
+
+  /** What {@code zig version} prints, or null if that fails. */
+  static @Nullable String versionOf(Path zig) {
+    try {
+      var result = Subprocess.run(new ProcessBuilder(zig.toString(), "version"), elapsed -> {});
+      return result.exitCode() == 0 ? result.stdout().lines().findFirst().orElse(null) : null;
+    } catch (ExceptionInfo e) {
+      if (Failure.hasCode(e, "zig-run-failed")) {
+        return null;
+      }
+      throw e;
+    }
+  }
+
+  private @Nullable Toolchain find() {
+    Toolchain toolchain = found;
+    if (toolchain == null || !SearchPath.isProgram(toolchain.executable())) {
+      toolchain = override != null ? named(Path.of(override).toAbsolutePath()) : search();
+      found = toolchain;
+    }
+    return toolchain;
+  }
+
+  private static Toolchain named(Path zig) {
+    String version = SearchPath.isProgram(zig) ? versionOf(zig) : null;
+    if (version == null) {
+      throw Failure.of(
+              "zig-override-invalid",
+              Settings.describe("zig") + " names " + zig + ", which is not a Zig executable.")
+          .with("clj-zig/path", zig.toString())
+          .build();
+    }
+    if (!version.equals(VERSION)) {
+      Notices.say(
+          "Using Zig %s at %s, as asked; clj-zig is written for %s."
+              .formatted(version, zig, VERSION));
+    }
+    return new Toolchain(zig, version);
+  }
+
+  private @Nullable Toolchain search() {
+    for (Path zig : searchPath.find(Installer.EXECUTABLE)) {
+      if (passedOver.contains(zig)) {
+        continue;
+      }
+      String version = versionOf(zig);
+      if (VERSION.equals(version)) {
+        return new Toolchain(zig, VERSION);
+      }
+      if (passedOver.add(zig)) {
+        String fault = version == null ? "does not run" : "is Zig " + version;
+        Notices.say("Passing over %s, which %s; clj-zig needs %s.".formatted(zig, fault, VERSION));
+      }
+    }
+    return installer.isInstalled() ? new Toolchain(installer.executable(), VERSION) : null;
+  }
+
+  private Toolchain install() {
+    if (policy == InstallPolicy.NEVER) {
+      throw Failure.of(
+              "zig-not-found",
+              "Found no Zig %s, and %s is \"never\". Put it on PATH, or name it in %s."
+                  .formatted(VERSION, Settings.describe("install"), Settings.describe("zig")))
+          .with("clj-zig/pinned-version", VERSION)
+          .build();
+    }
+    installer.install(Releases.sources(policy, Host.os(), Host.arch()));
+    Toolchain toolchain = new Toolchain(installer.executable(), VERSION);
+    found = toolchain;
+    return toolchain;
+  }
+}

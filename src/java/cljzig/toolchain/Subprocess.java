@@ -1,0 +1,120 @@
+package cljzig.toolchain;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import cljzig.contract.Failure;
+import clojure.lang.ExceptionInfo;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+
+/** Runs a process that outlives neither its time limit, an interrupt, nor this JVM. */
+final class Subprocess {
+  private static final String TIME_LIMIT = "build-timeout";
+  private static final long DEFAULT_SECONDS = 600;
+  private static final long HEARTBEAT_NANOS = SECONDS.toNanos(5);
+  private static final Set<Process> RUNNING = ConcurrentHashMap.newKeySet();
+
+  static {
+    try {
+      Runtime.getRuntime()
+          .addShutdownHook(new Thread(() -> RUNNING.forEach(Subprocess::kill), "clj-zig-exit"));
+    } catch (IllegalStateException alreadyExiting) {
+      // The caller is a shutdown hook, so the JVM waits for it, and it waits for its process.
+    }
+  }
+
+  private Subprocess() {}
+
+  static Toolchain.Result run(ProcessBuilder builder, Consumer<Duration> stillRunning) {
+    String program = builder.command().getFirst();
+    long seconds = Settings.positive(TIME_LIMIT, DEFAULT_SECONDS);
+    try {
+      Process process = builder.start();
+      RUNNING.add(process);
+      try {
+        return await(process, SECONDS.toNanos(seconds), stillRunning);
+      } finally {
+        kill(process);
+        RUNNING.remove(process);
+      }
+    } catch (InterruptedException e) {
+      throw interrupted("running " + program, e);
+    } catch (TimeoutException e) {
+      throw Failure.of(
+              "build-timeout",
+              "Stopped %s at its time limit of %d s. To allow more, set %s."
+                  .formatted(program, seconds, Settings.describe(TIME_LIMIT)))
+          .with("seconds", seconds)
+          .build();
+    } catch (IOException | ExecutionException e) {
+      throw Failure.of("zig-run-failed", "Could not run " + program + ": " + e.getMessage())
+          .with("clj-zig/path", program)
+          .causedBy(e)
+          .build();
+    }
+  }
+
+  /** Sets the thread's interrupt flag again, and returns the failure to throw. */
+  static ExceptionInfo interrupted(String activity, Exception cause) {
+    Thread.currentThread().interrupt();
+    return Failure.of("interrupted", "Interrupted while " + activity + ".").causedBy(cause).build();
+  }
+
+  private static Toolchain.Result await(Process process, long limit, Consumer<Duration> heartbeat)
+      throws IOException, InterruptedException, ExecutionException, TimeoutException {
+    long start = System.nanoTime();
+    process.getOutputStream().close();
+    Future<String> stdout = drain(process.getInputStream());
+    Future<String> stderr = drain(process.getErrorStream());
+    while (!process.waitFor(Math.min(HEARTBEAT_NANOS, limit - since(start)), NANOSECONDS)) {
+      if (since(start) >= limit) {
+        throw new TimeoutException();
+      }
+      heartbeat.accept(Duration.ofNanos(since(start)));
+    }
+    return new Toolchain.Result(
+        process.exitValue(),
+        stdout.get(limit - since(start), NANOSECONDS),
+        stderr.get(limit - since(start), NANOSECONDS));
+  }
+
+  private static long since(long start) {
+    return System.nanoTime() - start;
+  }
+
+  /** Reads on another thread, because a read from a pipe ignores interrupts and time limits. */
+  private static Future<String> drain(InputStream pipe) {
+    FutureTask<String> text =
+        new FutureTask<>(
+            () -> {
+              try (pipe) {
+                return new String(pipe.readAllBytes(), UTF_8);
+              }
+            });
+    Thread.ofPlatform().name("clj-zig-output").daemon().start(text);
+    return text;
+  }
+
+  private static void kill(Process process) {
+    if (!process.isAlive()) {
+      return;
+    }
+    // Listed first: once their parent is dead, they are no longer its descendants.
+    List<ProcessHandle> descendants = process.descendants().toList();
+    process.toHandle().destroyForcibly();
+    descendants.forEach(ProcessHandle::destroyForcibly);
+    // The caller may be about to delete the files that the process was writing.
+    process.onExit().completeOnTimeout(process, 5, SECONDS).join();
+  }
+}

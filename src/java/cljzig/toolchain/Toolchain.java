@@ -1,0 +1,63 @@
+package cljzig.toolchain;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A Zig compiler that is ready to run, from any number of threads. */
+public final class Toolchain {
+  /** The version of Zig that this library is written for, and installs. */
+  public static final String VERSION = "0.16.0";
+
+  /** How a process ended, and all that it printed. */
+  public record Result(int exitCode, String stdout, String stderr) {}
+
+  private final Path executable;
+  private final String version;
+
+  Toolchain(Path executable, String version) {
+    this.executable = executable;
+    this.version = version;
+  }
+
+  /** Finds Zig, or else installs it, unless the {@code install} setting is {@code never}. */
+  public static Toolchain get() {
+    return Discovery.current().findOrInstall();
+  }
+
+  /** Finds Zig, and installs it only if the {@code install} setting names a source. */
+  public static @Nullable Toolchain getWithoutUnaskedInstall() {
+    return Discovery.current().findOrInstallIfAsked();
+  }
+
+  public Path executable() {
+    return executable;
+  }
+
+  public String version() {
+    return version;
+  }
+
+  /**
+   * Runs {@code zig} with {@code args} in {@code directory}. Any exit code is a result.
+   *
+   * <p>Passing the time limit throws {@code :clj-zig/build-timeout}. An interrupt throws {@code
+   * :clj-zig/interrupted}, and leaves the thread's flag set. Both kill the compiler and its
+   * descendants, as does the JVM's exit.
+   */
+  public Result run(List<String> args, Path directory) {
+    return run(args, directory, elapsed -> {});
+  }
+
+  /** The same, and tells {@code stillRunning} the time so far, on this thread, every 5 seconds. */
+  public Result run(List<String> args, Path directory, Consumer<Duration> stillRunning) {
+    List<String> command = new ArrayList<>(args);
+    command.addFirst(executable.toString());
+    ProcessBuilder builder = new ProcessBuilder(command).directory(directory.toFile());
+    GlobalCache.ensureWritable(builder.environment());
+    return Subprocess.run(builder, stillRunning);
+  }
+}
