@@ -9,9 +9,6 @@ import clojure.lang.ExceptionInfo;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
-import java.util.List;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
@@ -23,16 +20,6 @@ final class Subprocess {
   private static final String TIME_LIMIT = "build-timeout";
   private static final long DEFAULT_SECONDS = 600;
   private static final long HEARTBEAT_NANOS = SECONDS.toNanos(5);
-  private static final Set<Process> RUNNING = ConcurrentHashMap.newKeySet();
-
-  static {
-    try {
-      Runtime.getRuntime()
-          .addShutdownHook(new Thread(() -> RUNNING.forEach(Subprocess::kill), "clj-zig-exit"));
-    } catch (IllegalStateException alreadyExiting) {
-      // The caller is a shutdown hook, so the JVM waits for it, and it waits for its process.
-    }
-  }
 
   private Subprocess() {}
 
@@ -40,13 +27,11 @@ final class Subprocess {
     String program = builder.command().getFirst();
     long seconds = Settings.positive(TIME_LIMIT, DEFAULT_SECONDS);
     try {
-      Process process = builder.start();
-      RUNNING.add(process);
+      Process process = Children.start(builder);
       try {
         return await(process, SECONDS.toNanos(seconds), stillRunning);
       } finally {
-        kill(process);
-        RUNNING.remove(process);
+        Children.finish(process);
       }
     } catch (InterruptedException e) {
       throw interrupted("running " + program, e);
@@ -104,17 +89,5 @@ final class Subprocess {
             });
     Thread.ofPlatform().name("clj-zig-output").daemon().start(text);
     return text;
-  }
-
-  private static void kill(Process process) {
-    if (!process.isAlive()) {
-      return;
-    }
-    // Listed first: once their parent is dead, they are no longer its descendants.
-    List<ProcessHandle> descendants = process.descendants().toList();
-    process.toHandle().destroyForcibly();
-    descendants.forEach(ProcessHandle::destroyForcibly);
-    // The caller may be about to delete the files that the process was writing.
-    process.onExit().completeOnTimeout(process, 5, SECONDS).join();
   }
 }
