@@ -16,8 +16,12 @@
                #(or (not-empty (System/getenv %))
                     (throw (ex-info (str "Set " % " to deploy.") {:variable %})))))
 
-(defn- remote [url {:keys [^String username ^String password]}]
-  (-> (RemoteRepository$Builder. "release" "default" url)
+(defn- remote
+  "The repository at `url`, behind any proxy in the user's Maven settings."
+  [system session url {:keys [^String username ^String password]}]
+  (-> (.newDeploymentRepository system session
+                                (.build (RemoteRepository$Builder. "release" "default" url)))
+      (RemoteRepository$Builder.)
       (.setAuthentication (-> (AuthenticationBuilder.)
                               (.addUsername username)
                               (.addPassword password)
@@ -37,8 +41,7 @@
           request (doto (DeployRequest.)
                     (.addArtifact (artifact release "jar" jar-file))
                     (.addArtifact (artifact release "pom" pom-file))
-                    (.setRepository
-                      (.newDeploymentRepository system session (remote repository credentials))))]
+                    (.setRepository (remote system session repository credentials)))]
       (try
         (.deploy system session request)
         (catch DeploymentException failure

@@ -36,7 +36,8 @@
   "Throws unless the pom will tell its readers where the source is."
   [{:keys [scm-url]}]
   (when-not scm-url
-    (throw (ex-info "Set :scm-url, or CLJ_ZIG_RELEASE_SCM_URL, to the source repository's URL." {}))))
+    (throw (ex-info "Set :scm-url, or CLJ_ZIG_RELEASE_SCM_URL, to the source repository's URL."
+                    {}))))
 
 (defn scm [{:keys [scm-url version]}]
   (cond-> {:tag (if (str/ends-with? version "-SNAPSHOT") "HEAD" (str "v" version))}

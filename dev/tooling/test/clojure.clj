@@ -34,5 +34,6 @@
   (let [namespace-name (doto (symbol job-name) require)
         tests (tests-in namespace-name only)]
     ;; The root is replaced, so that assertions count on every thread.
-    (with-redefs [test/report (tallying test/report (set tests) record!)]
+    (with-redefs [test/report (tallying test/report (set tests) record!)
+                  test/*stack-trace-depth* 20]
       (test/test-vars tests))))
