@@ -1,5 +1,6 @@
 package cljzig.codegen;
 
+import cljzig.contract.Failure;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +27,10 @@ public record Position(@Nullable String file, String label, int line, int column
   /** {@code core.clj:12:15}. */
   public String heading() {
     return label + ":" + line + ":" + column;
+  }
+
+  public Failure addTo(Failure failure) {
+    return failure.with("file", file).with("line", (long) line).with("column", (long) column);
   }
 
   /** The line, and under it a caret. */

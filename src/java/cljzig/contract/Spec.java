@@ -26,6 +26,8 @@ public record Spec(
 
   /** Where a parameter's value comes from, among the Clojure arguments. */
   public sealed interface Source {
+    int index();
+
     record Argument(int index) implements Source {}
 
     /** The arguments from {@code index} on. */
@@ -37,7 +39,12 @@ public record Spec(
     record Whole(int index, Object defaults) implements Source {}
 
     /** The library supplies it. */
-    record None() implements Source {}
+    record None() implements Source {
+      @Override
+      public int index() {
+        throw new UnsupportedOperationException("No argument stands for this parameter");
+      }
+    }
   }
 
   public Symbol qualifiedName() {
@@ -61,16 +68,5 @@ public record Spec(
 
   public boolean mentions(Class<? extends Type> kind) {
     return !Types.reachable(types(), kind).isEmpty();
-  }
-
-  /** The same contract with each parameter as an argument of its own. */
-  public Spec flattened() {
-    List<Parameter> flat = new ArrayList<>();
-    int index = 0;
-    for (Parameter p : parameters) {
-      Source source = p.source() instanceof Source.None ? p.source() : new Source.Argument(index++);
-      flat.add(new Parameter(p.binding(), p.form(), p.type(), source));
-    }
-    return new Spec(namespace, name, signature, symbol, flat, resultForm, result, options);
   }
 }

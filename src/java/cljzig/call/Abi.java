@@ -1,0 +1,88 @@
+package cljzig.call;
+
+/**
+ * The records that the JVM shares with the Zig runtime, as byte offsets. Baked libraries have these
+ * built in, so a change here is a new baked format.
+ */
+final class Abi {
+  private Abi() {}
+
+  /** {@code library.zig}. */
+  static final class Library {
+    static final String SYMBOL = "clj_zig_library";
+    static final int PROCESS = 0;
+    static final int INNERMOST_FRAME = 8;
+    static final int RELEASE_FAULT = 16;
+    static final int TRACKER = 24;
+
+    private Library() {}
+  }
+
+  /** {@code library.zig}: a {@code Process}, and a {@code Member} of its list. */
+  static final class Process {
+    static final int MEMBERS = 0;
+    static final int TRACKER = 8;
+    static final int SIZE = 16;
+    static final int MEMBER_NEXT = 0;
+    static final int MEMBER_INNERMOST_FRAME = 8;
+    static final int MEMBER_SIZE = 16;
+
+    private Process() {}
+  }
+
+  /** {@code call.zig}, and the chunks of {@code arena.zig}. */
+  static final class Call {
+    static final int LENDING = 0;
+    static final int UPCALL = 8;
+    static final int PROBLEM = 16;
+    static final int PROBLEM_SITE = 24;
+    static final int CLAIMS = 32;
+    static final int CLAIM_COUNT = 40;
+    static final int CLEANUP = 48;
+    static final int CHUNKS = 56;
+    static final int SIZE = 4096;
+    static final int CLAIM_ADDRESS = 0;
+    static final int CLAIM_BYTES = 8;
+    static final int CLAIM_SITE = 16;
+    static final int CLAIM_SIZE = 24;
+    static final int CHUNK_NEXT = 0;
+    static final int CHUNK_BYTES = 8;
+
+    private Call() {}
+  }
+
+  /** {@code fault.zig}. */
+  static final class Fault {
+    static final long TAG = 0x7ff5;
+    static final int ADDRESS_BITS = 48;
+    static final int KIND = 0;
+    static final int VALUE = 8;
+    static final int MESSAGE_LENGTH = 16;
+    static final int TRACE_LENGTH = 24;
+    static final int TRACE = 32;
+    static final int MESSAGE = 288;
+
+    private Fault() {}
+  }
+
+  /** {@code tracker.zig}: the {@code Service}, and a {@code Block}. */
+  static final class Tracker {
+    static final int KNOWS = 16;
+    static final int LIST = 24;
+    static final int BLOCK_BYTES = 8;
+    static final int BLOCK_OWNER = 16;
+    static final int BLOCK_SERIAL = 24;
+    static final int BLOCK_SIZE = 32;
+
+    private Tracker() {}
+  }
+
+  /** {@code raw.zig}. */
+  static final class RawExports {
+    static final int ENTRY = 0;
+    static final int FREE = 8;
+    static final int NEXT = 16;
+
+    private RawExports() {}
+  }
+}

@@ -1,0 +1,112 @@
+package cljzig.call;
+
+import cljzig.contract.Data;
+import cljzig.contract.Scalar;
+import cljzig.contract.Spec;
+import clojure.lang.IPersistentMap;
+import clojure.lang.PersistentVector;
+import clojure.lang.RT;
+import clojure.lang.Symbol;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import java.math.BigInteger;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The steps that turn one Clojure argument into what the wrapper takes. {@link Binder} joins them. */
+public final class Arguments {
+  private Arguments() {}
+
+  /** Checks a comptime argument like any other, and returns its bits as an unsigned number. */
+  public static BigInteger bits(Scalar type, @Nullable Object value, Symbol function, Symbol parameter) {
+    try {
+      BigInteger bits = type.isInteger() ? Scalars.exact(type, value) : BigInteger.valueOf(WordCodec.of(type).encode(value));
+      return bits.mod(BigInteger.ONE.shiftLeft(type.bits()));
+    } catch (Misfit misfit) {
+      throw misfit.inArgument(function, parameter);
+    }
+  }
+
+  /** A slice. Its start is a segment, so that the JVM keeps a lent one alive through the call. */
+  record Span(MemorySegment start, long count) {}
+
+  record Word(WordCodec codec, Symbol function, Symbol parameter) {
+    long encode(@Nullable Object value) {
+      try {
+        return codec.encode(value);
+      } catch (Misfit misfit) {
+        throw misfit.inArgument(function, parameter);
+      }
+    }
+  }
+
+  /** An argument that goes through its wire form. */
+  record Written(Writer writer, long size, int alignment, Symbol function, Symbol parameter) {
+    long address(@Nullable Object value, CallMemory memory) {
+      try {
+        long wire = memory.allocate(size, alignment);
+        writer.write(value, wire, memory);
+        return wire;
+      } catch (Misfit misfit) {
+        throw misfit.inArgument(function, parameter);
+      } catch (StackOverflowError _) {
+        throw Misfit.tooDeep().inArgument(function, parameter);
+      }
+    }
+
+    long word(@Nullable Object value, CallMemory memory) {
+      return Memory.word(address(value, memory));
+    }
+
+    Span span(@Nullable Object value, CallMemory memory) {
+      long wire = address(value, memory);
+      return new Span(MemorySegment.ofAddress(Memory.word(wire)), Memory.word(wire + Long.BYTES));
+    }
+  }
+
+  /** A slice that is passed in place if it can be: native memory always, arrays if critical. */
+  record Lendable(Elements elements, Lent lent, boolean critical, Symbol function, Symbol parameter) {
+    Span span(@Nullable Object value, CallMemory memory) {
+      try {
+        MemorySegment inPlace = value == null ? null : inPlace(value);
+        if (inPlace != null && inPlace.byteSize() > 0) {
+          memory.markLending();
+          return new Span(inPlace, inPlace.byteSize() / lent.stride());
+        }
+        int count = elements.count(value);
+        return new Span(MemorySegment.ofAddress(elements.copy(Objects.requireNonNull(value), count, memory)), count);
+      } catch (Misfit misfit) {
+        throw misfit.inArgument(function, parameter);
+      }
+    }
+
+    private @Nullable MemorySegment inPlace(Object value) {
+      if (elements.isMatchingArray(value)) {
+        return critical ? ArrayKind.inPlace(value) : null;
+      }
+      return Lent.isOne(value) ? lent.segment(value) : null;
+    }
+  }
+
+  /** Picks a parameter's value out of a Clojure argument that is not simply that value. */
+  record Picker(Spec.Source source, Symbol function, Symbol parameter) {
+    static @Nullable MethodHandle of(Spec.Parameter parameter, Symbol function) {
+      return parameter.source() instanceof Spec.Source.Argument
+          ? null
+          : Handles.bound(new Picker(parameter.source(), function, parameter.binding()), "pick");
+    }
+
+    @Nullable Object pick(@Nullable Object argument) {
+      if (source instanceof Spec.Source.Rest) {
+        return argument == null ? PersistentVector.EMPTY : argument;
+      }
+      if (argument != null && !(argument instanceof Map<?, ?>)) {
+        throw Misfit.mismatch(argument, Data.keyword("map"), "taken from a map").inArgument(function, parameter);
+      }
+      return source instanceof Spec.Source.Entry entry
+          ? RT.get(argument, entry.key(), entry.fallback())
+          : Data.merge((IPersistentMap) ((Spec.Source.Whole) source).defaults(), argument);
+    }
+  }
+}

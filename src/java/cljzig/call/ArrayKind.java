@@ -1,0 +1,69 @@
+package cljzig.call;
+
+import cljzig.contract.Type;
+import cljzig.layout.PrimitiveArrays;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
+import java.lang.reflect.Array;
+import org.jspecify.annotations.Nullable;
+
+/** One class of primitive array, and the bulk copies to and from it. */
+record ArrayKind(Class<?> arrayClass, ValueLayout layout) {
+  /** Null for elements that no primitive array holds. */
+  static @Nullable ArrayKind of(Type element) {
+    Class<?> type = PrimitiveArrays.classOf(element);
+    ValueLayout layout =
+        switch (type.componentType().getName()) {
+          case "boolean" -> ValueLayout.JAVA_BOOLEAN;
+          case "byte" -> ValueLayout.JAVA_BYTE;
+          case "short" -> ValueLayout.JAVA_SHORT_UNALIGNED;
+          case "int" -> ValueLayout.JAVA_INT_UNALIGNED;
+          case "long" -> ValueLayout.JAVA_LONG_UNALIGNED;
+          case "float" -> ValueLayout.JAVA_FLOAT_UNALIGNED;
+          case "double" -> ValueLayout.JAVA_DOUBLE_UNALIGNED;
+          default -> null;
+        };
+    return layout == null ? null : new ArrayKind(type, layout);
+  }
+
+  /** The array in place, or null for a {@code boolean[]}, which no segment can cover. */
+  static @Nullable MemorySegment inPlace(Object array) {
+    return switch (array) {
+      case double[] a -> MemorySegment.ofArray(a);
+      case byte[] a -> MemorySegment.ofArray(a);
+      case float[] a -> MemorySegment.ofArray(a);
+      case long[] a -> MemorySegment.ofArray(a);
+      case int[] a -> MemorySegment.ofArray(a);
+      case short[] a -> MemorySegment.ofArray(a);
+      default -> null;
+    };
+  }
+
+  void write(Object array, int count, long address) {
+    if (arrayClass == boolean[].class) {
+      for (int i = 0; i < count; i++) {
+        Memory.set(address + i, 1, ((boolean[]) array)[i] ? 1 : 0);
+      }
+    } else {
+      MemorySegment.copy(arrayClass.cast(array), 0, Memory.ALL, layout, address, count);
+    }
+  }
+
+  Object read(long address, int count) {
+    Object array = Array.newInstance(arrayClass.componentType(), count);
+    if (count > 0) {
+      readInto(array, count, address);
+    }
+    return array;
+  }
+
+  void readInto(Object array, int count, long address) {
+    if (arrayClass == boolean[].class) {
+      for (int i = 0; i < count; i++) {
+        ((boolean[]) array)[i] = (Memory.get(address + i, 1) & 1) != 0;
+      }
+    } else {
+      MemorySegment.copy(Memory.ALL, layout, address, arrayClass.cast(array), 0, count);
+    }
+  }
+}

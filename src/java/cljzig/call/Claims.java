@@ -1,0 +1,130 @@
+package cljzig.call;
+
+import clojure.lang.Symbol;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The free protocol. Zig lists each buffer that a result claims to own; this strikes out those that
+ * must not be freed, and {@code <symbol>__free} frees the rest once the result is copied.
+ */
+final class Claims {
+  /** No {@code malloc} returns an address that is less aligned. */
+  private static final int MALLOC_ALIGNMENT = 8;
+
+  private final CallMemory memory;
+  private final boolean tracked;
+  private final long list;
+  private int kept;
+  private @Nullable Misfit foreign;
+
+  private Claims(CallMemory memory, boolean tracked) {
+    this.memory = memory;
+    this.tracked = tracked;
+    this.list = Memory.word(memory.call() + Abi.Call.CLAIMS);
+  }
+
+  /** Leaves on the list what is to be freed, each once. Returns the first breach of the rules. */
+  static @Nullable Misfit settle(CallMemory memory, boolean tracked) {
+    long count = Memory.word(memory.call() + Abi.Call.CLAIM_COUNT);
+    if (count == 0) {
+      return null;
+    }
+    // Should this fail midway, a leak is better than freeing from a list that nobody has checked.
+    discard(memory);
+    Claims claims = new Claims(memory, tracked);
+    claims.sift(Math.toIntExact(count));
+    Memory.setWord(memory.call() + Abi.Call.CLAIM_COUNT, claims.kept);
+    return claims.foreign;
+  }
+
+  static void discard(CallMemory memory) {
+    Memory.setWord(memory.call() + Abi.Call.CLAIM_COUNT, 0);
+  }
+
+  /** Calls {@code <symbol>__free}, unless it would have nothing to do. */
+  static void free(CallMemory memory, long free) {
+    long call = memory.call();
+    if ((Memory.word(call + Abi.Call.CLAIM_COUNT) | Memory.word(call + Abi.Call.CLEANUP) | Memory.word(call + Abi.Call.CHUNKS)) != 0) {
+      C.call(free, call);
+    }
+  }
+
+  /** Zig names a field {@code Type/field}, and the result itself by nothing. */
+  static Misfit atSite(Misfit misfit, String site) {
+    if (site.isEmpty()) {
+      return misfit;
+    }
+    Symbol field = Symbol.intern(site);
+    return misfit
+        .with("type", Symbol.intern(field.getNamespace()))
+        .with("field", Symbol.intern(field.getName()))
+        .adding("It is in the field " + field.getName() + " of " + field.getNamespace());
+  }
+
+  /**
+   * Buffers that overlap are one allocation, which starts where the lowest does. With starts and
+   * ends sorted apart, a start is such a lowest one if the end before it does not lie beyond it.
+   */
+  private void sift(int count) {
+    long[] starts = new long[count];
+    long[] ends = new long[count];
+    int candidates = 0;
+    for (int i = 0; i < count; i++) {
+      long address = field(i, Abi.Call.CLAIM_ADDRESS);
+      long bytes = field(i, Abi.Call.CLAIM_BYTES);
+      // With a corrupt length the address is in doubt too, unless the tracker vouches for it.
+      if (!isCallMemory(address) && (bytes > 0 || (tracked && Tracker.knows(address)))) {
+        starts[candidates] = address;
+        ends[candidates++] = address + Math.max(bytes, 1);
+      }
+    }
+    Addresses.sort(starts, candidates);
+    Addresses.sort(ends, candidates);
+    for (int i = 0; i < candidates; i++) {
+      if ((i == 0 || starts[i] >= ends[i - 1]) && isFreeable(starts[i], count)) {
+        starts[kept++] = starts[i];
+      }
+    }
+    for (int i = 0; i < kept; i++) {
+      Memory.setWord(list + (long) i * Abi.Call.CLAIM_SIZE + Abi.Call.CLAIM_ADDRESS, starts[i]);
+    }
+  }
+
+  private boolean isFreeable(long address, int count) {
+    if (Images.isStatic(address)) {
+      return false;
+    }
+    boolean fromMalloc = tracked ? Tracker.knows(address) : address % MALLOC_ALIGNMENT == 0;
+    if (!fromMalloc && foreign == null) {
+      foreign = foreign(address, count);
+    }
+    return fromMalloc;
+  }
+
+  private boolean isCallMemory(long address) {
+    long chunk = Memory.word(memory.call() + Abi.Call.CHUNKS);
+    for (; chunk != 0; chunk = Memory.word(chunk + Abi.Call.CHUNK_NEXT)) {
+      if (Long.compareUnsigned(address - chunk, Memory.word(chunk + Abi.Call.CHUNK_BYTES)) < 0) {
+        return true;
+      }
+    }
+    return memory.contains(address);
+  }
+
+  private Misfit foreign(long address, int count) {
+    int index = 0;
+    while (index < count - 1 && field(index, Abi.Call.CLAIM_ADDRESS) != address) {
+      index++;
+    }
+    Misfit misfit =
+        new Misfit(
+            "foreign-allocation",
+            "has a buffer that std.heap.c_allocator did not hand out, so it was not freed. An owned"
+                + " buffer must be a whole c_allocator allocation; mark any other as :borrowed");
+    return atSite(misfit, Memory.terminatedString(field(index, Abi.Call.CLAIM_SITE)));
+  }
+
+  private long field(int index, int offset) {
+    return Memory.word(list + (long) index * Abi.Call.CLAIM_SIZE + offset);
+  }
+}

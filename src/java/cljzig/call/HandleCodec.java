@@ -1,0 +1,71 @@
+package cljzig.call;
+
+import cljzig.contract.Data;
+import cljzig.contract.Type;
+import cljzig.layout.Passing;
+import clojure.lang.Keyword;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A handle as its address.
+ *
+ * @param layout the hash of the Zig type's layout; zero matches any
+ * @param destroy the function that closes one, or zero if results are bare
+ */
+record HandleCodec(Keyword tag, long layout, Callee callee, long destroy) implements WordCodec {
+  static HandleCodec of(Type.Handle type, boolean owned, Callee callee) {
+    int index = Passing.indexOf(Passing.handles(callee.spec()), type);
+    return new HandleCodec(
+        Keyword.intern(type.tag()),
+        Memory.word(callee.export("__layout_" + index)),
+        callee,
+        owned ? callee.export("__close_" + index) : 0);
+  }
+
+  /** Checks the handle and keeps it open. The caller must then {@link #release} it. */
+  @Override
+  @SuppressWarnings("ReferenceEquality")
+  public long encode(@Nullable Object value) {
+    if (!(value instanceof NativeHandle handle) || handle.tag != tag) {
+      throw mismatch(value);
+    }
+    if (handle.layout != layout && handle.layout != 0 && layout != 0) {
+      throw stale();
+    }
+    if (handle instanceof OwnedHandle owned) {
+      owned.enter();
+    }
+    return handle.address;
+  }
+
+  static void release(@Nullable Object value) {
+    if (value instanceof OwnedHandle owned) {
+      owned.leave();
+    }
+  }
+
+  @Override
+  public @Nullable Object decode(long address) {
+    if (address == 0) {
+      return null;
+    }
+    return destroy == 0
+        ? new NativeHandle(tag, layout, address)
+        : new OwnedHandle(tag, layout, address, callee, destroy);
+  }
+
+  private Misfit mismatch(@Nullable Object value) {
+    String actual = value instanceof NativeHandle ? value.toString() : Data.describe(value);
+    return new Misfit("handle-type-mismatch", "must be a [:handle " + tag.sym + "], but is " + actual)
+        .with("expected", tag.sym)
+        .with("actual", Misfit.brief(value));
+  }
+
+  private Misfit stale() {
+    return new Misfit(
+            "stale-handle",
+            "was made for another layout of " + tag.sym + " than this function was built with."
+                + " Evaluate again the functions that use " + tag.sym + ", and make a new handle")
+        .with("type", tag.sym);
+  }
+}

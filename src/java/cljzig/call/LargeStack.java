@@ -1,0 +1,66 @@
+package cljzig.call;
+
+import cljzig.contract.Spec;
+import cljzig.contract.Type;
+import cljzig.contract.Types;
+import cljzig.layout.Layouts;
+import clojure.lang.Var;
+import java.lang.invoke.MethodHandle;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a call on a thread of its own, if it passes so much by value that the caller's stack might
+ * not hold Zig's copies of it. Overflowing the stack in native code would end the process.
+ */
+record LargeStack(MethodHandle spread, long stackBytes) {
+  private static final long MOST_ON_CALLERS_STACK = 32 * 1024;
+
+  /** Debug builds copy a value at each step between the wrapper and the body. */
+  private static final int COPIES = 12;
+
+  private static final long HEADROOM = 8 << 20;
+
+  static MethodHandle ifNeeded(MethodHandle call, Spec spec, Layouts layouts) {
+    long bytes = 0;
+    for (Type type : spec.types()) {
+      long largest = 0;
+      for (Type part : Types.reachable(List.of(type))) {
+        // Plain elements behind a pointer stay where they are.
+        boolean copied = part == type || !part.isPlain();
+        largest = Math.max(largest, copied ? layouts.of(part).size() : 0);
+      }
+      bytes += largest;
+    }
+    if (bytes <= MOST_ON_CALLERS_STACK) {
+      return call;
+    }
+    int count = call.type().parameterCount();
+    LargeStack runner = new LargeStack(call.asSpreader(Object[].class, count), bytes * COPIES + HEADROOM);
+    return Handles.bound(runner, "run").asCollector(Object[].class, count);
+  }
+
+  /** Like any native call, this one cannot be interrupted. */
+  @Nullable Object run(Object[] arguments) {
+    CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
+    Object bindings = Var.cloneThreadBindingFrame();
+    Runnable call =
+        () -> {
+          try {
+            Var.resetThreadBindingFrame(bindings);
+            result.complete((Object) spread.invokeExact(arguments));
+          } catch (Throwable t) {
+            result.completeExceptionally(new CompletionException(t));
+          }
+        };
+    Thread.ofPlatform().name("clj-zig-large-stack").stackSize(stackBytes).start(call);
+    try {
+      return result.join();
+    } catch (CompletionException e) {
+      throw Handles.rethrow(Objects.requireNonNull(e.getCause()));
+    }
+  }
+}

@@ -1,0 +1,68 @@
+package cljzig.call;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
+import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
+import static java.lang.foreign.ValueLayout.JAVA_SHORT_UNALIGNED;
+
+import java.lang.foreign.MemorySegment;
+import java.nio.charset.StandardCharsets;
+
+/**
+ * Native memory by address. One constant segment spans it all, so an access allocates nothing and
+ * its checks fold away; callers answer for an address being live.
+ */
+final class Memory {
+  @SuppressWarnings("restricted")
+  static final MemorySegment ALL = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
+
+  /** The longest array that a JVM can make. */
+  static final int MAX_LENGTH = Integer.MAX_VALUE - 8;
+
+  private Memory() {}
+
+  static long word(long address) {
+    return ALL.get(JAVA_LONG_UNALIGNED, address);
+  }
+
+  static void setWord(long address, long value) {
+    ALL.set(JAVA_LONG_UNALIGNED, address, value);
+  }
+
+  /** An integer of 1, 2, 4 or 8 bytes, zero-extended. */
+  static long get(long address, int bytes) {
+    return switch (bytes) {
+      case 1 -> Byte.toUnsignedLong(ALL.get(JAVA_BYTE, address));
+      case 2 -> Short.toUnsignedLong(ALL.get(JAVA_SHORT_UNALIGNED, address));
+      case 4 -> Integer.toUnsignedLong(ALL.get(JAVA_INT_UNALIGNED, address));
+      default -> word(address);
+    };
+  }
+
+  static void set(long address, int bytes, long value) {
+    switch (bytes) {
+      case 1 -> ALL.set(JAVA_BYTE, address, (byte) value);
+      case 2 -> ALL.set(JAVA_SHORT_UNALIGNED, address, (short) value);
+      case 4 -> ALL.set(JAVA_INT_UNALIGNED, address, (int) value);
+      default -> setWord(address, value);
+    }
+  }
+
+  /** Invalid UTF-8 becomes U+FFFD. */
+  static String string(long address, int length) {
+    if (length == 0) {
+      return "";
+    }
+    byte[] bytes = new byte[length];
+    MemorySegment.copy(ALL, JAVA_BYTE, address, bytes, 0, length);
+    return new String(bytes, StandardCharsets.UTF_8);
+  }
+
+  static String terminatedString(long address) {
+    int length = 0;
+    while (get(address + length, 1) != 0) {
+      length++;
+    }
+    return string(address, length);
+  }
+}

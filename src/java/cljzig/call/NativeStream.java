@@ -1,0 +1,122 @@
+package cljzig.call;
+
+import cljzig.contract.Failure;
+import clojure.lang.IFn;
+import clojure.lang.IReduceInit;
+import clojure.lang.Reduced;
+import java.lang.ref.Cleaner;
+import java.lang.ref.Reference;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A Zig iterator, which can be reduced once. It is disposed of when that reduction ends, when it is
+ * closed, or when it is collected unused. Until then it keeps its call's arguments alive.
+ */
+public final class NativeStream implements IReduceInit, AutoCloseable {
+  private static final Cleaner CLEANER = Cleaner.create();
+
+  private enum State {
+    FRESH,
+    REDUCING,
+    /** Closed during the reduction, which stops and disposes of the iterator itself. */
+    CLOSING,
+    DONE
+  }
+
+  private final Puller puller;
+  private final long iterator;
+  private final Cleaner.Cleanable disposal;
+  private final AtomicReference<State> state = new AtomicReference<>(State.FRESH);
+
+  NativeStream(Puller puller, long iterator, CallMemory arguments) {
+    this.puller = puller;
+    this.iterator = iterator;
+    this.disposal = CLEANER.register(this, () -> puller.dispose(iterator, arguments));
+  }
+
+  @Override
+  public @Nullable Object reduce(IFn f, @Nullable Object start) {
+    if (!state.compareAndSet(State.FRESH, State.REDUCING)) {
+      throw Failure.of("stream-consumed", "This stream of " + puller.callee().name() + " has been reduced or closed. Call the function again.")
+          .with("var", puller.callee().name())
+          .build();
+    }
+    try (Reduction reduction = new Reduction()) {
+      Object result = reduction.run(f, start);
+      return result instanceof Reduced reduced ? reduced.deref() : result;
+    }
+  }
+
+  @Override
+  public void close() {
+    if (state.compareAndSet(State.FRESH, State.DONE)) {
+      disposal.clean();
+    } else {
+      state.compareAndSet(State.REDUCING, State.CLOSING);
+    }
+  }
+
+  /** A resource, so that a panic in {@code deinit} does not hide an earlier exception. */
+  private final class Reduction implements AutoCloseable {
+    @Nullable Object run(IFn f, @Nullable Object start) {
+      CallMemory memory = CallMemory.acquire();
+      try {
+        long done = memory.allocate(Long.BYTES, Long.BYTES);
+        long batch = memory.allocateResult(puller.stride() * puller.batch(), puller.alignment());
+        return puller.step() == null ? inBatches(f, start, batch, done, memory) : oneByOne(f, start, batch, done, memory);
+      } finally {
+        memory.release();
+      }
+    }
+
+    /** Plain elements own nothing. Those that came before a panic are delivered before it. */
+    private @Nullable Object inBatches(IFn f, @Nullable Object start, long batch, long done, CallMemory memory) {
+      Reader element = puller.element();
+      long stride = puller.stride();
+      Object result = start;
+      while (isOpen()) {
+        long word = puller.pull(iterator, batch, done, memory);
+        Fault fault = Fault.isOne(word) ? Fault.take(word, puller.callee().library()) : null;
+        long count = fault == null ? word : Memory.word(done);
+        for (long i = 0; i < count; i++) {
+          result = f.invoke(result, element.read(batch + i * stride, 0));
+          if (result instanceof Reduced || !isOpen()) {
+            return result;
+          }
+        }
+        if (fault != null) {
+          throw Handles.rethrow(puller.callee().exception(fault));
+        }
+        if (count < puller.batch()) {
+          break;
+        }
+      }
+      return result;
+    }
+
+    /** Each other element is copied and freed like the result of a call. */
+    private @Nullable Object oneByOne(IFn f, @Nullable Object start, long wire, long done, CallMemory memory) {
+      Object result = start;
+      while (isOpen() && !(result instanceof Reduced)) {
+        Object element = puller.finish(puller.pull(iterator, wire, done, memory), memory);
+        if (Memory.word(done) == 0) {
+          break;
+        }
+        result = f.invoke(result, element);
+      }
+      return result;
+    }
+
+    private boolean isOpen() {
+      return state.getOpaque() == State.REDUCING;
+    }
+
+    @Override
+    public void close() {
+      state.set(State.DONE);
+      disposal.clean();
+      Reference.reachabilityFence(NativeStream.this);
+    }
+  }
+}

@@ -1,0 +1,70 @@
+package cljzig.call;
+
+import cljzig.contract.Type;
+import cljzig.layout.Layouts;
+import cljzig.layout.Passing;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The native side of a function's streams. As that function's decoder, it makes them.
+ *
+ * @param batch how many elements one pull asks for
+ * @param step the outcome of one pull, or null if the elements are plain
+ * @param free the address of {@code <symbol>__free}, or zero if the function takes no {@code Call}
+ */
+record Puller(
+    Callee callee, Reader element, long stride, int alignment, int batch, @Nullable Outcome step, long next, long close, long free)
+    implements Outcome.Decoder {
+
+  static Puller of(Type.Stream type, Callee callee, Readers readers, Layouts layouts) {
+    Reader element = Reader.Bulk.of(readers.result(type.element()));
+    Layouts.Layout layout = layouts.of(type.element());
+    long free = callee.export("__free");
+    Outcome.Decoder unlessEnded = (count, memory) -> count == 0 ? null : element.read(memory.result(), 0);
+    return new Puller(
+        callee,
+        element,
+        layout.size(),
+        layout.alignment(),
+        callee.spec().options().readAhead(),
+        type.element().isPlain() ? null : new Outcome(callee, unlessEnded, free, callee.library().isTracked()),
+        callee.export("__next"),
+        callee.export("__close"),
+        Passing.takesCall(callee.spec()) ? free : 0);
+  }
+
+  @Override
+  public Object decode(long iterator, CallMemory arguments) {
+    if (iterator == 0) {
+      throw new Misfit("corrupt-native-length", "is a null iterator");
+    }
+    NativeStream stream = new NativeStream(this, iterator, arguments);
+    arguments.keep();
+    return stream;
+  }
+
+  @Override
+  public boolean keepsMemory() {
+    return true;
+  }
+
+  long pull(long iterator, long elements, long done, CallMemory memory) {
+    return C.call(next, iterator, elements, batch, done, memory.call());
+  }
+
+  @Nullable Object finish(long word, CallMemory memory) {
+    return Objects.requireNonNull(step).finish(word, memory);
+  }
+
+  void dispose(long iterator, CallMemory arguments) {
+    try {
+      callee.unseal(C.call(close, iterator));
+    } finally {
+      if (free != 0) {
+        Claims.free(arguments, free);
+      }
+      arguments.release();
+    }
+  }
+}

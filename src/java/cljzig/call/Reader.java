@@ -1,0 +1,23 @@
+package cljzig.call;
+
+import org.jspecify.annotations.Nullable;
+
+/** Copies a value out of its wire form. {@link Readers} makes one for any type. */
+interface Reader {
+  /**
+   * Reads the value at {@code address}.
+   *
+   * @param depth how many times a recursive type has recurred above this value
+   */
+  @Nullable Object read(long address, int depth);
+
+  /** A reader that can also fill an array, in a loop that is compiled for its type alone. */
+  interface Bulk extends Reader {
+    /** Reads elements from number {@code first} on, of the array at {@code start}. */
+    void fill(@Nullable Object[] values, long start, long stride, int first, int depth);
+
+    static Bulk of(Reader element) {
+      return (Bulk) Handles.copyOf(BulkReader.class, element);
+    }
+  }
+}

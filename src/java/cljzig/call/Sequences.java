@@ -1,0 +1,44 @@
+package cljzig.call;
+
+import clojure.lang.Counted;
+import clojure.lang.ISeq;
+import clojure.lang.RT;
+import clojure.lang.Sequential;
+import java.util.Collection;
+
+/** Counts a collection that might never end. */
+final class Sequences {
+  /**
+   * The longest lazy sequence that is taken. The caller holds its head, so all of it stays on the
+   * heap, and an endless one must be refused well before that is full.
+   */
+  static final int MAX_UNCOUNTED = (int) Math.min(1 << 24, Runtime.getRuntime().maxMemory() / 512);
+
+  private Sequences() {}
+
+  static int count(Object collection) {
+    if (collection instanceof Counted counted) {
+      try {
+        return counted.count();
+      } catch (ArithmeticException _) {
+        throw tooLong("has more elements than an array can hold", Memory.MAX_LENGTH);
+      }
+    }
+    if (collection instanceof Collection<?> known && !(collection instanceof Sequential)) {
+      return known.size();
+    }
+    int count = 0;
+    for (ISeq rest = RT.seq(collection); rest != null; rest = rest.next()) {
+      if (++count > MAX_UNCOUNTED) {
+        throw tooLong(
+            "is a lazy sequence of more than " + MAX_UNCOUNTED + " elements. If it does end, pass a vector or an array",
+            MAX_UNCOUNTED);
+      }
+    }
+    return count;
+  }
+
+  private static Misfit tooLong(String complaint, long limit) {
+    return new Misfit("too-long", complaint).with("limit", limit);
+  }
+}
