@@ -42,6 +42,11 @@ public final class Failure {
     return this;
   }
 
+  public Failure withAll(@Nullable Object entries) {
+    data = Data.merge(data, entries);
+    return this;
+  }
+
   public Failure causedBy(@Nullable Throwable cause) {
     this.cause = cause;
     return this;

@@ -3,6 +3,7 @@ package cljzig.contract;
 import clojure.lang.IPersistentMap;
 import clojure.lang.IPersistentVector;
 import clojure.lang.Keyword;
+import clojure.lang.RT;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.List;
@@ -122,6 +123,36 @@ public record Signature(List<Argument> arguments, @Nullable Object result) {
       expanded.add(new Argument(argument.binding(), type, argument.rest()));
     }
     return new Signature(expanded, TypeForms.parse(result, aliases).form());
+  }
+
+  /** Each binding's {@code :or} values, as a vector form that evaluates them; null if none has any. */
+  public @Nullable Object defaults() {
+    List<Object> all = new ArrayList<>();
+    boolean any = false;
+    for (Argument argument : arguments) {
+      List<Object> forms = Data.items(RT.vals(Data.get(argument.binding(), "or")));
+      any |= !forms.isEmpty();
+      all.add(Data.vectorOf(forms));
+    }
+    return any ? Data.vectorOf(all) : null;
+  }
+
+  /** This signature, with the values of {@link #defaults} in place of their forms. */
+  public Signature withDefaults(@Nullable Object values) {
+    List<Argument> evaluated = new ArrayList<>();
+    for (Argument argument : arguments) {
+      Object binding = argument.binding();
+      if (Data.get(binding, "or") instanceof IPersistentMap forms) {
+        Object own = RT.nth(values, evaluated.size());
+        List<Object> locals = Data.items(RT.keys(forms));
+        for (int i = 0; i < locals.size(); i++) {
+          forms = forms.assoc(locals.get(i), RT.nth(own, i));
+        }
+        binding = Data.assoc((IPersistentMap) binding, "or", forms);
+      }
+      evaluated.add(new Argument(binding, argument.type(), argument.rest()));
+    }
+    return new Signature(evaluated, result);
   }
 
   /** The value of {@code clj-zig/normalize-signature}. */

@@ -69,4 +69,8 @@ public record Spec(
   public boolean mentions(Class<? extends Type> kind) {
     return !Types.reachable(types(), kind).isEmpty();
   }
+
+  public Spec withOptions(Options replacement) {
+    return new Spec(namespace, name, signature, symbol, parameters, resultForm, result, replacement);
+  }
 }

@@ -1,0 +1,105 @@
+(ns clj-zig
+  "Inspecting and rebuilding functions, and the steps of `defnz` as functions of
+  data. Require it with an alias: it defines `fn` and `symbol`."
+  (:refer-clojure :exclude [fn symbol])
+  (:require
+   [clj-zig.core]
+   [clj-zig.inspect :as inspect])
+  (:import
+   (cljzig.artifact Cache)
+   (cljzig.call Tracker)
+   (cljzig.contract Signature TypeForms)
+   (cljzig.define DataFunctions Definition)
+   (cljzig.layout Descriptors)
+   (cljzig.toolchain Toolchain)
+   (java.io File)))
+
+(doseq [v [#'inspect/source #'inspect/generated-source #'inspect/spec #'inspect/signature
+           #'inspect/library #'inspect/symbol #'inspect/status #'inspect/modules
+           #'inspect/source-mode #'inspect/source-file #'inspect/explain]]
+  (intern *ns* (with-meta (:name (meta v)) (dissoc (meta v) :ns :name)) @v))
+
+(defn recompile!
+  "Builds a `defnz` again, past the cache, with the namespace's present types,
+  declarations and options. Its files are not read again. Returns the Var.
+
+      (recompile! #'add)"
+  [v]
+  (Definition/recompile v))
+
+(defn clean!
+  "Deletes the cached libraries, or all of `dir`. Returns true, or nil if there
+  was nothing to delete. Functions that are loaded keep working.
+
+      (clean!) ;=> true"
+  ([] (clean! nil))
+  ([dir] (or (Cache/clean (when dir (.toPath (File. (str dir))))) nil)))
+
+(defn toolchain
+  "The Zig compiler in use, which is installed first if there is none.
+
+      (:version (toolchain)) ;=> \"0.16.0\""
+  []
+  (let [zig (Toolchain/get)]
+    {:zig (str (.executable zig)) :version (.version zig)}))
+
+(defn live-allocations
+  "What the functions under `:zig/track-allocations` have allocated and not freed.
+
+      (live-allocations) ;=> {:count 0, :bytes 0}"
+  []
+  (Tracker/liveAllocations))
+
+(defn normalize-type
+  "A type form as a map. Only its shape is checked.
+
+      (normalize-type [:slice :u8])
+      ;=> {:kind :slice, :const? false, :of {:kind :scalar, :name :u8}}"
+  [form]
+  (Descriptors/normalised (TypeForms/parse form)))
+
+(defn normalize-signature
+  "A signature as a map, with its types as they are written.
+
+      (normalize-signature '[x :i64 :ret :bool])
+      ;=> {:args [{:binding x, :type :i64}], :ret :bool}"
+  [signature]
+  (.toData (Signature/parse signature)))
+
+(defn build-spec
+  "Validates a contract. `:types` maps the names in it to descriptors, and
+  `:options` may hold the `:clj-zig/` options that affect calls.
+
+      (build-spec '{:ns user :name twice :signature [x :i64 :ret :i64]})"
+  [request]
+  (DataFunctions/buildSpec request))
+
+(defn generate-source
+  "The wrapper for a spec and a body, without the namespace's declarations.
+  With `{:mode :file :entry \"f\"}` it calls `f` instead.
+
+      (println (generate-source spec \"return 2 * x;\"))"
+  ([spec body] (generate-source spec body nil))
+  ([spec body options] (DataFunctions/generateSource spec body options)))
+
+(defn compile!
+  "Builds or finds the library for a spec and a body, and returns its artifact.
+  `generation` may hold `:mode`, `:entry`, `:aux-files` and `:options-extra`.
+
+      (:status (compile! spec \"return 2 * x;\")) ;=> :compiled"
+  ([spec body] (compile! spec body nil))
+  ([spec body generation] (DataFunctions/compile spec body generation)))
+
+(defn load!
+  "The function of an artifact. It takes one argument for each parameter.
+
+      ((load! (compile! spec \"return 2 * x;\")) 21) ;=> 42"
+  [artifact]
+  (DataFunctions/load artifact))
+
+(defn fn
+  "`compile!`, and then `load!`.
+
+      ((fn spec \"return 2 * x;\") 21) ;=> 42"
+  ([spec body] (load! (compile! spec body)))
+  ([spec body generation] (load! (compile! spec body generation))))

@@ -1,0 +1,26 @@
+(ns clj-zig.bake
+  "Builds a namespace's functions ahead of time, for a jar that needs no Zig."
+  (:import
+   (cljzig.artifact Target)
+   (cljzig.define Bakery)))
+
+(def default-targets
+  "What `:targets :all` stands for.
+
+      (first default-targets) ;=> {:id \"linux-x86_64\", :triple \"x86_64-linux-gnu\"}"
+  (mapv (fn [^Target target] {:id (.id target) :triple (.triple target)})
+        Target/DEFAULTS))
+
+(defn bake!
+  "Builds each `defnz` of a namespace for each target, into a resource folder.
+
+      (bake! {:ns 'my.lib :out \"resources\" :targets :all})
+
+  `:out` defaults to `\"resources\"`. `:targets` is `:all` (the default), `:host`,
+  or a vector of `{:id .. :triple ..}`. `:x86-64-v3 true` adds a variant for
+  newer processors to each x86-64 Linux target.
+
+  What is up to date is not built again, and what is stale is removed. Returns
+  a `{:var :target :resource :library}` for each library."
+  [request]
+  (Bakery/bake request))

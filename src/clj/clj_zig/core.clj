@@ -1,0 +1,104 @@
+(ns clj-zig.core
+  "The macros that define Zig functions, types and declarations in a namespace."
+  (:import
+   (cljzig.call NativeHandle)
+   (cljzig.contract Options)
+   (cljzig.define DeclarationForms Definition DefnzForm)
+   (java.io Writer)))
+
+(defmethod print-method NativeHandle [handle ^Writer out]
+  (.write out (str handle)))
+
+(defmacro defnz
+  "Defines a function whose body is Zig. A signature is `[binding type ... :ret type]`.
+
+      (defnz add [a :i64 b :i64 :ret :i64] \"return a + b;\")
+      (add 20 22) ;=> 42
+
+  The body is a string of statements, `{:zig/file \"path.zig\"}`, or an expression
+  that gives either. With no body, the function of that name in the namespace's
+  own `.zig` file is called; with no signature, that is read from the file too.
+
+  Evaluating the form builds and loads the function. If that fails, the last
+  good definition stays in place."
+  {:arglists '([name doc? attr-map? signature? body?]
+               [name doc? attr-map? (signature body) +])}
+  [& [name]]
+  `(.install (Definition/build ~(DefnzForm/expand &form)) (def ~name)))
+
+(defmacro defz
+  "Declares top-level Zig for the namespace's functions to use. `source` is a
+  string or `{:zig/file \"path.zig\"}`, and the Var holds its text.
+
+      (defz helpers \"fn square(x: i64) i64 { return x * x; }\")"
+  [name source]
+  `(def ~(vary-meta name assoc :clj-zig/decl true)
+     (DeclarationForms/declareText '~(DeclarationForms/site &form) '~name ~source)))
+
+(defn- def-type [form kind]
+  (let [data (DeclarationForms/expandType form kind)]
+    `(def ~(vary-meta (second form) merge {:clj-zig/type-layout true} (select-keys data [:doc]))
+       (DeclarationForms/declareType '~data))))
+
+(defmacro deftypez
+  "Declares a struct, which is a map in Clojure. The Var holds its descriptor.
+
+      (deftypez Point [x :f64 y :f64])
+
+  The options are `:packed true` and `:clj-zig/iter {:next \"f\" :deinit \"g\"}`."
+  {:arglists '([name doc? fields options?])}
+  [& _]
+  (def-type &form "struct"))
+
+(defmacro defrecordz
+  "Declares a struct that is returned as a record, and defines that record.
+
+      (defrecordz Greeting [text :string length :u32])"
+  {:arglists '([name doc? fields])}
+  [& [name]]
+  (let [{:keys [doc items] :as data} (DeclarationForms/expandType &form "record")]
+    `(do
+       (DeclarationForms/declareType '~data)
+       (defrecord ~name ~(vec (take-nth 2 items)))
+       ~@(when doc
+           [`(alter-meta! (var ~(symbol (str "map->" name))) assoc :doc ~doc)])
+       ~(symbol (str (namespace-munge *ns*) "." name)))))
+
+(defmacro defenumz
+  "Declares an enum, whose members are keywords in Clojure. The Var holds its
+  descriptor.
+
+      (defenumz Status [ok 0 not-found 1] {:backing :u8})"
+  {:arglists '([name doc? members options?])}
+  [& _]
+  (def-type &form "enum"))
+
+(defmacro defunionz
+  "Declares a tagged union, which is `[:member payload]` in Clojure, or
+  `[:member]` for a `:void` one. The Var holds its descriptor.
+
+      (defunionz Expr [num :i64 sum [:slice :const Expr] nothing :void])"
+  {:arglists '([name doc? members])}
+  [& _]
+  (def-type &form "union"))
+
+(defmacro declarez
+  "Announces types that are declared further down, so that types can refer to
+  each other through slices.
+
+      (declarez Entry)
+      (defunionz Value [number :f64 table [:slice :const Entry]])
+      (deftypez Entry [key :string value Value])"
+  [& names]
+  (let [site (DeclarationForms/site &form)]
+    (DeclarationForms/announce site names)
+    `(DeclarationForms/announce '~site '~names)))
+
+(defmacro zig-deps
+  "Sets the options of the functions that the namespace defines from here on,
+  in place of any earlier ones.
+
+      (zig-deps {:zig/optimize :ReleaseFast :c/link [\"m\"]})"
+  [options]
+  (Options/requireKnownKeys options)
+  `(DeclarationForms/declareOptions '~(DeclarationForms/site &form) ~options))

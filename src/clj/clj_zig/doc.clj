@@ -1,0 +1,51 @@
+(ns clj-zig.doc
+  "Markdown for the `defnz` functions of a namespace."
+  (:require
+   [clj-zig.inspect :as inspect]
+   [clojure.string :as str]))
+
+(defn- type-text [{:keys [kind of] :as type}]
+  (case kind
+    :scalar (name (:name type))
+    :named (str (:name type))
+    :string "string"
+    :slice (str "[:slice " (when (:const? type) ":const ") (type-text of) "]")
+    :stream (str "[:stream " (type-text of) "]")
+    (pr-str type)))
+
+(defn- parameter-table [params]
+  (str/join "\n" (list* "| Param | Type |"
+                        "|-------|------|"
+                        (for [{:keys [binding type]} params]
+                          (str "| `" binding "` | `" (type-text type) "` |")))))
+
+(defn emit-var
+  "The section for a `defnz` Var, or nil for any other.
+
+      (println (emit-var #'add))"
+  [v]
+  (when-let [{:keys [name params ret]} (inspect/spec v)]
+    (->> [(str "### " name)
+          (str "```clojure\n" (apply list name (map :binding params)) "\n```")
+          (:doc (meta v))
+          (when (seq params) (parameter-table params))
+          (str "**Returns:** `" (type-text ret) "`")]
+         (remove nil?)
+         (str/join "\n\n"))))
+
+(defn emit-namespace
+  "A page with the sections of a loaded namespace, in order of name.
+
+      (println (emit-namespace 'my.lib))"
+  [ns-sym]
+  (->> (sort-by key (ns-interns ns-sym))
+       (keep (comp emit-var val))
+       (str/join "\n\n---\n\n")
+       (str "# " ns-sym "\n\n")))
+
+(defn emit-namespace-to-file!
+  "Writes that page to `path`.
+
+      (emit-namespace-to-file! 'my.lib \"native.md\")"
+  [ns-sym path]
+  (spit path (emit-namespace ns-sym)))

@@ -1,0 +1,63 @@
+(ns ^:no-doc clj-zig.impl.spec
+  "Registers the specs of a function that has `:clj-zig/spec true`. Internal."
+  (:require
+   [clojure.spec.alpha :as s]))
+
+(defn- predicate
+  "The spec form for a normalised type, as an argument or as a result."
+  [{:keys [kind of layout] :as type} argument?]
+  (case kind
+    :scalar (case (:name type)
+              (:f16 :f32 :f64) `double?
+              (:i128 :u128 :u64 :usize) `integer?
+              :bool `boolean?
+              :void `nil?
+              `int?)
+    :string (if argument? `(s/or :string string? :bytes bytes?) `string?)
+    :bytes `bytes?
+    :named (cond
+             (:enum layout) (set (map (comp keyword :name) (:values layout)))
+             (:union layout) `vector?
+             :else `map?)
+    (:optional :nilable) `(s/nilable ~(predicate of argument?))
+    (:owned :borrowed :error-union) (predicate of argument?)
+    (:slice :array :stream) (if argument? `some? `(s/coll-of ~(predicate of false)))
+    :fn `ifn?
+    `some?))
+
+(defn- arguments
+  "The `s/cat` form for one arity."
+  [arglist {:keys [spec comptime-params]}]
+  (let [types (into {} (map (juxt :binding :type)) (:params spec))
+        [fixed [_ rest-binding]] (split-with (complement #{'&}) arglist)]
+    `(s/cat
+      ~@(mapcat (fn [position binding]
+                  (if (map? binding)
+                    [(keyword (str "arg" position)) `map?]
+                    [(keyword binding) (predicate (types binding) true)]))
+                (range)
+                fixed)
+      ~@(when rest-binding
+          [(keyword rest-binding) `(s/* ~(predicate (:of (types rest-binding)) true))])
+      ~@(mapcat (fn [{:keys [binding type]}]
+                  [(keyword binding) (predicate {:kind :scalar :name type} true)])
+                comptime-params))))
+
+(defn- one-of
+  "The only form, or `operator` over all of them."
+  [operator forms]
+  (if (next forms)
+    (cons operator (interleave (map #(keyword (str "arity-" %)) (range)) forms))
+    (first forms)))
+
+(defn register!
+  "Registers `:ns/f-args`, `:ns/f-ret` and the `s/fdef` of the Var `v`. Each of
+  `arities` is its arglist and its info."
+  [v arities]
+  (let [args-key (keyword (str (symbol v) "-args"))
+        ret-key (keyword (str (symbol v) "-ret"))
+        results (for [[_ info] arities] (predicate (-> info :spec :ret) false))]
+    (eval `(do
+             (s/def ~args-key ~(one-of `s/alt (map (partial apply arguments) arities)))
+             (s/def ~ret-key ~(one-of `s/or (distinct results)))
+             (s/fdef ~(symbol v) :args ~args-key :ret ~ret-key)))))

@@ -1,0 +1,87 @@
+package cljzig.define;
+
+import cljzig.artifact.BakedIndex;
+import cljzig.artifact.Target;
+import cljzig.contract.Data;
+import cljzig.contract.Failure;
+import cljzig.contract.Options;
+import cljzig.toolchain.Notices;
+import clojure.lang.RT;
+import clojure.lang.Sequential;
+import clojure.lang.Symbol;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What {@code bake!} was asked for. */
+record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3) {
+  private static final List<String> KEYS = List.of(":ns", ":out", ":targets", ":x86-64-v3");
+
+  static BakeRequest parse(Object request) {
+    for (Map.Entry<?, ?> entry : Data.entries(request)) {
+      if (!KEYS.contains(String.valueOf(entry.getKey()))) {
+        throw Failure.of("bad-option", "bake! takes " + String.join(", ", KEYS) + ", and not " + entry.getKey() + ".")
+            .with("key", entry.getKey())
+            .build();
+      }
+    }
+    if (!(Data.get(request, "ns") instanceof Symbol namespace)) {
+      throw Options.badOption("ns", Data.get(request, "ns"), "the symbol of a namespace");
+    }
+    Object out = Data.get(request, "out");
+    return new BakeRequest(
+        namespace, Path.of(out == null ? "resources" : out.toString()), targets(Data.get(request, "targets")), Data.isSet(request, "x86-64-v3"));
+  }
+
+  /** A namespace that was made at the REPL has no file to require. */
+  List<Definition> load() {
+    if (Definition.allIn(namespace).isEmpty()) {
+      RT.var("clojure.core", "require").invoke(namespace);
+    }
+    return Definition.allIn(namespace);
+  }
+
+  /** What uses this machine's C headers or libraries can be built for this machine alone. */
+  List<Target> targetsFor(Plan plan) {
+    Options options = plan.spec().options();
+    boolean links = !List.of("c", "m").containsAll(options.texts("c/link"));
+    List<Target> chosen = targets;
+    if (links || Options.PATHS.stream().anyMatch(key -> !options.texts(key).isEmpty())) {
+      Target host = Target.host();
+      // Only a native build searches the system's folders for a library.
+      chosen = List.of(links ? Target.portable(host.id(), null) : host);
+      List<String> skipped = targets.stream().map(Target::id).filter(id -> !id.equals(host.id())).toList();
+      Notices.say(
+          plan.spec().qualifiedName() + " is host-only, as it uses C headers or libraries."
+              + (skipped.isEmpty() ? "" : " Skipped: " + String.join(", ", skipped) + "."));
+    }
+    return v3 ? chosen.stream().flatMap(target -> target.withV3().stream()).toList() : chosen;
+  }
+
+  private static List<Target> targets(@Nullable Object form) {
+    if (form == null || Data.keyword("all").equals(form)) {
+      return Target.DEFAULTS;
+    }
+    if (Data.keyword("host").equals(form)) {
+      return List.of(Target.host());
+    }
+    if (!(form instanceof Sequential) || RT.seq(form) == null) {
+      throw Options.badOption("targets", form, ":all, :host, or a vector of {:id .. :triple ..}");
+    }
+    return Data.items(form).stream().map(BakeRequest::target).toList();
+  }
+
+  private static Target target(Object form) {
+    if (!(Data.get(form, "id") instanceof String id)) {
+      throw Options.badOption("targets", form, "maps with a string under :id");
+    }
+    if (!BakedIndex.isSafeTargetId(id)) {
+      throw Failure.of("unsafe-path-component", "The target id " + id + " cannot be the name of a folder.")
+          .with("component", Data.keyword("target"))
+          .with("value", id)
+          .build();
+    }
+    return Target.portable(id, Data.get(form, "triple") instanceof String triple ? triple : null);
+  }
+}

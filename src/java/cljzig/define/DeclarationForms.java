@@ -1,0 +1,135 @@
+package cljzig.define;
+
+import cljzig.codegen.Fragment;
+import cljzig.codegen.Source;
+import cljzig.contract.Type;
+import cljzig.contract.Data;
+import cljzig.contract.Failure;
+import cljzig.contract.Options;
+import cljzig.contract.Resolver;
+import cljzig.contract.TypeDeclaration;
+import cljzig.contract.TypeDeclarations;
+import cljzig.contract.TypeForms;
+import cljzig.layout.Descriptors;
+import cljzig.layout.Layouts;
+import clojure.lang.ExceptionInfo;
+import clojure.lang.IPersistentMap;
+import clojure.lang.ISeq;
+import clojure.lang.RT;
+import clojure.lang.Symbol;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The macros that declare things. A type is declared when its form is expanded, so that a later
+ * form of the same compilation can name it, and again when it is evaluated, which is all that
+ * happens in code that was compiled ahead of time.
+ */
+public final class DeclarationForms {
+  private DeclarationForms() {}
+
+  /** The form's site, as data for the other methods. */
+  public static IPersistentMap site(ISeq form) {
+    return Site.of(form).toData();
+  }
+
+  /**
+   * Validates and declares the type of a {@code (deftypez name doc? fields options?)} form or its
+   * like. Returns the data for {@link #declareType}, with aliases replaced.
+   */
+  public static IPersistentMap expandType(ISeq form, String kind) {
+    List<@Nullable Object> rest = new ArrayList<>(Data.items(form.next()));
+    if (rest.isEmpty() || !(rest.removeFirst() instanceof Symbol name)) {
+      throw Failure.of("malformed-fields", "A type's declaration starts with its name.").build();
+    }
+    Object doc = !rest.isEmpty() && rest.getFirst() instanceof String ? rest.removeFirst() : null;
+    Symbol namespace = Site.of(form).namespace();
+    IPersistentMap data =
+        Data.map(
+            "kind", kind,
+            "ns", namespace,
+            "name", Symbol.intern(null, name.getName()),
+            "doc", doc,
+            "items", RT.first(rest),
+            "options", kind.equals("record") ? null : RT.second(rest));
+    if (!(declare(data, new NamespaceTypes.Aliases(namespace)).declaration() instanceof TypeDeclaration.Fields declared)) {
+      return data;
+    }
+    List<Object> items = new ArrayList<>();
+    for (TypeDeclaration.Field field : declared.fields()) {
+      items.add(field.name().withMeta(null));
+      items.add(field.form().form());
+    }
+    return Data.assoc(data, "items", Data.vectorOf(items));
+  }
+
+  /** Returns the descriptor. */
+  public static @Nullable Object declareType(IPersistentMap data) {
+    return new Descriptors(Layouts.host()).descriptor(declare(data, null));
+  }
+
+  public static void announce(IPersistentMap site, @Nullable Object names) {
+    for (Object name : Data.items(names)) {
+      if (!(name instanceof Symbol symbol)) {
+        throw Failure.of("malformed-fields", "declarez takes the names of types, not " + Data.describe(name) + ".").build();
+      }
+      Site.fromData(site).declarations().announce(symbol);
+    }
+  }
+
+  /** Returns the text, or null if its file is absent and the namespace is baked. */
+  public static @Nullable String declareText(IPersistentMap siteData, Symbol name, @Nullable Object value) {
+    Site site = Site.fromData(siteData);
+    String path = value instanceof IPersistentMap ? Options.of(value).text("zig/file") : null;
+    if (path == null && !(value instanceof String)) {
+      throw Failure.of("malformed-defz", "The defz " + name + " takes a string or {:zig/file ..}, not " + Data.describe(value) + ".")
+          .with("var", name)
+          .build();
+    }
+    Source source;
+    try {
+      source =
+          path == null
+              ? Source.of(String.valueOf(value), new LiteralOrigin(site, "defz " + name))
+              : WrittenBody.read(path, site.candidates(path), new SourceFiles());
+    } catch (ExceptionInfo e) {
+      site.declarations().declareText(name, List.of(), WrittenBody.excusedByBaking(e, site));
+      return null;
+    }
+    site.declarations().declareText(name, Fragment.declarations(source), null);
+    return source.text();
+  }
+
+  public static void declareOptions(IPersistentMap siteData, @Nullable Object options) {
+    if (options != null && !(options instanceof IPersistentMap)) {
+      throw Failure.of("bad-option", "zig-deps takes a map, not " + Data.describe(options) + ".").build();
+    }
+    Site site = Site.fromData(siteData);
+    site.declarations().setOptions(OptionPaths.absolute(Options.of(options), site).without(Options.OF_ONE_FUNCTION));
+  }
+
+  private static Type.Declared declare(IPersistentMap data, TypeForms.@Nullable Aliases aliases) {
+    Symbol namespace = (Symbol) data.valAt(Data.keyword("ns"));
+    Symbol name = (Symbol) data.valAt(Data.keyword("name"));
+    TypeDeclarations forms = new TypeDeclarations(namespace, name);
+    Object items = Data.get(data, "items");
+    Object options = Data.get(data, "options");
+    try {
+      TypeDeclaration declaration =
+          switch (String.valueOf(Data.get(data, "kind"))) {
+            case "enum" -> forms.enumeration(items, options);
+            case "union" -> forms.union(items, aliases);
+            case "record" -> forms.struct(items, null, Symbol.intern(namespace.toString(), "map->" + name), aliases);
+            default -> forms.struct(items, options, null, aliases);
+          };
+      Type.Declared type = new Resolver(namespace, NamespaceTypes.SCOPE).declare(declaration);
+      Layouts.host().of(type);
+      Declarations.of(namespace).declareType(declaration);
+      return type;
+    } catch (ExceptionInfo e) {
+      boolean placed = Data.get(e.getData(), "type") != null;
+      throw Failure.restating(e, placed ? e.getMessage() : "In " + name + ": " + e.getMessage()).with("type", name).build();
+    }
+  }
+}

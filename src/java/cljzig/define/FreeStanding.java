@@ -1,0 +1,89 @@
+package cljzig.define;
+
+import cljzig.artifact.AtomicFiles;
+import cljzig.artifact.Cache;
+import cljzig.artifact.Recipe;
+import cljzig.artifact.Target;
+import cljzig.artifact.ZigBuild;
+import cljzig.contract.Data;
+import cljzig.contract.Failure;
+import cljzig.contract.Options;
+import cljzig.toolchain.Folders;
+import cljzig.toolchain.Toolchain;
+import clojure.lang.IPersistentMap;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Zig that stands on its own, with no signature, no namespace and no cache. */
+public final class FreeStanding {
+  private FreeStanding() {}
+
+  /** {@code clj-zig.compile/compile!}. */
+  public static IPersistentMap compile(Object request) throws IOException {
+    Path source = path(request, "source-path");
+    Path library = path(request, "library-path");
+    AtomicFiles.write(source, text(request, "source").getBytes(StandardCharsets.UTF_8));
+    for (Object file : Data.items(Data.get(request, "aux-files"))) {
+      AtomicFiles.write(path(file, "path"), text(file, "text").getBytes(StandardCharsets.UTF_8));
+    }
+    ZigBuild.Result result = ZigBuild.run(recipe(request, source), Toolchain.get(), new Cache());
+    if (result.library() == null) {
+      Files.deleteIfExists(library);
+      Object context = Data.get(request, "ctx");
+      Object what = Data.get(context, "var") == null ? source : "defnz " + Data.get(context, "var");
+      Failure failure =
+          Failure.of("zig/compile-failed", "Could not compile " + what + ".")
+              .withAll(context)
+              .with("zig/source-path", source.toString())
+              .with("zig/stderr", result.stderr())
+              .with("zig/exit-code", (long) result.exitCode());
+      throw Explanation.explained(failure.build());
+    }
+    AtomicFiles.write(library, result.library());
+    return Data.map("library", library.toString(), "source-path", source.toString());
+  }
+
+  /** {@code clj-zig.zigtest/run-zig-test}. */
+  public static IPersistentMap test(String source) throws IOException {
+    Path folder = Files.createTempDirectory("clj-zig-test");
+    try {
+      Files.writeString(folder.resolve("test.zig"), source);
+      Toolchain.Result result = Toolchain.get().run(List.of("test", "-lc", "--cache-dir", "cache", "--color", "off", "test.zig"), folder);
+      String output = Stream.of(result.stdout(), result.stderr()).filter(text -> !text.isBlank()).collect(Collectors.joining("\n"));
+      return result.exitCode() == 0 ? Data.map("pass", true) : Data.map("pass", false, "output", output);
+    } finally {
+      Folders.deleteTree(folder);
+    }
+  }
+
+  /** The source is compiled where it lies, beside its imports. */
+  private static Recipe recipe(Object request, Path source) {
+    SortedMap<String, Path> modules = new TreeMap<>();
+    for (Map.Entry<?, ?> module : Data.entries(Data.get(request, "module-roots"))) {
+      modules.put(String.valueOf(module.getKey()), Path.of(String.valueOf(module.getValue())).toAbsolutePath());
+    }
+    Options options = OptionPaths.absolute(Options.ofUnqualified(Data.get(request, "options")), Site.here());
+    Target target = Data.get(request, "target") instanceof String triple ? Target.portable(triple, triple) : Target.local(options.text("zig/cpu"));
+    return new Recipe(source.toString(), new TreeMap<>(), options, modules, new TreeMap<>(), target, false);
+  }
+
+  private static Path path(Object map, String key) {
+    return Path.of(text(map, key)).toAbsolutePath().normalize();
+  }
+
+  private static String text(Object map, String key) {
+    Object value = Data.get(map, key);
+    if (value == null) {
+      throw Options.badOption(key, null, "a string");
+    }
+    return value.toString();
+  }
+}

@@ -1,0 +1,114 @@
+package cljzig.define;
+
+import cljzig.artifact.BakedIndex;
+import cljzig.artifact.Digest;
+import cljzig.codegen.Body;
+import cljzig.codegen.Fragment;
+import cljzig.contract.ModuleRef;
+import cljzig.contract.Options;
+import cljzig.contract.Spec;
+import cljzig.contract.Type;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Which function a baked library is, in terms of what its author wrote and nothing that is
+ * generated. Jars that are already published depend on these digests, so they must never change.
+ *
+ * <p>A consumer checks each recorded input that it has, and takes on trust a file that it lacks.
+ */
+record Identity(Plan plan) {
+  private static final List<String> FLAGS =
+      List.of("zig/single-threaded", "zig/pic", "zig/stack-check", "zig/track-allocations");
+
+  /** A digest of what the function's own form says, less paths, which differ between machines. */
+  String contract() {
+    Spec spec = plan.spec();
+    Digest digest = new Digest().add(spec.symbol()).add(spec.resultForm().text());
+    for (Spec.Parameter parameter : spec.parameters()) {
+      digest.add(parameter.binding().getName()).add(parameter.form().text());
+    }
+    switch (plan.body()) {
+      case Body.Raw _ -> digest.add("raw");
+      case Body.File file -> digest.add("file " + file.entry());
+      case Body.Inline inline -> {
+        digest.add("inline " + Digest.ofText(inline.source().text()));
+        for (Body.Constant constant : inline.constants()) {
+          digest.add(constant.name().getName() + " " + constant.type().zigName() + " " + constant.bits());
+        }
+      }
+    }
+    Options options = spec.options();
+    digest.add(options.optimize()).add(String.join(" ", options.texts("c/link"))).add("panic " + options.text("zig/panic-fn"));
+    for (String flag : FLAGS) {
+      digest.add(options.isSet(flag) ? flag : "");
+    }
+    for (ModuleRef module : options.modules()) {
+      digest.add("module " + module.name());
+    }
+    return digest.key();
+  }
+
+  /** A digest of each thing that the form leads to, by kind and name. */
+  SortedMap<String, String> inputs() {
+    SortedMap<String, String> inputs = new TreeMap<>();
+    if (plan.body().source().origin() instanceof Origin.OfFile) {
+      inputs.put("file:", Digest.ofText(plan.body().source().text()));
+    }
+    for (Fragment text : plan.reach().texts().values()) {
+      inputs.put(keyOf(text), Digest.ofText(text.text()));
+    }
+    for (Type.Declared type : plan.reach().types().values()) {
+      inputs.put("type:" + type.zigName(), digestOf(type));
+    }
+    for (String path : plan.imports().contents().keySet()) {
+      inputs.put("file:" + path, plan.imports().digest(path));
+    }
+    for (Map.Entry<String, String> external : plan.externals().digests().entrySet()) {
+      // A shared library of the consumer's own may well be another build of it.
+      if (!external.getKey().startsWith("library:")) {
+        inputs.put(external.getKey(), external.getValue());
+      }
+    }
+    return inputs;
+  }
+
+  /** The first of a baked function's inputs that is different here, or null if none is. */
+  @Nullable String firstDifference(BakedIndex.Function baked) {
+    SortedMap<String, String> inputs = inputs();
+    for (Map.Entry<String, String> recorded : baked.inputs().entrySet()) {
+      String key = recorded.getKey();
+      String current = inputs.containsKey(key) ? inputs.get(key) : lookUp(key);
+      boolean declaration = key.startsWith("text:") || key.startsWith("type:");
+      if (current == null ? declaration && plan.missing() == null : !current.equals(recorded.getValue())) {
+        return key;
+      }
+    }
+    return null;
+  }
+
+  /** A declaration that was not reached here, since the file that names it is absent. */
+  private @Nullable String lookUp(String key) {
+    String name = key.substring(key.indexOf(':') + 1);
+    if (key.startsWith("type:")) {
+      return plan.scope().type(name) instanceof Type.Declared type ? digestOf(type) : null;
+    }
+    for (Fragment ambient : plan.scope().ambient()) {
+      if (keyOf(ambient).equals(key)) {
+        return Digest.ofText(ambient.text());
+      }
+    }
+    return key.startsWith("text:") && plan.scope().text(name) instanceof Fragment text ? Digest.ofText(text.text()) : null;
+  }
+
+  private static String keyOf(Fragment text) {
+    return "text:" + (text.name() instanceof String name ? name : Digest.ofText(text.text()));
+  }
+
+  private static String digestOf(Type.Declared type) {
+    return Digest.ofText(type.declaration().canonical());
+  }
+}

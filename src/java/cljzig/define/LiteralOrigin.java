@@ -1,0 +1,82 @@
+package cljzig.define;
+
+import cljzig.codegen.Position;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Zig text that is a string in a Clojure form. A string carries no position, so when one is wanted
+ * the defining file is searched for the literal. Text that is not there is counted from its start.
+ */
+final class LiteralOrigin implements Origin {
+  private final Site site;
+  private final String label;
+  private @Nullable Found found;
+  private boolean searched;
+
+  @SuppressWarnings("ArrayRecordComponent")
+  private record Found(Location file, String fileText, int[] offsets) {}
+
+  LiteralOrigin(Site site, String label) {
+    this.site = site;
+    this.label = label;
+  }
+
+  /** The position of the form itself; where it has no file, the start of {@code standIn}. */
+  static Position ofForm(Site site, String standIn, String label) {
+    for (Location file : site.definingFiles()) {
+      String text = site.line() > 0 && site.hasFile() ? read(file) : null;
+      if (text != null) {
+        return Position.in(text, offsetOf(site, text), file.forEditors(), file.name());
+      }
+    }
+    return Position.in(standIn, 0, null, label);
+  }
+
+  @Override
+  public synchronized Position locate(String text, int offset) {
+    if (!searched) {
+      found = search(text);
+      searched = true;
+    }
+    return found == null
+        ? Position.in(text, offset, null, label)
+        : Position.in(found.fileText(), found.offsets()[offset], found.file().forEditors(), found.file().name());
+  }
+
+  @Override
+  public List<Location> candidates(String relative) {
+    return site.candidates(relative);
+  }
+
+  private @Nullable Found search(String literal) {
+    for (Location file : site.definingFiles()) {
+      String text = read(file);
+      int[] offsets = text == null ? null : StringLiterals.find(text, literal, offsetOf(site, text));
+      if (text != null && offsets != null) {
+        return new Found(file, text, offsets);
+      }
+    }
+    return null;
+  }
+
+  private static int offsetOf(Site site, String text) {
+    int start = 0;
+    for (int line = 1; line < site.line() && text.indexOf('\n', start) >= 0; line++) {
+      start = text.indexOf('\n', start) + 1;
+    }
+    return Math.min(start + Math.max(site.column() - 1, 0), text.length());
+  }
+
+  /** As Clojure's reader sees it, which turns every line ending into a line feed. */
+  static @Nullable String read(Location file) {
+    try {
+      byte[] bytes = file.read();
+      return bytes == null ? null : new String(bytes, StandardCharsets.UTF_8).replace("\r\n", "\n").replace('\r', '\n');
+    } catch (IOException _) {
+      return null;
+    }
+  }
+}

@@ -1,0 +1,102 @@
+package cljzig.define;
+
+import cljzig.artifact.BakedResources;
+import cljzig.codegen.Body;
+import cljzig.codegen.Header;
+import cljzig.codegen.Source;
+import cljzig.contract.Failure;
+import cljzig.contract.Names;
+import cljzig.contract.Options;
+import clojure.lang.ExceptionInfo;
+import clojure.lang.Symbol;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A function's body, as it was read when its form was evaluated.
+ *
+ * @param givenFiles files that came as text, by relative path
+ * @param missing why the body is empty: its file is absent, and a baked library may stand in
+ */
+record WrittenBody(Body body, SourceFiles files, Map<String, String> givenFiles, @Nullable ExceptionInfo missing) {
+
+  static WrittenBody inline(Site site, Symbol name, String text) {
+    return new WrittenBody(new Body.Inline(literal(site, name, text), List.of()), new SourceFiles(), Map.of(), null);
+  }
+
+  static Source literal(Site site, Symbol name, String text) {
+    return Source.of(text, new LiteralOrigin(site, "body of " + name.getName()));
+  }
+
+  /** From the file that {@code :zig/file} names, or else from the namespace's own. */
+  static WrittenBody fromFile(Site site, Symbol name, Options options) {
+    SourceFiles files = new SourceFiles();
+    String path = options.text("zig/file");
+    Source source;
+    ExceptionInfo missing = null;
+    try {
+      source = path == null ? namespaceFile(site, files) : read(path, site.candidates(path), files);
+      requireOwnHeader(site, source);
+    } catch (ExceptionInfo e) {
+      missing = excusedByBaking(e, site);
+      source = literal(site, name, "");
+    }
+    Body body = options.isSet("zig/raw") ? new Body.Raw(source) : new Body.File(source, entry(name, options));
+    return new WrittenBody(body, files, Map.of(), missing);
+  }
+
+  /** Returns a failure to find a file if the namespace is baked, and throws it otherwise. */
+  static ExceptionInfo excusedByBaking(ExceptionInfo failure, Site site) {
+    if (Failure.hasCode(failure, "zig-file-not-found") && BakedResources.isBaked(site.namespace().toString())) {
+      return failure;
+    }
+    throw failure;
+  }
+
+  static Source namespaceFile(Site site, SourceFiles files) {
+    List<Location> candidates = site.namespaceFiles();
+    if (!site.hasFile() && files.first(candidates) == null) {
+      throw Failure.of(
+              "no-namespace-file",
+              "A defnz without a body uses its namespace's .zig file, and " + site.namespace()
+                  + " is not being loaded from a file. Give it a body, or {:zig/file \"path.zig\"}.")
+          .build();
+    }
+    return read(candidates.getFirst().path(), candidates, files);
+  }
+
+  static Source read(String path, List<Location> candidates, SourceFiles files) {
+    SourceFiles.Found found = files.first(candidates);
+    if (found == null) {
+      throw SourceFiles.notFound(path, candidates);
+    }
+    return found.source();
+  }
+
+  static String entry(Symbol name, Options options) {
+    String given = options.text("zig/fn");
+    if (given == null && !Names.isIdentifier(Names.plain(name))) {
+      throw Failure.of("entry-name-needed", name + " is no Zig identifier, so name its function with :zig/fn.")
+          .with("name", name)
+          .build();
+    }
+    return given == null ? Names.plain(name) : given;
+  }
+
+  WrittenBody with(List<Body.Constant> constants) {
+    return new WrittenBody(new Body.Inline(body.source(), constants), files, givenFiles, missing);
+  }
+
+  private static void requireOwnHeader(Site site, Source source) {
+    String declared = Header.namespaceOf(source);
+    String expected = site.namespace().toString();
+    if (declared != null && !declared.equals(expected) && source.origin() instanceof Origin.OfFile(Location file)) {
+      throw Failure.of("namespace-mismatch", file.name() + " says that it belongs to " + declared + ", not to " + expected + ".")
+          .with("clj-zig/file", file.address())
+          .with("clj-zig/declared", declared)
+          .with("clj-zig/expected", expected)
+          .build();
+    }
+  }
+}
