@@ -3,7 +3,7 @@
 
 const std = @import("std");
 
-pub inline fn from(comptime T: type, word: u64) T {
+pub fn from(comptime T: type, word: u64) T {
     @setRuntimeSafety(false);
     return switch (@typeInfo(T)) {
         .bool => @as(u8, @truncate(word)) != 0,
@@ -13,7 +13,7 @@ pub inline fn from(comptime T: type, word: u64) T {
     };
 }
 
-pub inline fn of(value: anytype) u64 {
+pub fn of(value: anytype) u64 {
     const T = @TypeOf(value);
     return switch (@typeInfo(T)) {
         .void => 0,

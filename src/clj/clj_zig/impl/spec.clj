@@ -1,5 +1,6 @@
-(ns ^:no-doc clj-zig.impl.spec
+(ns clj-zig.impl.spec
   "Registers the specs of a function that has `:clj-zig/spec true`. Internal."
+  {:no-doc true}
   (:require
    [clojure.spec.alpha :as s]))
 
@@ -31,17 +32,17 @@
   (let [types (into {} (map (juxt :binding :type)) (:params spec))
         [fixed [_ rest-binding]] (split-with (complement #{'&}) arglist)]
     `(s/cat
-      ~@(mapcat (fn [position binding]
-                  (if (map? binding)
-                    [(keyword (str "arg" position)) `map?]
-                    [(keyword binding) (predicate (types binding) true)]))
-                (range)
-                fixed)
-      ~@(when rest-binding
-          [(keyword rest-binding) `(s/* ~(predicate (:of (types rest-binding)) true))])
-      ~@(mapcat (fn [{:keys [binding type]}]
-                  [(keyword binding) (predicate {:kind :scalar :name type} true)])
-                comptime-params))))
+       ~@(mapcat (fn [position binding]
+                   (if (map? binding)
+                     [(keyword (str "arg" position)) `map?]
+                     [(keyword binding) (predicate (types binding) true)]))
+                 (range)
+                 fixed)
+       ~@(when rest-binding
+           [(keyword rest-binding) `(s/* ~(predicate (:of (types rest-binding)) true))])
+       ~@(mapcat (fn [{:keys [binding type]}]
+                   [(keyword binding) (predicate {:kind :scalar :name type} true)])
+                 comptime-params))))
 
 (defn- one-of
   "The only form, or `operator` over all of them."

@@ -17,7 +17,8 @@ public final class AtomicFiles {
 
   /** Into a folder that exists. */
   static void write(Path file, byte[] content, boolean executable) throws IOException {
-    Path partial = file.resolveSibling(Long.toHexString(ThreadLocalRandom.current().nextLong()) + ".partial");
+    Path partial =
+        file.resolveSibling(Long.toHexString(ThreadLocalRandom.current().nextLong()) + ".partial");
     try {
       Files.write(partial, content);
       partial.toFile().setExecutable(executable);

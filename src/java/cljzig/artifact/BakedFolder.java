@@ -28,7 +28,8 @@ public final class BakedFolder {
     for (BakedIndex.Function function : earlier) {
       for (BakedIndex.Library library : function.libraries().values()) {
         Path file = pathOf(library.resource());
-        if (Files.isRegularFile(file) && Digest.ofBytes(Files.readAllBytes(file)).equals(library.digest())) {
+        if (Files.isRegularFile(file)
+            && Digest.ofBytes(Files.readAllBytes(file)).equals(library.digest())) {
           intact.put(library.resource(), library);
         }
       }
@@ -48,7 +49,9 @@ public final class BakedFolder {
   public Map<String, BakedIndex.Library> librariesStillGoodFor(BakedIndex.Function function) {
     Map<String, BakedIndex.Library> good = new HashMap<>();
     for (BakedIndex.Function old : earlier) {
-      if (old.name().equals(function.name()) && old.contract().equals(function.contract()) && old.inputs().equals(function.inputs())) {
+      if (old.name().equals(function.name())
+          && old.contract().equals(function.contract())
+          && old.inputs().equals(function.inputs())) {
         good.putAll(old.libraries());
       }
     }
@@ -88,7 +91,11 @@ public final class BakedFolder {
   private List<BakedIndex.Function> readIndex() throws IOException {
     Path file = pathOf(BakedIndex.resource(namespace));
     try {
-      return Files.exists(file) ? BakedIndex.parse(new String(Files.readAllBytes(file), StandardCharsets.UTF_8), file.toString()).functions() : List.of();
+      return Files.exists(file)
+          ? BakedIndex.parse(
+                  new String(Files.readAllBytes(file), StandardCharsets.UTF_8), file.toString())
+              .functions()
+          : List.of();
     } catch (ExceptionInfo unreadable) {
       return List.of();
     }

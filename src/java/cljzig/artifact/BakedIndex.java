@@ -16,7 +16,9 @@ import java.util.TreeMap;
  * release must read what this one writes.
  */
 public record BakedIndex(List<Function> functions) {
-  /** Covers this file's shape, the digests in it, and all that {@code cljzig.call.Abi} describes. */
+  /**
+   * Covers this file's shape, the digests in it, and all that {@code cljzig.call.Abi} describes.
+   */
   public static final long FORMAT = 1;
 
   static final String LIBRARIES = "clj-zig/native";
@@ -29,7 +31,10 @@ public record BakedIndex(List<Function> functions) {
    * @param libraries by target id
    */
   public record Function(
-      String name, String contract, SortedMap<String, String> inputs, SortedMap<String, Library> libraries) {}
+      String name,
+      String contract,
+      SortedMap<String, String> inputs,
+      SortedMap<String, Library> libraries) {}
 
   public record Library(String resource, String digest) {}
 
@@ -63,7 +68,12 @@ public record BakedIndex(List<Function> functions) {
     if (!Long.valueOf(FORMAT).equals(format)) {
       throw Failure.of(
               "unsupported-bake-format",
-              where + " has format " + format + ", and this clj-zig reads format " + FORMAT + ". Upgrade clj-zig.")
+              where
+                  + " has format "
+                  + format
+                  + ", and this clj-zig reads format "
+                  + FORMAT
+                  + ". Upgrade clj-zig.")
           .with("format", format)
           .build();
     }
@@ -79,7 +89,8 @@ public record BakedIndex(List<Function> functions) {
             String.valueOf(library.getKey()),
             new Library(text(library.getValue(), "resource"), text(library.getValue(), "digest")));
       }
-      functions.add(new Function(text(function, "name"), text(function, "contract"), inputs, libraries));
+      functions.add(
+          new Function(text(function, "name"), text(function, "contract"), inputs, libraries));
     }
     return new BakedIndex(functions);
   }
@@ -91,9 +102,14 @@ public record BakedIndex(List<Function> functions) {
       StringJoiner inputs = new StringJoiner("\n    ", "{", "}");
       function.inputs().forEach((name, digest) -> inputs.add(quote(name) + " " + quote(digest)));
       StringJoiner libraries = new StringJoiner("\n    ", "{", "}");
-      function.libraries().forEach(
-          (target, library) ->
-              libraries.add("%s {:resource %s :digest %s}".formatted(quote(target), quote(library.resource()), quote(library.digest()))));
+      function
+          .libraries()
+          .forEach(
+              (target, library) ->
+                  libraries.add(
+                      "%s {:resource %s :digest %s}"
+                          .formatted(
+                              quote(target), quote(library.resource()), quote(library.digest()))));
       all.add(
           "{:name %s\n   :contract %s\n   :inputs\n   %s\n   :libraries\n   %s}"
               .formatted(quote(function.name()), quote(function.contract()), inputs, libraries));

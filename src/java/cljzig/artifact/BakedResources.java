@@ -68,6 +68,7 @@ public final class BakedResources {
   }
 
   private static Failure corrupt(String resource, String complaint) {
-    return Failure.of("bake-corrupt", "The baked resource " + resource + " " + complaint + ".").with("resource", resource);
+    return Failure.of("bake-corrupt", "The baked resource " + resource + " " + complaint + ".")
+        .with("resource", resource);
   }
 }

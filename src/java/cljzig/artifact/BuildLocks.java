@@ -14,8 +14,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps many builders of one library from all doing the work. The system drops the lock of a process
- * that dies. Nothing is wrong without a lock, so where one cannot be had the build goes on.
+ * Keeps many builders of one library from all doing the work. The system drops the lock of a
+ * process that dies. Nothing is wrong without a lock, so where one cannot be had the build goes on.
  */
 final class BuildLocks {
   /** Keys share locks by their first digits, which bounds the number of lock files. */

@@ -35,7 +35,14 @@ public final class Cache {
     String fileFor(byte[] library) {
       CRC32 checksum = new CRC32();
       checksum.update(library);
-      return "lib" + FileNames.readable(name) + "-" + library.length + "-" + Long.toHexString(checksum.getValue()) + "." + extension;
+      return "lib"
+          + FileNames.readable(name)
+          + "-"
+          + library.length
+          + "-"
+          + Long.toHexString(checksum.getValue())
+          + "."
+          + extension;
     }
   }
 
@@ -48,7 +55,10 @@ public final class Cache {
       return Folders.deleteTree(folder);
     }
     List<Path> roots = CacheRoots.candidates();
-    Path used = Files.exists(roots.getFirst().resolve(LIBRARIES)) ? roots.getFirst() : CacheRoots.writable(roots);
+    Path used =
+        Files.exists(roots.getFirst().resolve(LIBRARIES))
+            ? roots.getFirst()
+            : CacheRoots.writable(roots);
     return Folders.deleteTree(used.resolve(LIBRARIES));
   }
 
@@ -95,7 +105,12 @@ public final class Cache {
   ExceptionInfo unwritable(IOException cause) {
     return Failure.of(
             "cache-unusable",
-            "Cannot write to the cache in " + writable() + " (" + CacheRoots.reason(cause) + "). " + CacheRoots.advice())
+            "Cannot write to the cache in "
+                + writable()
+                + " ("
+                + CacheRoots.reason(cause)
+                + "). "
+                + CacheRoots.advice())
         .causedBy(cause)
         .build();
   }
@@ -111,7 +126,8 @@ public final class Cache {
     for (File file : libraries(entry, root)) {
       try {
         // Not executable means a noexec mount, where loading would fail.
-        if (file.canExecute() && file.getName().equals(entry.fileFor(Files.readAllBytes(file.toPath())))) {
+        if (file.canExecute()
+            && file.getName().equals(entry.fileFor(Files.readAllBytes(file.toPath())))) {
           Folders.createPrivate(root.resolve(LIBRARIES));
           file.getParentFile().setLastModified(System.currentTimeMillis());
           return file.toPath();
@@ -137,7 +153,9 @@ public final class Cache {
   private Path write(Entry entry, String name, byte[] content) {
     for (int attempt = 1; ; attempt++) {
       try {
-        Path folder = Folders.createPrivate(Folders.createPrivate(writable().resolve(LIBRARIES)).resolve(entry.folder()));
+        Path folder =
+            Folders.createPrivate(
+                Folders.createPrivate(writable().resolve(LIBRARIES)).resolve(entry.folder()));
         AtomicFiles.write(folder.resolve(name), content, !name.equals(SOURCE));
         Eviction.afterWriting(writable(), folder, content.length);
         return folder.resolve(name);

@@ -23,8 +23,11 @@ final class CacheRoots {
   /** The preferred one first. */
   static List<Path> candidates() {
     String chosen = Settings.get(SETTING);
-    Path preferred = chosen == null ? Folders.userCache() : Path.of(chosen).toAbsolutePath().normalize();
-    return preferred.equals(Folders.temporary()) ? List.of(preferred) : List.of(preferred, Folders.temporary());
+    Path preferred =
+        chosen == null ? Folders.userCache() : Path.of(chosen).toAbsolutePath().normalize();
+    return preferred.equals(Folders.temporary())
+        ? List.of(preferred)
+        : List.of(preferred, Folders.temporary());
   }
 
   /** The first candidate that can be written to, and from which code may be loaded. */
@@ -41,11 +44,15 @@ final class CacheRoots {
         reasons.add(root + " cannot be used (" + reason(e) + ")");
       }
     }
-    throw Failure.of("cache-unusable", "There is nowhere to keep libraries: " + reasons + ". " + advice()).build();
+    throw Failure.of(
+            "cache-unusable", "There is nowhere to keep libraries: " + reasons + ". " + advice())
+        .build();
   }
 
   static String advice() {
-    return "Set " + Settings.describe(SETTING) + " to a writable folder that is not mounted noexec.";
+    return "Set "
+        + Settings.describe(SETTING)
+        + " to a writable folder that is not mounted noexec.";
   }
 
   static String reason(IOException e) {
@@ -53,7 +60,8 @@ final class CacheRoots {
   }
 
   private static void probe(Path root) throws IOException {
-    Path probe = Files.createTempFile(Folders.createPrivate(root.resolve(Cache.WORK)), "probe", null);
+    Path probe =
+        Files.createTempFile(Folders.createPrivate(root.resolve(Cache.WORK)), "probe", null);
     try {
       if (probe.toFile().setExecutable(true) && !Files.isExecutable(probe) && Files.exists(probe)) {
         throw new IOException("it is mounted noexec");

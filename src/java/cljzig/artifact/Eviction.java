@@ -26,7 +26,8 @@ final class Eviction {
 
   /** Measures the cache on a JVM's first write, and after that only when it may have filled. */
   static synchronized void afterWriting(Path root, Path entry, long bytes) {
-    long bound = Math.min(Settings.positive("cache-max-mb", DEFAULT_MEGABYTES), Integer.MAX_VALUE) << 20;
+    long bound =
+        Math.min(Settings.positive("cache-max-mb", DEFAULT_MEGABYTES), Integer.MAX_VALUE) << 20;
     Long estimate = ESTIMATES.get(root);
     boolean fits = estimate != null && estimate + bytes <= bound;
     ESTIMATES.put(root, fits ? estimate + bytes : sweep(root, entry, bound));
@@ -41,7 +42,12 @@ final class Eviction {
     }
     List<Measured> entries =
         children(root.resolve(Cache.LIBRARIES).toFile()).stream()
-            .map(folder -> new Measured(folder, children(folder).stream().mapToLong(File::length).sum(), folder.lastModified()))
+            .map(
+                folder ->
+                    new Measured(
+                        folder,
+                        children(folder).stream().mapToLong(File::length).sum(),
+                        folder.lastModified()))
             .sorted(Comparator.comparingLong(Measured::used))
             .toList();
     long total = entries.stream().mapToLong(Measured::bytes).sum();

@@ -13,7 +13,11 @@ final class FileNames {
     StringBuilder safe = new StringBuilder();
     for (int i = 0; i < Math.min(name.length(), LONGEST); i++) {
       char c = name.charAt(i);
-      boolean innerDot = c == '.' && i > 0 && i < Math.min(name.length(), LONGEST) - 1 && name.charAt(i - 1) != '.';
+      boolean innerDot =
+          c == '.'
+              && i > 0
+              && i < Math.min(name.length(), LONGEST) - 1
+              && name.charAt(i - 1) != '.';
       safe.append(Names.isIdentifierPart(c) || c == '-' || innerDot ? c : '_');
     }
     return safe.toString();

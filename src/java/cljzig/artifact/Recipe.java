@@ -29,7 +29,12 @@ public record Recipe(
 
   /** Equal for recipes that give the same library. A portable one is the same in any folder. */
   public String key() {
-    Digest digest = new Digest().add(Toolchain.VERSION).add(ZigRuntime.FINGERPRINT).add(target.fingerprint()).add(unit);
+    Digest digest =
+        new Digest()
+            .add(Toolchain.VERSION)
+            .add(ZigRuntime.FINGERPRINT)
+            .add(target.fingerprint())
+            .add(unit);
     for (Map.Entry<String, byte[]> file : files.entrySet()) {
       digest.add(file.getKey()).add(file.getValue());
     }
@@ -37,7 +42,9 @@ public record Recipe(
       digest.add(external.getKey()).add(external.getValue());
     }
     digest.add(String.join(" ", codeFlags())).add(String.join(" ", options.texts("c/link")));
-    return digest.add(portable ? "" : String.join(" ", includeFlags()) + String.join(" ", linkFlags())).key();
+    return digest
+        .add(portable ? "" : String.join(" ", includeFlags()) + String.join(" ", linkFlags()))
+        .key();
   }
 
   /** The flags that each module needs for itself. */

@@ -53,7 +53,9 @@ public record Target(String id, @Nullable String triple, String cpu) {
 
   /** This target, and its x86-64-v3 variant where a loader can tell whether that would run. */
   public List<Target> withV3() {
-    return id.startsWith("linux-x86_64") ? List.of(this, new Target(id + V3, triple, "x86_64_v3")) : List.of(this);
+    return id.startsWith("linux-x86_64")
+        ? List.of(this, new Target(id + V3, triple, "x86_64_v3"))
+        : List.of(this);
   }
 
   public String extension() {

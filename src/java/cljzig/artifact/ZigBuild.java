@@ -26,7 +26,9 @@ public final class ZigBuild {
 
   private ZigBuild() {}
 
-  /** The recipe's own name for a path that the compiler gives, or null if it is not the recipe's. */
+  /**
+   * The recipe's own name for a path that the compiler gives, or null if it is not the recipe's.
+   */
   public static @Nullable String nameInRecipe(String path) {
     String slashed = "/" + path.replace('\\', '/');
     int at = slashed.lastIndexOf("/" + UNIT + "/");
@@ -39,7 +41,8 @@ public final class ZigBuild {
       try {
         Result result = runIn(folder, recipe, zig);
         // Someone may have deleted the whole cache meanwhile, which is no fault of the source.
-        if (result.library() != null || Files.exists(folder.resolve(RUNTIME).resolve(ZigRuntime.ROOT))) {
+        if (result.library() != null
+            || Files.exists(folder.resolve(RUNTIME).resolve(ZigRuntime.ROOT))) {
           return result;
         }
       } catch (IOException e) {
@@ -57,19 +60,29 @@ public final class ZigBuild {
     write(folder.resolve(UNIT), recipe.files());
     String output = "clj_zig_" + recipe.key();
     String file = output + "." + recipe.target().extension();
-    Toolchain.Result result = zig.run(arguments(recipe, output, file), folder, elapsed -> report(recipe, elapsed));
+    Toolchain.Result result =
+        zig.run(arguments(recipe, output, file), folder, elapsed -> report(recipe, elapsed));
     byte[] library = result.exitCode() == 0 ? Files.readAllBytes(folder.resolve(file)) : null;
     return new Result(library, result.exitCode(), result.stderr());
   }
 
   private static List<String> arguments(Recipe recipe, String name, String file) {
     // Zig's own backend, the default in Debug, cannot assemble the panic guard.
-    List<String> arguments = new ArrayList<>(List.of("build-lib", "-dynamic", "-fllvm", "--name", name));
-    arguments.addAll(List.of("-femit-bin=" + file, "--cache-dir", "cache", "--color", "off", "-freference-trace=32"));
+    List<String> arguments =
+        new ArrayList<>(List.of("build-lib", "-dynamic", "-fllvm", "--name", name));
+    arguments.addAll(
+        List.of(
+            "-femit-bin=" + file,
+            "--cache-dir",
+            "cache",
+            "--color",
+            "off",
+            "-freference-trace=32"));
     arguments.addAll(recipe.linkFlags());
 
     // The guard's frames are per thread, whatever the user's code says of itself.
-    arguments.addAll(recipe.moduleFlags().stream().filter(flag -> !flag.equals("-fsingle-threaded")).toList());
+    arguments.addAll(
+        recipe.moduleFlags().stream().filter(flag -> !flag.equals("-fsingle-threaded")).toList());
     arguments.addAll(List.of("--dep", "unit=" + UNIT, "-Mroot=" + RUNTIME + "/" + ZigRuntime.ROOT));
     module(arguments, recipe, UNIT, Path.of(UNIT).resolve(recipe.unit()).toString());
     recipe.modules().forEach((module, root) -> module(arguments, recipe, module, root.toString()));
@@ -99,8 +112,12 @@ public final class ZigBuild {
     long seconds = elapsed.toSeconds();
     if (seconds % PROGRESS_SECONDS >= 5 && seconds % PROGRESS_SECONDS < 10) {
       Notices.say(
-          "Still building for " + recipe.target().id() + " (" + seconds + " s). The first build for a target also"
-              + " compiles its C library, which Zig then keeps.");
+          "Still building for "
+              + recipe.target().id()
+              + " ("
+              + seconds
+              + " s). The first build for a target, and the first"
+              + " @cImport, compile parts of Zig itself, which it then keeps.");
     }
   }
 

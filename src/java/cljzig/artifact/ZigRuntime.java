@@ -14,9 +14,27 @@ final class ZigRuntime {
   /** A jar cannot be listed, so the files are named here, and a test holds the list complete. */
   static final List<String> NAMES =
       List.of(
-          "arena.zig", "call.zig", "callback.zig", "codec.zig", "fault.zig", "guard.zig", "handle.zig", "heap.zig",
-          "library.zig", "lock.zig", "outbox.zig", "panic.zig", "raw.zig", "result.zig", ROOT, "stack.zig",
-          "stderr.zig", "stream.zig", "tracker.zig", "trampoline.zig", "word.zig");
+          "arena.zig",
+          "call.zig",
+          "callback.zig",
+          "codec.zig",
+          "fault.zig",
+          "guard.zig",
+          "handle.zig",
+          "heap.zig",
+          "library.zig",
+          "lock.zig",
+          "outbox.zig",
+          "panic.zig",
+          "raw.zig",
+          "result.zig",
+          ROOT,
+          "stack.zig",
+          "stderr.zig",
+          "stream.zig",
+          "tracker.zig",
+          "trampoline.zig",
+          "word.zig");
 
   static final Map<String, byte[]> FILES = read();
   static final String FINGERPRINT = fingerprint();

@@ -1,4 +1,6 @@
-/** From generated source to a library on disk: keys, the compiler, the cache, baked jars. Internal. */
+/**
+ * From generated source to a library on disk: keys, the compiler, the cache, baked jars. Internal.
+ */
 @NullMarked
 package cljzig.artifact;
 

@@ -14,14 +14,20 @@ import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The steps that turn one Clojure argument into what the wrapper takes. {@link Binder} joins them. */
+/**
+ * The steps that turn one Clojure argument into what the wrapper takes. {@link Binder} joins them.
+ */
 public final class Arguments {
   private Arguments() {}
 
   /** Checks a comptime argument like any other, and returns its bits as an unsigned number. */
-  public static BigInteger bits(Scalar type, @Nullable Object value, Symbol function, Symbol parameter) {
+  public static BigInteger bits(
+      Scalar type, @Nullable Object value, Symbol function, Symbol parameter) {
     try {
-      BigInteger bits = type.isInteger() ? Scalars.exact(type, value) : BigInteger.valueOf(WordCodec.of(type).encode(value));
+      BigInteger bits =
+          type.isInteger()
+              ? Scalars.exact(type, value)
+              : BigInteger.valueOf(WordCodec.of(type).encode(value));
       return bits.mod(BigInteger.ONE.shiftLeft(type.bits()));
     } catch (Misfit misfit) {
       throw misfit.inArgument(function, parameter);
@@ -50,8 +56,6 @@ public final class Arguments {
         return wire;
       } catch (Misfit misfit) {
         throw misfit.inArgument(function, parameter);
-      } catch (StackOverflowError _) {
-        throw Misfit.tooDeep().inArgument(function, parameter);
       }
     }
 
@@ -66,7 +70,8 @@ public final class Arguments {
   }
 
   /** A slice that is passed in place if it can be: native memory always, arrays if critical. */
-  record Lendable(Elements elements, Lent lent, boolean critical, Symbol function, Symbol parameter) {
+  record Lendable(
+      Elements elements, Lent lent, boolean critical, Symbol function, Symbol parameter) {
     Span span(@Nullable Object value, CallMemory memory) {
       try {
         MemorySegment inPlace = value == null ? null : inPlace(value);
@@ -75,7 +80,9 @@ public final class Arguments {
           return new Span(inPlace, inPlace.byteSize() / lent.stride());
         }
         int count = elements.count(value);
-        return new Span(MemorySegment.ofAddress(elements.copy(Objects.requireNonNull(value), count, memory)), count);
+        return new Span(
+            MemorySegment.ofAddress(elements.copy(Objects.requireNonNull(value), count, memory)),
+            count);
       } catch (Misfit misfit) {
         throw misfit.inArgument(function, parameter);
       }
@@ -102,7 +109,8 @@ public final class Arguments {
         return argument == null ? PersistentVector.EMPTY : argument;
       }
       if (argument != null && !(argument instanceof Map<?, ?>)) {
-        throw Misfit.mismatch(argument, Data.keyword("map"), "taken from a map").inArgument(function, parameter);
+        throw Misfit.mismatch(argument, Data.keyword("map"), "taken from a map")
+            .inArgument(function, parameter);
       }
       return source instanceof Spec.Source.Entry entry
           ? RT.get(argument, entry.key(), entry.fallback())

@@ -62,7 +62,8 @@ public final class Binder {
    *
    * @param arguments how many it takes; a rest argument counts as one
    */
-  public static MethodHandle bind(Spec spec, int arguments, @Nullable String library, @Nullable Lines lines) {
+  public static MethodHandle bind(
+      Spec spec, int arguments, @Nullable String library, @Nullable Lines lines) {
     Binder binder = new Binder(Callee.load(spec, library, lines));
     return LargeStack.ifNeeded(binder.compose(arguments), spec, binder.layouts);
   }
@@ -103,7 +104,9 @@ public final class Binder {
         .downcallHandle(
             MemorySegment.ofAddress(callee.export("")),
             FunctionDescriptor.of(ValueLayout.JAVA_LONG, words.toArray(new MemoryLayout[0])),
-            isCritical() ? new Linker.Option[] {Linker.Option.critical(true)} : new Linker.Option[0]);
+            isCritical()
+                ? new Linker.Option[] {Linker.Option.critical(true)}
+                : new Linker.Option[0]);
   }
 
   private boolean isCritical() {
@@ -131,15 +134,26 @@ public final class Binder {
   private MethodHandle finished(MethodHandle downcall) {
     if (!usesMemory()) {
       boolean fallible = spec.result() instanceof Type.ErrorUnion;
-      return collectArguments(Handles.bound(new Outcome.Direct(callee, word(spec.payload()), fallible), "finish"), 0, downcall);
+      return collectArguments(
+          Handles.bound(new Outcome.Direct(callee, word(spec.payload()), fallible), "finish"),
+          0,
+          downcall);
     }
     List<MethodHandle> trailing = trailing();
     MethodHandle fed =
-        filterArguments(downcall, downcall.type().parameterCount() - trailing.size(), trailing.toArray(new MethodHandle[0]));
+        filterArguments(
+            downcall,
+            downcall.type().parameterCount() - trailing.size(),
+            trailing.toArray(new MethodHandle[0]));
     for (int i = 0; i <= trailing.size(); i++) {
       inputs.add(MEMORY);
     }
-    Outcome outcome = new Outcome(callee, decoder(), takesCall ? callee.export("__free") : 0, callee.library().isTracked());
+    Outcome outcome =
+        new Outcome(
+            callee,
+            decoder(),
+            takesCall ? callee.export("__free") : 0,
+            callee.library().isTracked());
     return collectArguments(Handles.bound(outcome, "finish"), 0, fed);
   }
 
@@ -164,7 +178,11 @@ public final class Binder {
   /** Replaces a slice's two parameters by one {@code Span}. */
   private static MethodHandle takingSpan(MethodHandle call, int position) {
     MethodHandle twice =
-        filterArguments(call, position, Handles.method(Arguments.Span.class, "start"), Handles.method(Arguments.Span.class, "count"));
+        filterArguments(
+            call,
+            position,
+            Handles.method(Arguments.Span.class, "start"),
+            Handles.method(Arguments.Span.class, "count"));
     int[] order = new int[twice.type().parameterCount()];
     for (int i = 0; i < order.length; i++) {
       order[i] = i <= position ? i : i - 1;
@@ -187,23 +205,30 @@ public final class Binder {
     return picker == null ? converted : filterArguments(converted, position, picker);
   }
 
-  /** {@code (Object)long} if it can do without the call memory, and else {@code (Object, CallMemory)}. */
+  /**
+   * {@code (Object)long} if it can do without the call memory, and else {@code (Object,
+   * CallMemory)}.
+   */
   private MethodHandle converter(Spec.Parameter parameter) {
     Type type = parameter.type();
     Passing passing = Passing.of(type);
     // A stream outlives its call, so all that it is given is copied or held by the call memory.
     if (passing == Passing.WORD && (type.isPlain() || !isStream)) {
-      return Handles.bound(new Arguments.Word(word(type), callee.name(), parameter.binding()), "encode");
+      return Handles.bound(
+          new Arguments.Word(word(type), callee.name(), parameter.binding()), "encode");
     }
     if (Passing.isLendable(type) && !isStream) {
-      Elements elements = writers.elements((Type.Slice) type, Writers.Context.ARGUMENT);
+      Elements elements = writers.lendable((Type.Slice) type);
       Lent lent = Objects.requireNonNull(elements.lent());
-      return Handles.bound(new Arguments.Lendable(elements, lent, isCritical(), callee.name(), parameter.binding()), "span");
+      return Handles.bound(
+          new Arguments.Lendable(elements, lent, isCritical(), callee.name(), parameter.binding()),
+          "span");
     }
     Layouts.Layout layout = layouts.of(type);
-    Writer writer = writers.of(type, Writers.Context.ARGUMENT);
+    Writer writer = writers.argument(type);
     return Handles.bound(
-        new Arguments.Written(writer, layout.size(), layout.alignment(), callee.name(), parameter.binding()),
+        new Arguments.Written(
+            writer, layout.size(), layout.alignment(), callee.name(), parameter.binding()),
         passing == Passing.SPAN ? "span" : passing == Passing.REFERENCE ? "address" : "word");
   }
 
@@ -225,18 +250,21 @@ public final class Binder {
     if (!usesMemory()) {
       return permuteArguments(call, generic, order);
     }
-    MethodHandle inMemory = permuteArguments(call, generic.insertParameterTypes(0, CallMemory.class), order);
+    MethodHandle inMemory =
+        permuteArguments(call, generic.insertParameterTypes(0, CallMemory.class), order);
     return foldArguments(
         tryFinally(inMemory, Handles.method(Binder.class, "releaseMemory")),
         Handles.method(CallMemory.class, isStream ? "acquireSingleUse" : "acquire"));
   }
 
-  static @Nullable Object releaseMemory(@Nullable Throwable thrown, @Nullable Object result, CallMemory memory) {
+  static @Nullable Object releaseMemory(
+      @Nullable Throwable thrown, @Nullable Object result, CallMemory memory) {
     memory.release();
     return result;
   }
 
-  static @Nullable Object releaseHandle(@Nullable Throwable thrown, @Nullable Object result, Object handle) {
+  static @Nullable Object releaseHandle(
+      @Nullable Throwable thrown, @Nullable Object result, Object handle) {
     HandleCodec.release(handle);
     return result;
   }

@@ -1,6 +1,9 @@
 package cljzig.call;
 
-/** Where an integer of up to 64 bits lies, counted in bits from an address. Little-endian. */
+/**
+ * Where an integer of 0, 1, 8, 16, 32 or 64 bits lies, counted in bits from an address.
+ * Little-endian.
+ */
 record Bits(long offset, int width) {
   long get(long address) {
     if (isWhole()) {
@@ -33,6 +36,6 @@ record Bits(long offset, int width) {
   }
 
   private boolean isWhole() {
-    return offset % Byte.SIZE == 0 && width % Byte.SIZE == 0;
+    return offset % Byte.SIZE == 0 && width >= Byte.SIZE;
   }
 }

@@ -12,8 +12,9 @@ import org.jspecify.annotations.Nullable;
  * All that one call borrows: native memory for its arguments, and what must be undone when it ends.
  * One thread has it from {@link #acquire} to {@link #release}.
  *
- * <p>A fixed number of blocks are pooled, by no thread in particular, so neither virtual threads nor
- * calls from callbacks make the pool grow. What does not fit in the block is freed with the call.
+ * <p>A fixed number of blocks are pooled, by no thread in particular, so neither virtual threads
+ * nor calls from callbacks make the pool grow. What does not fit in the block is freed with the
+ * call.
  */
 final class CallMemory {
   private static final int POOLED_BYTES = 32 * 1024;
@@ -21,13 +22,16 @@ final class CallMemory {
   private static final int PROBES = 4;
   private static final int MAX_GROWTH = 1 << 28;
 
-  private static final int SLOTS = Integer.highestOneBit(Runtime.getRuntime().availableProcessors()) * 8;
-  private static final AtomicReferenceArray<@Nullable CallMemory> POOL = new AtomicReferenceArray<>(SLOTS);
+  private static final int SLOTS =
+      Integer.highestOneBit(Runtime.getRuntime().availableProcessors()) * 8;
+  private static final AtomicReferenceArray<@Nullable CallMemory> POOL =
+      new AtomicReferenceArray<>(SLOTS);
   private static final AtomicIntegerFieldUpdater<CallMemory> BUSY =
       AtomicIntegerFieldUpdater.newUpdater(CallMemory.class, "busy");
 
   /** The block, which starts with the Zig runtime's {@code Call}. */
   private final long block;
+
   private final int blockBytes;
   private volatile int busy = 1;
 
@@ -41,12 +45,14 @@ final class CallMemory {
   private static final class Extras {
     /** Pairs of an address and a size. Each chunk is at least twice the last, so they are few. */
     long[] chunks = new long[0];
+
     long growth = POOLED_BYTES;
     final List<Elements.CopyBack> copyBacks = new ArrayList<>(0);
     final List<OwnedHandle> handles = new ArrayList<>(0);
     int callbacks;
     @Nullable Throwable callbackFailure;
     boolean kept;
+    @Nullable CallMemory origin;
   }
 
   private CallMemory(int blockBytes) {
@@ -131,7 +137,19 @@ final class CallMemory {
     return result;
   }
 
+  /** For a step of a stream, whose elements may point into the call that made the stream. */
+  void continueCall(CallMemory origin) {
+    extras().origin = origin;
+  }
+
+  /** Whether the address is the call's own, on either side. Its {@code Call} must have begun. */
   boolean contains(long address) {
+    long chunk = Memory.word(block + Abi.Call.CHUNKS);
+    for (; chunk != 0; chunk = Memory.word(chunk + Abi.Call.CHUNK_NEXT)) {
+      if (Long.compareUnsigned(address - chunk, Memory.word(chunk + Abi.Call.CHUNK_BYTES)) < 0) {
+        return true;
+      }
+    }
     if (Long.compareUnsigned(address - block, blockBytes) < 0) {
       return true;
     }
@@ -140,7 +158,7 @@ final class CallMemory {
         return true;
       }
     }
-    return false;
+    return extras != null && extras.origin != null && extras.origin.contains(address);
   }
 
   /** Tells Zig that an argument is passed in place, so a result must not point into it. */
@@ -148,9 +166,13 @@ final class CallMemory {
     Memory.setWord(block + Abi.Call.LENDING, 1);
   }
 
+  void setDepth(int depth) {
+    this.depth = depth;
+  }
+
   void descend() {
-    if (++depth > Misfit.MAX_DEPTH) {
-      throw Misfit.tooDeep();
+    if (++depth > Nesting.LIMIT) {
+      throw Nesting.tooDeep();
     }
   }
 
@@ -222,7 +244,6 @@ final class CallMemory {
   private void rewind() {
     cursor = block + Abi.Call.SIZE;
     limit = block + blockBytes;
-    depth = 0;
     Memory.setWord(block + Abi.Call.LENDING, 0);
   }
 

@@ -69,7 +69,10 @@ record Callee(Spec spec, Symbol name, NativeLibrary library, String prefix, @Nul
               .with("zig/error", keyword(fault))
               .with("var", name)
               .build();
-      case PANIC -> located(fault, "zig/panic", "Zig panic in " + name + ": " + fault.message()).with("zig/message", fault.message()).build();
+      case PANIC ->
+          located(fault, "zig/panic", "Zig panic in " + name + ": " + fault.message())
+              .with("zig/message", fault.message())
+              .build();
       case DANGLING ->
           Claims.atSite(
                   new Misfit(
@@ -80,10 +83,19 @@ record Callee(Spec spec, Symbol name, NativeLibrary library, String prefix, @Nul
               .inResult(name);
       case CALLBACK_THREW -> Objects.requireNonNull(Callback.failureOf(fault.value()));
       case CALLBACK_MISUSED ->
-          located(fault, "callback-misused", name + " used a callback after its call had ended, or from another thread. For those, see clj-zig.foreign.")
+          located(
+                  fault,
+                  "callback-misused",
+                  name
+                      + " used a callback after its call had ended, or from another thread. For"
+                      + " those, see clj-zig.foreign.")
               .build();
       case STACK_EXHAUSTED ->
-          located(fault, "too-deep", "Too little of this thread's stack is left for a callback of " + name + ".").build();
+          located(
+                  fault,
+                  "too-deep",
+                  "Too little of this thread's stack is left for a callback of " + name + ".")
+              .build();
     };
   }
 
@@ -97,14 +109,16 @@ record Callee(Spec spec, Symbol name, NativeLibrary library, String prefix, @Nul
     if (at == null) {
       return Failure.of(code, message).with("var", name);
     }
-    return at.addTo(Failure.of(code, message + "\n  at " + at.heading() + "\n" + at.excerpt())).with("var", name);
+    return at.addTo(Failure.of(code, message + "\n  at " + at.heading() + "\n" + at.excerpt()))
+        .with("var", name);
   }
 
   /** The innermost line of the trace that the user wrote. */
   private @Nullable Position position(Fault fault) {
     for (int i = 0; lines != null && i < fault.trace().size(); i++) {
       for (SourceLine line : library.linesBefore(fault.trace().get(i))) {
-        Position position = line.line() == 0 ? null : lines.locate(line.file(), line.line(), line.column());
+        Position position =
+            line.line() == 0 ? null : lines.locate(line.file(), line.line(), line.column());
         if (position != null) {
           return position;
         }

@@ -44,7 +44,10 @@ final class Claims {
   /** Calls {@code <symbol>__free}, unless it would have nothing to do. */
   static void free(CallMemory memory, long free) {
     long call = memory.call();
-    if ((Memory.word(call + Abi.Call.CLAIM_COUNT) | Memory.word(call + Abi.Call.CLEANUP) | Memory.word(call + Abi.Call.CHUNKS)) != 0) {
+    if ((Memory.word(call + Abi.Call.CLAIM_COUNT)
+            | Memory.word(call + Abi.Call.CLEANUP)
+            | Memory.word(call + Abi.Call.CHUNKS))
+        != 0) {
       C.call(free, call);
     }
   }
@@ -73,7 +76,7 @@ final class Claims {
       long address = field(i, Abi.Call.CLAIM_ADDRESS);
       long bytes = field(i, Abi.Call.CLAIM_BYTES);
       // With a corrupt length the address is in doubt too, unless the tracker vouches for it.
-      if (!isCallMemory(address) && (bytes > 0 || (tracked && Tracker.knows(address)))) {
+      if (!memory.contains(address) && (bytes > 0 || (tracked && Tracker.knows(address)))) {
         starts[candidates] = address;
         ends[candidates++] = address + Math.max(bytes, 1);
       }
@@ -99,16 +102,6 @@ final class Claims {
       foreign = foreign(address, count);
     }
     return fromMalloc;
-  }
-
-  private boolean isCallMemory(long address) {
-    long chunk = Memory.word(memory.call() + Abi.Call.CHUNKS);
-    for (; chunk != 0; chunk = Memory.word(chunk + Abi.Call.CHUNK_NEXT)) {
-      if (Long.compareUnsigned(address - chunk, Memory.word(chunk + Abi.Call.CHUNK_BYTES)) < 0) {
-        return true;
-      }
-    }
-    return memory.contains(address);
   }
 
   private Misfit foreign(long address, int count) {

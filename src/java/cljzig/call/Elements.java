@@ -39,7 +39,8 @@ record Elements(
   /** Checks that {@code value} is a container that will do, and counts its elements. */
   int count(@Nullable Object value) {
     if (value == null) {
-      throw new Misfit("nil-collection-argument", "cannot be nil: it must be " + expected()).with("kind", kind);
+      throw new Misfit("nil-collection-argument", "cannot be nil: it must be " + expected())
+          .with("kind", kind);
     }
     if (isMatchingArray(value)) {
       return Array.getLength(value);
@@ -49,9 +50,11 @@ record Elements(
     }
     if (!isAccepted(value)) {
       String array = arrayClass().getSimpleName();
-      throw new Misfit("type-mismatch", "must be " + expected() + ", but is " + Data.describe(value))
+      throw new Misfit(
+              "type-mismatch", "must be " + expected() + ", but is " + Data.describe(value))
           .with("expected", array)
-          .with("actual", value.getClass().isArray() ? value.getClass().getName() : value.getClass());
+          .with(
+              "actual", value.getClass().isArray() ? value.getClass().getName() : value.getClass());
     }
     return value.getClass().isArray() ? Array.getLength(value) : Sequences.count(value);
   }
@@ -87,8 +90,12 @@ record Elements(
   private boolean isAccepted(Object value) {
     return switch (accepts) {
       case NOTHING_ELSE -> false;
-      case SEQUENTIAL -> value instanceof Sequential || value instanceof List<?> || value instanceof Object[];
-      case ANY_COLLECTION -> value instanceof Sequential || value instanceof Collection<?> || value.getClass().isArray();
+      case SEQUENTIAL ->
+          value instanceof Sequential || value instanceof List<?> || value instanceof Object[];
+      case ANY_COLLECTION ->
+          value instanceof Sequential
+              || value instanceof Collection<?>
+              || value.getClass().isArray();
     };
   }
 
@@ -105,10 +112,12 @@ record Elements(
       if (elements.primitives != null && elements.isMatchingArray(container)) {
         elements.primitives.readInto(container, count, address);
       } else if (elements.lent != null && Lent.isOne(container)) {
-        MemorySegment.copy(Memory.ALL, address, elements.lent.segment(container), 0, count * elements.stride);
+        MemorySegment.copy(
+            Memory.ALL, address, elements.lent.segment(container), 0, count * elements.stride);
       } else if (elements.back != null) {
         for (int i = 0; i < count; i++) {
-          ((@Nullable Object[]) container)[i] = elements.back.read(address + i * elements.stride, 0);
+          ((@Nullable Object[]) container)[i] =
+              elements.back.read(address + i * elements.stride, 0);
         }
       }
     }

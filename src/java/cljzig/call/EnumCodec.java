@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /** An enum as keywords. {@code values} is sorted, and {@code keywords} is in the same order. */
 @SuppressWarnings("ArrayRecordComponent") // Never compared; a record, so that the JIT trusts it.
-record EnumCodec(Symbol name, Scalars.IntegerCodec backing, long[] values, Keyword[] keywords, Keywords index)
+record EnumCodec(
+    Symbol name, Scalars.IntegerCodec backing, long[] values, Keyword[] keywords, Keywords index)
     implements WordCodec {
 
   static EnumCodec of(Type.Enumeration type) {
@@ -28,7 +29,11 @@ record EnumCodec(Symbol name, Scalars.IntegerCodec backing, long[] values, Keywo
     }
     Keyword[] keywords = sorted.values().toArray(new Keyword[0]);
     return new EnumCodec(
-        type.declaration().name(), Scalars.IntegerCodec.of(type.backing()), values, keywords, Keywords.of(List.of(keywords)));
+        type.declaration().name(),
+        Scalars.IntegerCodec.of(type.backing()),
+        values,
+        keywords,
+        Keywords.of(List.of(keywords)));
   }
 
   @Override
@@ -54,7 +59,12 @@ record EnumCodec(Symbol name, Scalars.IntegerCodec backing, long[] values, Keywo
   private Misfit unknown(@Nullable Object value) {
     return new Misfit(
             "unknown-enum-member",
-            "is " + Data.describe(value) + ", which is not a member of " + name + " " + Data.vectorOf(index.all()))
+            "is "
+                + Data.describe(value)
+                + ", which is not a member of "
+                + name
+                + " "
+                + Data.vectorOf(index.all()))
         .with("type", name)
         .with("member", Misfit.brief(value));
   }

@@ -31,7 +31,8 @@ record Fault(Kind kind, long value, String message, List<Long> trace) {
       for (long i = 0; i < Memory.word(address + Abi.Fault.TRACE_LENGTH); i++) {
         trace.add(Memory.word(address + Abi.Fault.TRACE + i * Long.BYTES));
       }
-      int length = Math.clamp(Memory.word(address + Abi.Fault.MESSAGE_LENGTH), 0, Memory.MAX_LENGTH);
+      int length =
+          Math.clamp(Memory.word(address + Abi.Fault.MESSAGE_LENGTH), 0, Memory.MAX_LENGTH);
       return new Fault(
           kindAt(address + Abi.Fault.KIND),
           Memory.word(address + Abi.Fault.VALUE),

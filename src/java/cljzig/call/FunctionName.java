@@ -13,7 +13,8 @@ record FunctionName(String namespace, String name) implements Serializable {
   private Object readResolve() throws InvalidObjectException {
     // Under Clojure's own lock, so that no worker thread sees a namespace that is half loaded.
     synchronized (RT.REQUIRE_LOCK) {
-      if (RT.var("clojure.core", "requiring-resolve").invoke(Symbol.intern(namespace, name)) instanceof Var found
+      if (RT.var("clojure.core", "requiring-resolve").invoke(Symbol.intern(namespace, name))
+              instanceof Var found
           && found.isBound()) {
         return found.deref();
       }

@@ -56,7 +56,8 @@ record HandleCodec(Keyword tag, long layout, Callee callee, long destroy) implem
 
   private Misfit mismatch(@Nullable Object value) {
     String actual = value instanceof NativeHandle ? value.toString() : Data.describe(value);
-    return new Misfit("handle-type-mismatch", "must be a [:handle " + tag.sym + "], but is " + actual)
+    return new Misfit(
+            "handle-type-mismatch", "must be a [:handle " + tag.sym + "], but is " + actual)
         .with("expected", tag.sym)
         .with("actual", Misfit.brief(value));
   }
@@ -64,8 +65,12 @@ record HandleCodec(Keyword tag, long layout, Callee callee, long destroy) implem
   private Misfit stale() {
     return new Misfit(
             "stale-handle",
-            "was made for another layout of " + tag.sym + " than this function was built with."
-                + " Evaluate again the functions that use " + tag.sym + ", and make a new handle")
+            "was made for another layout of "
+                + tag.sym
+                + " than this function was built with."
+                + " Evaluate again the functions that use "
+                + tag.sym
+                + ", and make a new handle")
         .with("type", tag.sym);
   }
 }

@@ -36,7 +36,9 @@ final class Handles {
     return method(receiver.getClass(), name).bindTo(receiver);
   }
 
-  /** Runs void handles of one type in order. The tree is balanced, to stay within inlining depth. */
+  /**
+   * Runs void handles of one type in order. The tree is balanced, to stay within inlining depth.
+   */
   static MethodHandle sequence(List<MethodHandle> steps) {
     int half = steps.size() / 2;
     return half == 0
@@ -48,7 +50,9 @@ final class Handles {
   /** An instance of a fresh copy of {@code template}, whose {@link #classData} is {@code data}. */
   static Object copyOf(Class<?> template, Object data) {
     try (InputStream in = template.getResourceAsStream(template.getSimpleName() + ".class")) {
-      return define(Objects.requireNonNull(in).readAllBytes(), data).getDeclaredConstructor().newInstance();
+      return define(Objects.requireNonNull(in).readAllBytes(), data)
+          .getDeclaredConstructor()
+          .newInstance();
     } catch (IOException | ReflectiveOperationException e) {
       throw new LinkageError("Cannot copy " + template, e);
     }

@@ -52,7 +52,8 @@ final class Images {
     /** GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS and _UNCHANGED_REFCOUNT. */
     private static final long BY_ADDRESS = 0x4 | 0x2;
 
-    private static final long QUERY = WINDOWS ? kernel32("GetModuleHandleExW") : C.standard("dladdr");
+    private static final long QUERY =
+        WINDOWS ? kernel32("GetModuleHandleExW") : C.standard("dladdr");
 
     static long baseOf(long address, long out) {
       if (WINDOWS) {

@@ -33,9 +33,16 @@ final class Invokers {
 
   static NativeFn create(NativeFn.Identity identity, List<Arity> arities) {
     ClassWriter out = new ClassWriter(ClassWriter.COMPUTE_MAXS);
-    out.visit(Opcodes.V1_8, Opcodes.ACC_PUBLIC | Opcodes.ACC_FINAL, SELF.getInternalName(), null, BASE.getInternalName(), null);
+    out.visit(
+        Opcodes.V1_8,
+        Opcodes.ACC_PUBLIC | Opcodes.ACC_FINAL,
+        SELF.getInternalName(),
+        null,
+        BASE.getInternalName(),
+        null);
     constructor(out);
-    GeneratorAdapter initialiser = begin(out, Opcodes.ACC_STATIC, method("<clinit>", MethodType.methodType(void.class)));
+    GeneratorAdapter initialiser =
+        begin(out, Opcodes.ACC_STATIC, method("<clinit>", MethodType.methodType(void.class)));
     for (int i = 0; i < arities.size(); i++) {
       Arity arity = arities.get(i);
       if (!arity.variadic() && arity.required() <= MOST_FIXED_ARGUMENTS) {
@@ -45,7 +52,10 @@ final class Invokers {
     }
     end(initialiser);
     try {
-      return (NativeFn) Handles.define(out.toByteArray(), arities).getConstructors()[0].newInstance(identity, arities);
+      return (NativeFn)
+          Handles.define(out.toByteArray(), arities)
+              .getConstructors()[0]
+              .newInstance(identity, arities);
     } catch (ReflectiveOperationException e) {
       throw new LinkageError("Cannot make the class of " + identity.name(), e);
     }
@@ -57,7 +67,8 @@ final class Invokers {
   }
 
   private static void constructor(ClassWriter out) {
-    Method init = method("<init>", MethodType.methodType(void.class, NativeFn.Identity.class, List.class));
+    Method init =
+        method("<init>", MethodType.methodType(void.class, NativeFn.Identity.class, List.class));
     GeneratorAdapter code = begin(out, Opcodes.ACC_PUBLIC, init);
     code.loadThis();
     code.loadArgs();
@@ -66,12 +77,17 @@ final class Invokers {
   }
 
   private static void field(ClassWriter out, GeneratorAdapter initialiser, int index) {
-    out.visitField(Opcodes.ACC_STATIC | Opcodes.ACC_FINAL, "h" + index, HANDLE.getDescriptor(), null, null);
-    initialiser.invokeStatic(Type.getType(MethodHandles.class), method("lookup", MethodType.methodType(MethodHandles.Lookup.class)));
+    out.visitField(
+        Opcodes.ACC_STATIC | Opcodes.ACC_FINAL, "h" + index, HANDLE.getDescriptor(), null, null);
+    initialiser.invokeStatic(
+        Type.getType(MethodHandles.class),
+        method("lookup", MethodType.methodType(MethodHandles.Lookup.class)));
     initialiser.push(index);
     initialiser.invokeStatic(
         Type.getType(Invokers.class),
-        method("handle", MethodType.methodType(MethodHandle.class, MethodHandles.Lookup.class, int.class)));
+        method(
+            "handle",
+            MethodType.methodType(MethodHandle.class, MethodHandles.Lookup.class, int.class)));
     initialiser.putStatic(SELF, "h" + index, HANDLE);
   }
 

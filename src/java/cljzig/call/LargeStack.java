@@ -6,17 +6,18 @@ import cljzig.contract.Types;
 import cljzig.layout.Layouts;
 import clojure.lang.Var;
 import java.lang.invoke.MethodHandle;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Runs a call on a thread of its own, if it passes so much by value that the caller's stack might
  * not hold Zig's copies of it. Overflowing the stack in native code would end the process.
  */
-record LargeStack(MethodHandle spread, long stackBytes) {
+record LargeStack(Arity arity, long stackBytes) {
   private static final long MOST_ON_CALLERS_STACK = 32 * 1024;
 
   /** Debug builds copy a value at each step between the wrapper and the body. */
@@ -39,24 +40,28 @@ record LargeStack(MethodHandle spread, long stackBytes) {
       return call;
     }
     int count = call.type().parameterCount();
-    LargeStack runner = new LargeStack(call.asSpreader(Object[].class, count), bytes * COPIES + HEADROOM);
+    LargeStack runner = new LargeStack(new Arity(count, false, call), bytes * COPIES + HEADROOM);
     return Handles.bound(runner, "run").asCollector(Object[].class, count);
   }
 
-  /** Like any native call, this one cannot be interrupted. */
-  @Nullable Object run(Object[] arguments) {
+  @Nullable Object run(@Nullable Object[] arguments) {
+    return call(stackBytes, () -> arity.apply(arguments));
+  }
+
+  /** Runs {@code work} on a new thread, and waits. Like a native call, it cannot be interrupted. */
+  static @Nullable Object call(long stackBytes, Supplier<@Nullable Object> work) {
     CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
     Object bindings = Var.cloneThreadBindingFrame();
-    Runnable call =
+    Runnable task =
         () -> {
           try {
             Var.resetThreadBindingFrame(bindings);
-            result.complete((Object) spread.invokeExact(arguments));
+            result.complete(work.get());
           } catch (Throwable t) {
             result.completeExceptionally(new CompletionException(t));
           }
         };
-    Thread.ofPlatform().name("clj-zig-large-stack").stackSize(stackBytes).start(call);
+    Thread.ofPlatform().name("clj-zig-large-stack").stackSize(stackBytes).start(task);
     try {
       return result.join();
     } catch (CompletionException e) {

@@ -24,9 +24,11 @@ record Lent(Class<?> arrayClass, long stride, int alignment, boolean writable) {
   }
 
   MemorySegment segment(Object value) {
-    MemorySegment segment = value instanceof Buffer buffer ? ofBuffer(buffer) : (MemorySegment) value;
+    MemorySegment segment =
+        value instanceof Buffer buffer ? ofBuffer(buffer) : (MemorySegment) value;
     if (!segment.isNative()) {
-      throw new Misfit("type-mismatch", "is on the Java heap: pass native memory, or the array itself")
+      throw new Misfit(
+              "type-mismatch", "is on the Java heap: pass native memory, or the array itself")
           .with("expected", arrayClass.getSimpleName())
           .with("actual", value.getClass());
     }
@@ -40,7 +42,11 @@ record Lent(Class<?> arrayClass, long stride, int alignment, boolean writable) {
       throw unfit("is read-only, and the slice is not :const");
     }
     if (stride == 0 || segment.byteSize() % stride != 0) {
-      throw unfit("has " + segment.byteSize() + " bytes, which is no whole number of elements of " + stride);
+      throw unfit(
+          "has "
+              + segment.byteSize()
+              + " bytes, which is no whole number of elements of "
+              + stride);
     }
     if (segment.byteSize() > 0 && (segment.address() == 0 || segment.address() % alignment != 0)) {
       throw unfit("is null, or not aligned to " + alignment + " bytes");
@@ -61,7 +67,11 @@ record Lent(Class<?> arrayClass, long stride, int alignment, boolean writable) {
           case LongBuffer b when arrayClass == long[].class -> b.order();
           case FloatBuffer b when arrayClass == float[].class -> b.order();
           case DoubleBuffer b when arrayClass == double[].class -> b.order();
-          default -> throw Misfit.mismatch(buffer, arrayClass.getSimpleName(), "a buffer of bytes, or of the slice's elements");
+          default ->
+              throw Misfit.mismatch(
+                  buffer,
+                  arrayClass.getSimpleName(),
+                  "a buffer of bytes, or of the slice's elements");
         };
     if (!order.equals(ByteOrder.nativeOrder())) {
       throw unfit("is not in the native byte order");

@@ -18,9 +18,6 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("serial")
 final class Misfit extends RuntimeException {
-  /** How many levels a value of a recursive type may nest. */
-  static final int MAX_DEPTH = 512;
-
   private static final int LONGEST_PATH = 12;
 
   private final String code;
@@ -38,16 +35,12 @@ final class Misfit extends RuntimeException {
   /** A value of the wrong class, or nil. */
   static Misfit mismatch(@Nullable Object value, Object expected, String inWords) {
     if (value == null) {
-      return new Misfit("nil-argument", "cannot be nil: it must be " + inWords).with("type", expected);
+      return new Misfit("nil-argument", "cannot be nil: it must be " + inWords)
+          .with("type", expected);
     }
     return new Misfit("type-mismatch", "must be " + inWords + ", but is " + Data.describe(value))
         .with("expected", expected)
         .with("actual", value.getClass());
-  }
-
-  static Misfit tooDeep() {
-    return new Misfit("too-deep", "nests deeper than " + MAX_DEPTH + " levels or this thread's stack, or is cyclic")
-        .with("limit", (long) MAX_DEPTH);
   }
 
   /** The value itself if it is small, and otherwise its class. */
@@ -64,6 +57,10 @@ final class Misfit extends RuntimeException {
   Misfit with(String key, @Nullable Object value) {
     data.put(key, value);
     return this;
+  }
+
+  boolean is(String other) {
+    return code.equals(other);
   }
 
   boolean has(String key) {
@@ -91,7 +88,10 @@ final class Misfit extends RuntimeException {
 
   ExceptionInfo in(Symbol function, String subject) {
     List<Object> steps = path.stream().limit(LONGEST_PATH).toList();
-    String where = steps.isEmpty() ? "" : ", at " + Data.vectorOf(steps) + (path.size() > steps.size() ? "..." : "") + ",";
+    String where =
+        steps.isEmpty()
+            ? ""
+            : ", at " + Data.vectorOf(steps) + (path.size() > steps.size() ? "..." : "") + ",";
     Failure failure = Failure.of(code, subject + " of " + function + where + " " + complaint + ".");
     data.forEach(failure::with);
     return failure.with("var", function).with("path", Data.vectorOf(steps)).build();

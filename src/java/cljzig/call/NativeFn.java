@@ -85,7 +85,15 @@ public abstract class NativeFn extends RestFn {
     }
     counts.sort(null);
     Object expected = counts.size() == 1 ? counts.getFirst() : Data.vectorOf(counts);
-    return Failure.of("arity", "Wrong number of arguments (" + count + ") passed to " + identity.name() + ", which takes " + expected + ".")
+    return Failure.of(
+            "arity",
+            "Wrong number of arguments ("
+                + count
+                + ") passed to "
+                + identity.name()
+                + ", which takes "
+                + expected
+                + ".")
         .with("var", identity.name())
         .with("expected", expected)
         .with("actual", (long) count)
@@ -95,7 +103,8 @@ public abstract class NativeFn extends RestFn {
   @Serial
   protected final Object writeReplace() throws NotSerializableException {
     if (!identity.interned()) {
-      throw new NotSerializableException(identity.name() + " is serialised by name, and has no Var");
+      throw new NotSerializableException(
+          identity.name() + " is serialised by name, and has no Var");
     }
     return new FunctionName(identity.name().getNamespace(), identity.name().getName());
   }

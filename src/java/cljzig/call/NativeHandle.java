@@ -3,7 +3,9 @@ package cljzig.call;
 import clojure.lang.Keyword;
 import clojure.lang.Symbol;
 
-/** A pointer to a Zig value that Clojure holds. Nothing frees a bare one but the user's own code. */
+/**
+ * A pointer to a Zig value that Clojure holds. Nothing frees a bare one but the user's own code.
+ */
 public sealed class NativeHandle permits OwnedHandle {
   final Keyword tag;
   final long layout;

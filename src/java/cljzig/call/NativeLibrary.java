@@ -78,23 +78,29 @@ final class NativeLibrary {
     if (Images.baseOf(returnAddress) != base) {
       return List.of();
     }
-    Optional<DebugInfo> info = Optional.ofNullable(debugInfo.get()).orElseGet(() -> DebugInfo.read(Path.of(path)));
+    Optional<DebugInfo> info =
+        Optional.ofNullable(debugInfo.get()).orElseGet(() -> DebugInfo.read(Path.of(path)));
     debugInfo = new SoftReference<>(info);
     return info.map(known -> known.linesAt(returnAddress - base - 1)).orElse(List.of());
   }
 
-  /** A panic on another thread may be walking the list, so a member is whole before it is linked. */
+  /**
+   * A panic on another thread may be walking the list, so a member is whole before it is linked.
+   */
   private void join() {
     if (process == 0) {
       process = Arena.global().allocate(Abi.Process.SIZE, Long.BYTES).address();
     }
     long member = Arena.global().allocate(Abi.Process.MEMBER_SIZE, Long.BYTES).address();
     Memory.setWord(member + Abi.Process.MEMBER_NEXT, Memory.word(process + Abi.Process.MEMBERS));
-    Memory.setWord(member + Abi.Process.MEMBER_INNERMOST_FRAME, Memory.word(record + Abi.Library.INNERMOST_FRAME));
+    Memory.setWord(
+        member + Abi.Process.MEMBER_INNERMOST_FRAME,
+        Memory.word(record + Abi.Library.INNERMOST_FRAME));
     VarHandle.releaseFence();
     Memory.setWord(process + Abi.Process.MEMBERS, member);
     if (isTracked()) {
-      Memory.setWord(process + Abi.Process.TRACKER, Tracker.adopt(Memory.word(record + Abi.Library.TRACKER)));
+      Memory.setWord(
+          process + Abi.Process.TRACKER, Tracker.adopt(Memory.word(record + Abi.Library.TRACKER)));
     }
     Memory.setWord(record + Abi.Library.PROCESS, process);
     Images.forget();

@@ -26,19 +26,25 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
 
   private final Puller puller;
   private final long iterator;
+  private final CallMemory arguments;
   private final Cleaner.Cleanable disposal;
   private final AtomicReference<State> state = new AtomicReference<>(State.FRESH);
 
   NativeStream(Puller puller, long iterator, CallMemory arguments) {
     this.puller = puller;
     this.iterator = iterator;
+    this.arguments = arguments;
     this.disposal = CLEANER.register(this, () -> puller.dispose(iterator, arguments));
   }
 
   @Override
   public @Nullable Object reduce(IFn f, @Nullable Object start) {
     if (!state.compareAndSet(State.FRESH, State.REDUCING)) {
-      throw Failure.of("stream-consumed", "This stream of " + puller.callee().name() + " has been reduced or closed. Call the function again.")
+      throw Failure.of(
+              "stream-consumed",
+              "This stream of "
+                  + puller.callee().name()
+                  + " has been reduced or closed. Call the function again.")
           .with("var", puller.callee().name())
           .build();
     }
@@ -64,14 +70,17 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
       try {
         long done = memory.allocate(Long.BYTES, Long.BYTES);
         long batch = memory.allocateResult(puller.stride() * puller.batch(), puller.alignment());
-        return puller.step() == null ? inBatches(f, start, batch, done, memory) : oneByOne(f, start, batch, done, memory);
+        return puller.step() == null
+            ? inBatches(f, start, batch, done, memory)
+            : oneByOne(f, start, batch, done, memory);
       } finally {
         memory.release();
       }
     }
 
     /** Plain elements own nothing. Those that came before a panic are delivered before it. */
-    private @Nullable Object inBatches(IFn f, @Nullable Object start, long batch, long done, CallMemory memory) {
+    private @Nullable Object inBatches(
+        IFn f, @Nullable Object start, long batch, long done, CallMemory memory) {
       Reader element = puller.element();
       long stride = puller.stride();
       Object result = start;
@@ -96,7 +105,11 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
     }
 
     /** Each other element is copied and freed like the result of a call. */
-    private @Nullable Object oneByOne(IFn f, @Nullable Object start, long wire, long done, CallMemory memory) {
+    private @Nullable Object oneByOne(
+        IFn f, @Nullable Object start, long wire, long done, CallMemory memory) {
+      if (puller.free() != 0) {
+        memory.continueCall(arguments);
+      }
       Object result = start;
       while (isOpen() && !(result instanceof Reduced)) {
         Object element = puller.finish(puller.pull(iterator, wire, done, memory), memory);

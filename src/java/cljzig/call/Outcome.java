@@ -49,7 +49,9 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked) {
     @Nullable Object finish(long word) {
       if (fallible && Fault.isOne(word)) {
         Fault fault = Fault.take(word, callee.library());
-        return fault.kind() == Fault.Kind.ZIG_ERROR ? callee.error(fault) : codec.decode(callee.valueOf(fault));
+        return fault.kind() == Fault.Kind.ZIG_ERROR
+            ? callee.error(fault)
+            : codec.decode(callee.valueOf(fault));
       }
       return codec.decode(callee.unseal(word));
     }
@@ -67,11 +69,6 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked) {
       return value;
     } catch (Misfit misfit) {
       throw misfit.inResult(callee.name());
-    } catch (StackOverflowError overflow) {
-      if (memory.callbackFailure() != null) {
-        throw overflow;
-      }
-      throw Misfit.tooDeep().inResult(callee.name());
     } finally {
       if (free != 0 && !handedOver) {
         Claims.free(memory, free);
@@ -83,7 +80,8 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked) {
     Misfit foreign = free == 0 ? null : Claims.settle(memory, tracked);
     Throwable trouble = trouble(memory);
     if (trouble != null) {
-      if (decoder instanceof OfWord && decoder.decode(word, memory) instanceof OwnedHandle unclaimed) {
+      if (decoder instanceof OfWord
+          && decoder.decode(word, memory) instanceof OwnedHandle unclaimed) {
         unclaimed.close();
       }
       throw Handles.rethrow(trouble);

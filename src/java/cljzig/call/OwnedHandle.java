@@ -36,7 +36,8 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
     do {
       users = state;
       if (users < 0) {
-        throw new Misfit("handle-closed", "is a " + type() + " handle that has been closed").with("type", type());
+        throw new Misfit("handle-closed", "is a " + type() + " handle that has been closed")
+            .with("type", type());
       }
     } while (!STATE.compareAndSet(this, users, users + 1));
   }

@@ -14,21 +14,32 @@ import org.jspecify.annotations.Nullable;
  * @param free the address of {@code <symbol>__free}, or zero if the function takes no {@code Call}
  */
 record Puller(
-    Callee callee, Reader element, long stride, int alignment, int batch, @Nullable Outcome step, long next, long close, long free)
+    Callee callee,
+    Reader element,
+    long stride,
+    int alignment,
+    int batch,
+    @Nullable Outcome step,
+    long next,
+    long close,
+    long free)
     implements Outcome.Decoder {
 
   static Puller of(Type.Stream type, Callee callee, Readers readers, Layouts layouts) {
     Reader element = Reader.Bulk.of(readers.result(type.element()));
     Layouts.Layout layout = layouts.of(type.element());
     long free = callee.export("__free");
-    Outcome.Decoder unlessEnded = (count, memory) -> count == 0 ? null : element.read(memory.result(), 0);
+    Outcome.Decoder unlessEnded =
+        (count, memory) -> count == 0 ? null : element.read(memory.result(), 0);
     return new Puller(
         callee,
         element,
         layout.size(),
         layout.alignment(),
         callee.spec().options().readAhead(),
-        type.element().isPlain() ? null : new Outcome(callee, unlessEnded, free, callee.library().isTracked()),
+        type.element().isPlain()
+            ? null
+            : new Outcome(callee, unlessEnded, free, callee.library().isTracked()),
         callee.export("__next"),
         callee.export("__close"),
         Passing.takesCall(callee.spec()) ? free : 0);

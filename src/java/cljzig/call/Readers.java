@@ -40,11 +40,11 @@ final class Readers {
   }
 
   Reader result(Type type) {
-    return of(type, new Context(true, false));
+    return Nesting.guarding(of(type, new Context(true, false)), type);
   }
 
   Reader callbackArgument(Type type) {
-    return of(type, new Context(true, true));
+    return Nesting.guarding(of(type, new Context(true, true)), type);
   }
 
   /** For an element that is copied back into an array. */
@@ -58,15 +58,20 @@ final class Readers {
       case Composite composite -> composite(composite, context);
       case Type.Slice slice -> slice(slice, context);
       case Type.Array(int length, Type element) ->
-          new ArrayReader(Reader.Bulk.of(of(element, context.inner())), layouts.of(element).size(), length);
+          new ArrayReader(
+              Reader.Bulk.of(of(element, context.inner())), layouts.of(element).size(), length);
       case Type.Pointer pointer -> new PointerReader(of(pointer.element(), context));
       case Type.Nilable nilable ->
           new NilableReader(
               of(nilable.value(), context),
-              nilable.isNullable() ? new Bits(0, Long.SIZE) : new Bits(layouts.of(type).offset(1) * Byte.SIZE, Byte.SIZE));
+              nilable.isNullable()
+                  ? new Bits(0, Long.SIZE)
+                  : new Bits(layouts.of(type).offset(1) * Byte.SIZE, Byte.SIZE));
       case Type.Borrowed(Type value) -> of(value, new Context(context.top(), true));
       case Type.Handle handle ->
-          new WordReader(HandleCodec.of(handle, handle.owned() && !context.borrowed(), callee), new Bits(0, Long.SIZE));
+          new WordReader(
+              HandleCodec.of(handle, handle.owned() && !context.borrowed(), callee),
+              new Bits(0, Long.SIZE));
       case Type.ErrorUnion _, Type.Stream _, Type.Callback _, Type.Arena _ ->
           throw new IllegalArgumentException("Not a value on the wire: " + type);
     };
@@ -78,12 +83,17 @@ final class Readers {
       List<StructReader.Field> fields = new ArrayList<>();
       for (Composite.Field field : packed.fields()) {
         long start = offset + layouts.of(packed).offset(fields.size());
-        fields.add(new StructReader.Field(Keyword.intern(field.name()), 0, bits(field.type(), start, Composite.bitsOf(field.type()))));
+        fields.add(
+            new StructReader.Field(
+                Keyword.intern(field.name()),
+                0,
+                bits(field.type(), start, Composite.bitsOf(field.type()))));
       }
       return StructReader.of(fields, null);
     }
     if (type instanceof Scalar scalar && scalar.isWide()) {
-      return new WideReader(scalar.isSigned(), new Bits(offset, Long.SIZE), new Bits(offset + Long.SIZE, Long.SIZE));
+      return new WideReader(
+          scalar.isSigned(), new Bits(offset, Long.SIZE), new Bits(offset + Long.SIZE, Long.SIZE));
     }
     return new WordReader(WordCodec.of(type), new Bits(offset, width));
   }
@@ -92,7 +102,8 @@ final class Readers {
     long stride = layouts.of(slice.element()).size();
     return switch (slice.view()) {
       case STRING -> new StringReader();
-      case PRIMITIVE_ARRAY -> new PrimitiveArrayReader(Objects.requireNonNull(ArrayKind.of(slice.element())), stride);
+      case PRIMITIVE_ARRAY ->
+          new PrimitiveArrayReader(Objects.requireNonNull(ArrayKind.of(slice.element())), stride);
       case VECTOR -> new VectorReader(Reader.Bulk.of(of(slice.element(), context.inner())), stride);
     };
   }
@@ -109,7 +120,9 @@ final class Readers {
     recurring.target =
         switch (type.kind()) {
           case PACKED -> bits(type, 0, 0);
-          case STRUCT -> StructReader.of(fields(type, context), asRecord ? type.declaration().factory() : null);
+          case STRUCT ->
+              StructReader.of(
+                  fields(type, context), asRecord ? type.declaration().factory() : null);
           case UNION -> UnionReader.of(fields(type, context));
         };
     return recurring.target;
@@ -118,8 +131,11 @@ final class Readers {
   private List<StructReader.Field> fields(Composite type, Context context) {
     List<StructReader.Field> fields = new ArrayList<>();
     for (Composite.Field field : type.fields()) {
-      Reader reader = field.type() == Scalar.VOID ? UnionReader.NO_PAYLOAD : of(field.type(), context.inner());
-      fields.add(new StructReader.Field(Keyword.intern(field.name()), layouts.of(type).offset(fields.size()), reader));
+      Reader reader =
+          field.type() == Scalar.VOID ? UnionReader.NO_PAYLOAD : of(field.type(), context.inner());
+      fields.add(
+          new StructReader.Field(
+              Keyword.intern(field.name()), layouts.of(type).offset(fields.size()), reader));
     }
     return fields;
   }
@@ -137,7 +153,9 @@ final class Readers {
     boolean tooLong = count < 0 || count > Memory.MAX_LENGTH;
     return new Misfit(
             "corrupt-native-length",
-            "has the length " + Long.toUnsignedString(count) + (tooLong ? ", which no JVM array can hold" : " and a null pointer"))
+            "has the length "
+                + Long.toUnsignedString(count)
+                + (tooLong ? ", which no JVM array can hold" : " and a null pointer"))
         .with("length", count * stride)
         .with("max-native-read-bytes", Memory.MAX_LENGTH * stride);
   }
@@ -152,7 +170,8 @@ final class Readers {
   private record WideReader(boolean signed, Bits low, Bits high) implements Reader {
     @Override
     public Object read(long address, int depth) {
-      BigInteger top = signed ? BigInteger.valueOf(high.get(address)) : Scalars.unsigned(high.get(address));
+      BigInteger top =
+          signed ? BigInteger.valueOf(high.get(address)) : Scalars.unsigned(high.get(address));
       return top.shiftLeft(Long.SIZE).or(Scalars.unsigned(low.get(address)));
     }
   }
@@ -209,7 +228,8 @@ final class Readers {
 
     static UnionReader of(List<StructReader.Field> members) {
       UnionReader union =
-          new UnionReader(new Keyword[members.size()], new Reader[members.size()], members.getFirst().offset());
+          new UnionReader(
+              new Keyword[members.size()], new Reader[members.size()], members.getFirst().offset());
       for (int i = 0; i < members.size(); i++) {
         union.tags[i] = members.get(i).key();
         union.payloads[i] = members.get(i).reader();
@@ -228,7 +248,9 @@ final class Readers {
       Reader payload = payloads[(int) tag];
       try {
         return PersistentVector.adopt(
-            payload == NO_PAYLOAD ? new Object[] {member} : new Object[] {member, payload.read(address + offset, depth)});
+            payload == NO_PAYLOAD
+                ? new Object[] {member}
+                : new Object[] {member, payload.read(address + offset, depth)});
       } catch (Misfit misfit) {
         throw misfit.at(member);
       }
@@ -241,8 +263,8 @@ final class Readers {
 
     @Override
     public @Nullable Object read(long address, int depth) {
-      if (depth >= Misfit.MAX_DEPTH) {
-        throw Misfit.tooDeep();
+      if (depth >= Nesting.LIMIT) {
+        throw Nesting.tooDeep();
       }
       return Objects.requireNonNull(target).read(address, depth + 1);
     }

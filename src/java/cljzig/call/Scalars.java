@@ -16,7 +16,8 @@ final class Scalars {
    * @param unused the bits of a word above the value
    * @param max the largest {@code Long} that fits
    */
-  record IntegerCodec(Scalar type, boolean signed, int unused, long min, long max) implements WordCodec {
+  record IntegerCodec(Scalar type, boolean signed, int unused, long min, long max)
+      implements WordCodec {
     static IntegerCodec of(Scalar type) {
       int unused = Long.SIZE - type.bits();
       return type.isSigned()
@@ -59,7 +60,10 @@ final class Scalars {
       if (bits == Double.SIZE) {
         return Double.doubleToRawLongBits(wide);
       }
-      long narrow = bits == Float.SIZE ? Float.floatToRawIntBits((float) wide) : Float.floatToFloat16((float) wide);
+      long narrow =
+          bits == Float.SIZE
+              ? Float.floatToRawIntBits((float) wide)
+              : Float.floatToFloat16((float) wide);
       if (Double.isInfinite(widen(narrow)) && !Double.isInfinite(wide)) {
         throw outOfRange(type, wide);
       }
@@ -145,7 +149,9 @@ final class Scalars {
 
   private static Misfit outOfRange(Scalar type, Object value) {
     String range = type.isInteger() ? " (" + type.min() + " to " + type.max() + ")" : "";
-    return new Misfit("out-of-range", "must fit in " + type.keyword() + range + ", but is " + Data.describe(value))
+    return new Misfit(
+            "out-of-range",
+            "must fit in " + type.keyword() + range + ", but is " + Data.describe(value))
         .with("expected", type.keyword())
         .with("actual", Misfit.brief(value));
   }

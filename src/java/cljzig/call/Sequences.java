@@ -31,7 +31,9 @@ final class Sequences {
     for (ISeq rest = RT.seq(collection); rest != null; rest = rest.next()) {
       if (++count > MAX_UNCOUNTED) {
         throw tooLong(
-            "is a lazy sequence of more than " + MAX_UNCOUNTED + " elements. If it does end, pass a vector or an array",
+            "is a lazy sequence of more than "
+                + MAX_UNCOUNTED
+                + " elements. If it does end, pass a vector or an array",
             MAX_UNCOUNTED);
       }
     }

@@ -32,11 +32,14 @@ record StructReader(int slots, MethodHandle fill, MethodHandle construct) implem
     boolean keyed = factory == null;
     List<MethodHandle> steps = new ArrayList<>();
     for (Field field : fields) {
-      steps.add(Handles.bound(new Step(field, keyed, keyed ? steps.size() * 2 + 1 : steps.size()), "run"));
+      steps.add(
+          Handles.bound(
+              new Step(field, keyed, keyed ? steps.size() * 2 + 1 : steps.size()), "run"));
     }
     MethodHandle fill =
         steps.isEmpty()
-            ? MethodHandles.empty(MethodType.methodType(void.class, Object[].class, long.class, int.class))
+            ? MethodHandles.empty(
+                MethodType.methodType(void.class, Object[].class, long.class, int.class))
             : Handles.sequence(steps);
     return factory == null
         ? new StructReader(fields.size() * 2, fill, Handles.method(StructReader.class, "toMap"))
@@ -55,18 +58,27 @@ record StructReader(int slots, MethodHandle fill, MethodHandle construct) implem
   }
 
   static Object toMap(Object[] entries) {
-    return entries.length <= LARGEST_ARRAY_MAP * 2 ? new PersistentArrayMap(entries) : PersistentHashMap.create(entries);
+    return entries.length <= LARGEST_ARRAY_MAP * 2
+        ? new PersistentArrayMap(entries)
+        : PersistentHashMap.create(entries);
   }
 
   private static MethodHandle constructor(Symbol factory, int fields) {
-    Class<?> type = RT.var(factory.getNamespace(), factory.getName()).invoke(PersistentArrayMap.EMPTY).getClass();
+    Class<?> type =
+        RT.var(factory.getNamespace(), factory.getName())
+            .invoke(PersistentArrayMap.EMPTY)
+            .getClass();
     try {
       return MethodHandles.publicLookup()
-          .findConstructor(type, MethodType.methodType(void.class, Collections.nCopies(fields, Object.class)))
+          .findConstructor(
+              type, MethodType.methodType(void.class, Collections.nCopies(fields, Object.class)))
           .asType(MethodType.genericMethodType(fields))
           .asSpreader(Object[].class, fields);
     } catch (ReflectiveOperationException e) {
-      throw Failure.of("invalid-spec", factory + " makes a record with other fields than the declared ones.").causedBy(e).build();
+      throw Failure.of(
+              "invalid-spec", factory + " makes a record with other fields than the declared ones.")
+          .causedBy(e)
+          .build();
     }
   }
 

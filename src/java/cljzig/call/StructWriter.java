@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  * @param padding the bytes to clear first, for a packed struct whose fields do not fill them
  * @param fields {@code (IPersistentMap, long address, CallMemory)void}
  */
-record StructWriter(Symbol name, @Nullable Keyword first, boolean nested, long padding, MethodHandle fields)
+record StructWriter(
+    Symbol name, @Nullable Keyword first, boolean nested, long padding, MethodHandle fields)
     implements Writer {
 
   /** An {@code optional} field may be nil or absent. */
@@ -38,14 +39,16 @@ record StructWriter(Symbol name, @Nullable Keyword first, boolean nested, long p
 
   static StructWriter of(Symbol name, List<Field> fields, boolean nested, long padding) {
     if (fields.isEmpty()) {
-      MethodType type = MethodType.methodType(void.class, IPersistentMap.class, long.class, CallMemory.class);
+      MethodType type =
+          MethodType.methodType(void.class, IPersistentMap.class, long.class, CallMemory.class);
       return new StructWriter(name, null, nested, padding, MethodHandles.empty(type));
     }
     List<MethodHandle> steps = new ArrayList<>();
     for (Field field : fields) {
       steps.add(Handles.bound(field, "write"));
     }
-    return new StructWriter(name, fields.getFirst().key(), nested, padding, Handles.sequence(steps));
+    return new StructWriter(
+        name, fields.getFirst().key(), nested, padding, Handles.sequence(steps));
   }
 
   @Override

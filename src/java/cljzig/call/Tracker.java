@@ -49,7 +49,12 @@ public final class Tracker {
     IPersistentMap byFunction = Data.map();
     for (Map.Entry<String, List<Block>> leak : leaks.entrySet()) {
       IPersistentMap totals = totals(leak.getValue());
-      text.add(Data.get(totals, "bytes") + " bytes in " + Data.get(totals, "count") + " allocations by " + leak.getKey());
+      text.add(
+          Data.get(totals, "bytes")
+              + " bytes in "
+              + Data.get(totals, "count")
+              + " allocations by "
+              + leak.getKey());
       byFunction = byFunction.assoc(Symbol.intern(leak.getKey()), totals);
     }
     throw Failure.of("leak", text.toString()).with("leaks", byFunction).build();
@@ -93,6 +98,7 @@ public final class Tracker {
   }
 
   private static IPersistentMap totals(List<Block> blocks) {
-    return Data.map("count", (long) blocks.size(), "bytes", blocks.stream().mapToLong(Block::bytes).sum());
+    return Data.map(
+        "count", (long) blocks.size(), "bytes", blocks.stream().mapToLong(Block::bytes).sum());
   }
 }

@@ -10,7 +10,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Writes {@code [:tag payload]}, or {@code [:tag]}, as a union. */
-record UnionWriter(Symbol name, Keywords tags, List<Member> members, long offset) implements Writer {
+record UnionWriter(Symbol name, Keywords tags, List<Member> members, long offset)
+    implements Writer {
   /** {@code payload} is null for a {@code :void} member. */
   record Member(Keyword tag, String type, @Nullable Writer payload) {}
 
@@ -30,14 +31,18 @@ record UnionWriter(Symbol name, Keywords tags, List<Member> members, long offset
     int tag = tags.indexOf(vector.nth(0, null));
     if (tag < 0) {
       throw named(
-          new Misfit("unknown-union-member", "has a tag that is not a member: " + Data.describe(vector.nth(0, null)))
+          new Misfit(
+                  "unknown-union-member",
+                  "has a tag that is not a member: " + Data.describe(vector.nth(0, null)))
               .with("member", Misfit.brief(vector.nth(0, null))));
     }
     Member member = members.get(tag);
     Writer payload = member.payload();
     if (vector.count() != (payload == null ? 1 : 2)) {
       throw named(
-          new Misfit("type-mismatch", "must be " + shape(member) + ", but has " + vector.count() + " elements")
+          new Misfit(
+                  "type-mismatch",
+                  "must be " + shape(member) + ", but has " + vector.count() + " elements")
               .with("expected", name)
               .with("actual", vector.getClass()));
     }

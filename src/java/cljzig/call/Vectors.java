@@ -60,7 +60,8 @@ final class Vectors {
         return MethodHandles.privateLookupIn(PersistentVector.class, MethodHandles.lookup())
             .findConstructor(
                 PersistentVector.class,
-                MethodType.methodType(void.class, int.class, int.class, Node.class, Object[].class));
+                MethodType.methodType(
+                    void.class, int.class, int.class, Node.class, Object[].class));
       } catch (ReflectiveOperationException e) {
         throw new LinkageError("This version of Clojure builds vectors another way", e);
       }

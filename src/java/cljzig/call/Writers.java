@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** Makes the writer of a type. All is decided here, once, and none of it on a call. */
 final class Writers {
   /** What a value's place changes about it. */
-  enum Context {
+  private enum Context {
     /** A whole argument: if it is mutable, it must be something that can be copied back into. */
     ARGUMENT,
     /** Inside an argument: copied back if it can be. */
@@ -46,26 +46,39 @@ final class Writers {
     this.readers = readers;
   }
 
-  Writer of(Type type, Context context) {
+  Writer argument(Type type) {
+    return Nesting.guarding(of(type, Context.ARGUMENT), type);
+  }
+
+  Elements lendable(Type.Slice slice) {
+    return elements(slice, Context.ARGUMENT);
+  }
+
+  private Writer of(Type type, Context context) {
     return switch (type) {
-      case Scalar _, Type.Enumeration _ -> bits(type, 0, (int) layouts.of(type).size() * Byte.SIZE, context);
+      case Scalar _, Type.Enumeration _ ->
+          bits(type, 0, (int) layouts.of(type).size() * Byte.SIZE, context);
       case Composite composite -> composite(composite, context);
       case Type.Slice slice ->
-          slice.view() == Type.View.STRING ? new StringWriter() : new SliceWriter(elements(slice, context));
+          slice.view() == Type.View.STRING
+              ? new StringWriter()
+              : new SliceWriter(elements(slice, context));
       case Type.Array(int length, Type element) ->
           new ArrayWriter(elements("array", element, true, context), length);
       case Type.Pointer pointer -> pointer(pointer, context);
       case Type.Nilable nilable ->
-          new NilableWriter(of(nilable.value(), context), nilable.isNullable() ? -1 : layouts.of(type).offset(1));
+          new NilableWriter(
+              of(nilable.value(), context), nilable.isNullable() ? -1 : layouts.of(type).offset(1));
       case Type.Borrowed(Type value) -> of(value, context);
       case Type.Handle handle -> new HandleWriter(HandleCodec.of(handle, false, callee));
       case Type.Callback callback -> callback(callback);
       case Type.ErrorUnion union -> of(union.payload(), context);
-      case Type.Stream _, Type.Arena _ -> throw new IllegalArgumentException("Not a value on the wire: " + type);
+      case Type.Stream _, Type.Arena _ ->
+          throw new IllegalArgumentException("Not a value on the wire: " + type);
     };
   }
 
-  Elements elements(Type.Slice slice, Context context) {
+  private Elements elements(Type.Slice slice, Context context) {
     return elements("slice", slice.element(), slice.constant(), context);
   }
 
@@ -80,7 +93,10 @@ final class Writers {
         kind,
         accepts,
         ArrayKind.of(element),
-        element.isPlain() ? new Lent(PrimitiveArrays.classOf(element), layout.size(), layout.alignment(), writable) : null,
+        element.isPlain()
+            ? new Lent(
+                PrimitiveArrays.classOf(element), layout.size(), layout.alignment(), writable)
+            : null,
         Writer.Bulk.of(of(element, context.inner())),
         writable ? readers.element(element) : null,
         layout.size(),
@@ -90,9 +106,13 @@ final class Writers {
   private Writer pointer(Type.Pointer pointer, Context context) {
     Type element = pointer.element();
     return switch (pointer.target()) {
-      case VALUE -> new BoxWriter(of(element, context), layouts.of(element).size(), layouts.of(element).alignment());
-      case ARRAY_OF_ONE -> new PointerWriter(elements("ptr", element, pointer.constant(), context), true);
-      case ARRAY -> new PointerWriter(elements("manyptr", element, pointer.constant(), context), false);
+      case VALUE ->
+          new BoxWriter(
+              of(element, context), layouts.of(element).size(), layouts.of(element).alignment());
+      case ARRAY_OF_ONE ->
+          new PointerWriter(elements("ptr", element, pointer.constant(), context), true);
+      case ARRAY ->
+          new PointerWriter(elements("manyptr", element, pointer.constant(), context), false);
     };
   }
 
@@ -101,7 +121,10 @@ final class Writers {
     for (int i = 0; i < parameters.length; i++) {
       parameters[i] = readers.callbackArgument(callback.parameters().get(i));
     }
-    return new Callback(callee.name(), parameters, of(callback.result(), Context.FIELD));
+    return new Callback(
+        callee.name(),
+        parameters,
+        Nesting.guarding(of(callback.result(), Context.FIELD), callback.result()));
   }
 
   /** A scalar, enum or packed struct, which need not start or end on a byte. */
@@ -110,19 +133,28 @@ final class Writers {
       Layouts.Layout layout = layouts.of(packed);
       List<StructWriter.Field> fields = new ArrayList<>();
       for (Composite.Field field : packed.fields()) {
-        Writer writer = bits(field.type(), offset + layout.offset(fields.size()), Composite.bitsOf(field.type()), Context.FIELD);
-        fields.add(new StructWriter.Field(packed.name(), Keyword.intern(field.name()), 0, writer, false));
+        Writer writer =
+            bits(
+                field.type(),
+                offset + layout.offset(fields.size()),
+                Composite.bitsOf(field.type()),
+                Context.FIELD);
+        fields.add(
+            new StructWriter.Field(packed.name(), Keyword.intern(field.name()), 0, writer, false));
       }
-      return StructWriter.of(packed.name(), fields, context != Context.ARGUMENT, offset == 0 ? layout.size() : 0);
+      return StructWriter.of(
+          packed.name(), fields, context != Context.ARGUMENT, offset == 0 ? layout.size() : 0);
     }
     if (type instanceof Scalar scalar && scalar.isWide()) {
-      return new WideWriter(scalar, new Bits(offset, Long.SIZE), new Bits(offset + Long.SIZE, Long.SIZE));
+      return new WideWriter(
+          scalar, new Bits(offset, Long.SIZE), new Bits(offset + Long.SIZE, Long.SIZE));
     }
     return new WordWriter(WordCodec.of(type), new Bits(offset, width));
   }
 
   private Writer composite(Composite type, Context context) {
-    List<Object> key = List.of(type, type.kind() != Composite.Kind.UNION && context == Context.ARGUMENT);
+    List<Object> key =
+        List.of(type, type.kind() != Composite.Kind.UNION && context == Context.ARGUMENT);
     Recurring started = known.get(key);
     if (started != null) {
       return started.target == null ? started : started.target;
@@ -156,7 +188,8 @@ final class Writers {
     List<UnionWriter.Member> members = new ArrayList<>();
     for (Composite.Field field : type.fields()) {
       Writer payload = field.type() == Scalar.VOID ? null : of(field.type(), Context.FIELD);
-      members.add(new UnionWriter.Member(Keyword.intern(field.name()), field.form().text(), payload));
+      members.add(
+          new UnionWriter.Member(Keyword.intern(field.name()), field.form().text(), payload));
     }
     return UnionWriter.of(type.name(), members, layouts.of(type).offset(0));
   }
@@ -197,7 +230,8 @@ final class Writers {
     public void write(@Nullable Object value, long address, CallMemory memory) {
       Object encoded = value instanceof String text ? text.getBytes(StandardCharsets.UTF_8) : value;
       if (!(encoded instanceof byte[] bytes)) {
-        throw new Misfit("string-argument", "must be a String or a byte[], but is " + Data.describe(value))
+        throw new Misfit(
+                "string-argument", "must be a String or a byte[], but is " + Data.describe(value))
             .with("actual", Data.classOf(value));
       }
       long start = memory.allocate(bytes.length, 1);

@@ -1,4 +1,6 @@
-/** The call path: encoders, decoders, call memory, the free protocol, handles and streams. Internal. */
+/**
+ * The call path: encoders, decoders, call memory, the free protocol, handles and streams. Internal.
+ */
 @NullMarked
 package cljzig.call;
 

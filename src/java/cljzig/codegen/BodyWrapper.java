@@ -34,9 +34,14 @@ final class BodyWrapper extends Wrapper {
         lent.add(local(i, "arg"));
       }
     }
-    String onError = spec.result() instanceof Type.ErrorUnion ? " catch |__error| return __rt.fault.ofError(__error)" : "";
+    String onError =
+        spec.result() instanceof Type.ErrorUnion
+            ? " catch |__error| return __rt.fault.ofError(__error)"
+            : "";
     statement(PLUMBING, "const __result = __impl(" + arguments + ")" + onError + ";");
-    statement(PLUMBING, "return __rt.result." + delivery(ZigTypes.readOnly(spec.payload()), lent.toString()) + ";");
+    statement(
+        PLUMBING,
+        "return __rt.result." + delivery(ZigTypes.readOnly(spec.payload()), lent.toString()) + ";");
   }
 
   @Override
@@ -60,7 +65,13 @@ final class BodyWrapper extends Wrapper {
     return switch (Passing.of(type)) {
       case WORD -> "__rt.word.from(" + ZigTypes.value(type) + ", " + local(index, "word") + ")";
       case ADDRESS -> codec(index) + ".load(&" + pointer + ", __call)";
-      case SPAN -> codec(index) + ".load(&.{ .ptr = " + pointer + ", .len = " + local(index, "len") + " }, __call)";
+      case SPAN ->
+          codec(index)
+              + ".load(&.{ .ptr = "
+              + pointer
+              + ", .len = "
+              + local(index, "len")
+              + " }, __call)";
       case REFERENCE -> "__rt.codec.loadAt(" + codec(index) + ", " + pointer + ", __call)";
       case NONE -> "__call.arena.allocator()";
     };
@@ -71,15 +82,19 @@ final class BodyWrapper extends Wrapper {
     if (callbackOf(index) == null) {
       return ZigTypes.codec(type);
     }
-    return type instanceof Type.Nilable ? "__rt.codec.Nullable(" + local(index, "codec") + ")" : local(index, "codec");
+    return type instanceof Type.Nilable
+        ? "__rt.codec.Nullable(" + local(index, "codec") + ")"
+        : local(index, "codec");
   }
 
   private static String delivery(Type type, String lent) {
     return switch (Passing.of(type)) {
       case WORD, NONE -> type.isPlain() ? "scalar(__result)" : "address(__result)";
       case ADDRESS -> "reference(" + ZigTypes.codec(type) + ", &__result, __call, " + lent + ")";
-      case SPAN -> "span(" + ZigTypes.codec(type) + ", &__result, __address, __count, __call, " + lent + ")";
-      case REFERENCE -> "into(" + ZigTypes.codec(type) + ", &__result, __ret, __call, " + lent + ")";
+      case SPAN ->
+          "span(" + ZigTypes.codec(type) + ", &__result, __address, __count, __call, " + lent + ")";
+      case REFERENCE ->
+          "into(" + ZigTypes.codec(type) + ", &__result, __ret, __call, " + lent + ")";
     };
   }
 
@@ -101,7 +116,9 @@ final class BodyWrapper extends Wrapper {
     }
     out.blankLine();
     out.glue(
-        "This is in the function that is generated for the callback " + spec.parameters().get(index).binding() + ".",
+        "This is in the function that is generated for the callback "
+            + spec.parameters().get(index).binding()
+            + ".",
         """
         const %1$s = __rt.callback.Callback(%3$s, &.{ %4$s }, %5$s, %2$s);
         fn %2$s(comptime __index: usize) *const %3$s {
@@ -110,7 +127,8 @@ final class BodyWrapper extends Wrapper {
                     return %1$s.invoke(__index, .{ %8$s });
                 }
             }.__thunk;
-        }"""
+        }\
+        """
             .formatted(
                 local(index, "codec"),
                 local(index, "thunk"),

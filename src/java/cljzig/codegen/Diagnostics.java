@@ -68,7 +68,9 @@ public record Diagnostics(String text, @Nullable Position first) {
       } else if (line.startsWith("error:")) {
         sink = unplaced;
         sink.add(line);
-      } else if (!line.isBlank() && !line.equals("referenced by:") && !line.contains("reference(s) hidden")) {
+      } else if (!line.isBlank()
+          && !line.equals("referenced by:")
+          && !line.contains("reference(s) hidden")) {
         sink.add(line);
       }
     }
@@ -77,7 +79,11 @@ public record Diagnostics(String text, @Nullable Position first) {
 
   private static Entry entry(Matcher place, String severity, List<String> message) {
     return new Entry(
-        place.group(1), Integer.parseInt(place.group(2)), Integer.parseInt(place.group(3)), severity, message);
+        place.group(1),
+        Integer.parseInt(place.group(2)),
+        Integer.parseInt(place.group(3)),
+        severity,
+        message);
   }
 
   private record Retelling(Listing listing, Files files, Position definition, StringJoiner text) {
@@ -86,7 +92,14 @@ public record Diagnostics(String text, @Nullable Position first) {
       Entry error = trail.getFirst();
       Entry nearest = trail.stream().filter(this::isOurs).findFirst().orElse(null);
       if (nearest == null) {
-        text.add(error.path() + ":" + error.line() + ":" + error.column() + ": error: " + message(error));
+        text.add(
+            error.path()
+                + ":"
+                + error.line()
+                + ":"
+                + error.column()
+                + ": error: "
+                + message(error));
         return definition;
       }
       Position position = locate(nearest);
@@ -126,7 +139,9 @@ public record Diagnostics(String text, @Nullable Position first) {
     }
 
     private String purpose(Entry entry) {
-      return listing.line(entry.line()) instanceof Listing.Glue(String purpose) ? purpose : Wrapper.PLUMBING;
+      return listing.line(entry.line()) instanceof Listing.Glue(String purpose)
+          ? purpose
+          : Wrapper.PLUMBING;
     }
 
     private @Nullable Position unbalancedBracket() {

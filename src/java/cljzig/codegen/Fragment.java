@@ -30,7 +30,11 @@ public record Fragment(Source source, int start, int end, Tokens tokens) {
       int last = lastOfDeclaration(tokens, first);
       if (!tokens.at(first).is("test")) {
         found.add(
-            new Fragment(source, tokens.at(first).start(), tokens.at(last).end(), tokens.slice(first, last + 1)));
+            new Fragment(
+                source,
+                tokens.at(first).start(),
+                tokens.at(last).end(),
+                tokens.slice(first, last + 1)));
       }
       first = last + 1;
     }
@@ -110,7 +114,9 @@ public record Fragment(Source source, int start, int end, Tokens tokens) {
     for (int i = first; i < tokens.size(); i++) {
       Token token = tokens.at(i);
       depth = Math.max(0, depth + token.nesting());
-      if (depth == 0 && (token.is(";") || (endsInBlock && token.is("}") && startsDeclaration(tokens.at(i + 1))))) {
+      if (depth == 0
+          && (token.is(";")
+              || (endsInBlock && token.is("}") && startsDeclaration(tokens.at(i + 1))))) {
         return i;
       }
     }

@@ -75,7 +75,13 @@ public final class Generator {
       types.declaration(type);
     }
     for (Map.Entry<String, Type.Declared> alias : reach.aliases().entrySet()) {
-      out.glue(Wrapper.PLUMBING, "const " + Names.identifier(alias.getKey()) + " = " + ZigTypes.value(alias.getValue()) + ";");
+      out.glue(
+          Wrapper.PLUMBING,
+          "const "
+              + Names.identifier(alias.getKey())
+              + " = "
+              + ZigTypes.value(alias.getValue())
+              + ";");
     }
     for (Fragment declaration : reach.texts().values()) {
       out.blankLine();
@@ -113,15 +119,28 @@ public final class Generator {
       String name = p.binding().getName().equals("_") ? "_" : Names.zig(p.binding());
       String type = ZigTypes.value(p.type());
       out.glue(
-          "This is the parameter `" + p.binding() + " " + p.form().text() + "` of the signature, which Zig sees as `"
-              + name + ": " + type + "`.",
+          "This is the parameter `"
+              + p.binding()
+              + " "
+              + p.form().text()
+              + "` of the signature, which Zig sees as `"
+              + name
+              + ": "
+              + type
+              + "`.",
           "    " + name + ": " + type + ",");
     }
     out.glue(returnPurpose(), ") " + resultType() + " {");
     for (Body.Constant constant : inline.constants()) {
       out.glue(
           "This is the comptime parameter `" + constant.name() + "` of the signature.",
-          "    const " + Names.zig(constant.name()) + ": " + constant.type().zigName() + " = " + literal(constant) + ";");
+          "    const "
+              + Names.zig(constant.name())
+              + ": "
+              + constant.type().zigName()
+              + " = "
+              + literal(constant)
+              + ";");
     }
     copy(Fragment.whole(inline.source()), true);
     out.glue(returnPurpose(), "}");
@@ -139,8 +158,22 @@ public final class Generator {
     }
     out.blankLine();
     out.glue(
-        "The signature needs the file to have `fn " + file.entry() + "(" + expected + ") " + resultType() + "`.",
-        "fn __impl(" + declared + ") " + resultType() + " {\n    return " + ZigTypes.path(file.entry()) + "(" + forwarded + ");\n}");
+        "The signature needs the file to have `fn "
+            + file.entry()
+            + "("
+            + expected
+            + ") "
+            + resultType()
+            + "`.",
+        "fn __impl("
+            + declared
+            + ") "
+            + resultType()
+            + " {\n    return "
+            + ZigTypes.path(file.entry())
+            + "("
+            + forwarded
+            + ");\n}");
   }
 
   /** The runtime looks for these names in this file. */
@@ -163,7 +196,8 @@ public final class Generator {
           }
           export fn %s() void {
               __rt.tracker.count.store(0, .monotonic);
-          }"""
+          }\
+          """
               .formatted(
                   Names.identifier(spec.symbol() + "__alloc_count_get"),
                   Names.identifier(spec.symbol() + "__alloc_count_reset")));
@@ -175,7 +209,11 @@ public final class Generator {
   }
 
   private String returnPurpose() {
-    return "The signature has `:ret " + spec.resultForm().text() + "`, so the body must return `" + resultType() + "`.";
+    return "The signature has `:ret "
+        + spec.resultForm().text()
+        + "`, so the body must return `"
+        + resultType()
+        + "`.";
   }
 
   private static String literal(Body.Constant constant) {
@@ -196,7 +234,8 @@ public final class Generator {
       }
     }
     for (Token comment : fragment.tokens().comments()) {
-      if (Header.namespaceIn(comment) != null && comment.start() > fragment.tokens().at(0).start()) {
+      if (Header.namespaceIn(comment) != null
+          && comment.start() > fragment.tokens().at(0).start()) {
         code[comment.start() - fragment.start() + "//".length()] = ' ';
       }
     }

@@ -18,7 +18,8 @@ public final class Header {
   static @Nullable String namespaceIn(Token comment) {
     String text = comment.value();
     int colon = text.indexOf(':');
-    boolean header = text.startsWith("//!") && colon > 0 && text.substring(3, colon).strip().equals("clj-zig");
+    boolean header =
+        text.startsWith("//!") && colon > 0 && text.substring(3, colon).strip().equals("clj-zig");
     return header ? text.substring(colon + 1).strip() : null;
   }
 }

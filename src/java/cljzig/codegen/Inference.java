@@ -17,7 +17,8 @@ import java.util.function.Predicate;
 public final class Inference {
   private static final Keyword ARENA = Data.keyword("arena");
   private static final Keyword CONST = Data.keyword("const");
-  private static final Map<String, Scalar> C_TYPES = Map.of("c_int", Scalar.I32, "c_uint", Scalar.U32);
+  private static final Map<String, Scalar> C_TYPES =
+      Map.of("c_int", Scalar.I32, "c_uint", Scalar.U32);
 
   private final Source source;
   private final String entry;
@@ -36,13 +37,16 @@ public final class Inference {
    *
    * @param isDeclared whether a name is a boundary type; a pointer to anything else is a handle
    */
-  public static IPersistentVector signature(Source source, String entry, Predicate<Symbol> isDeclared) {
+  public static IPersistentVector signature(
+      Source source, String entry, Predicate<Symbol> isDeclared) {
     for (Fragment declaration : Fragment.declarations(source)) {
       if (entry.equals(declaration.name()) && declaration.declares("fn")) {
         return new Inference(source, entry, isDeclared).read(declaration.tokens());
       }
     }
-    throw Failure.of("inferred-fn-not-found", source.locate(0).label() + " has no top-level fn " + entry + ".")
+    throw Failure.of(
+            "inferred-fn-not-found",
+            source.locate(0).label() + " has no top-level fn " + entry + ".")
         .with("name", entry)
         .build();
   }
@@ -69,7 +73,8 @@ public final class Inference {
     signature.add(Data.keyword("ret"));
     signature.add(result(result));
     if (hasArena && hasHandle) {
-      throw policyNeeded(result, "it takes an allocator and a handle, which could keep the arena's memory");
+      throw policyNeeded(
+          result, "it takes an allocator and a handle, which could keep the arena's memory");
     }
     return Data.vectorOf(signature);
   }
@@ -79,7 +84,11 @@ public final class Inference {
     if (!tokens.at(name).isName() || !tokens.at(name + 1).is(":") || tokens.size() == name + 2) {
       throw Failure.of(
               "malformed-parameter",
-              "Cannot infer the parameter `" + text(tokens) + "` of " + entry + ": it is not `name: Type`.")
+              "Cannot infer the parameter `"
+                  + text(tokens)
+                  + "` of "
+                  + entry
+                  + ": it is not `name: Type`.")
           .with("param", text(tokens))
           .build();
     }
@@ -92,7 +101,8 @@ public final class Inference {
   /** The tokens between the parameters and the body, less {@code callconv(..)} and its like. */
   private static Tokens resultType(Tokens function, int afterParameters) {
     int first = afterParameters;
-    while (List.of("callconv", "align", "linksection", "addrspace").contains(function.at(first).value())) {
+    while (List.of("callconv", "align", "linksection", "addrspace")
+        .contains(function.at(first).value())) {
       first = Math.min(function.closing(first + 1) + 1, function.size());
     }
     int end = first;
@@ -127,7 +137,9 @@ public final class Inference {
       throw policyNeeded(tokens, "nothing says who frees its result");
     }
     hasHandle = hadHandle;
-    return slice && type instanceof IPersistentVector ? Data.vector(Data.keyword("owned"), type) : type;
+    return slice && type instanceof IPersistentVector
+        ? Data.vector(Data.keyword("owned"), type)
+        : type;
   }
 
   private Object type(Tokens tokens, boolean isResult, int depth) {
@@ -136,7 +148,9 @@ public final class Inference {
     }
     if (tokens.at(0).is("?")) {
       boolean pointer = tokens.at(1).is("*") || (tokens.at(1).is("[") && tokens.at(2).is("*"));
-      return Data.vector(Data.keyword(pointer ? "optional" : "nilable"), type(after(tokens, 1), isResult, depth + 1));
+      return Data.vector(
+          Data.keyword(pointer ? "optional" : "nilable"),
+          type(after(tokens, 1), isResult, depth + 1));
     }
     if (tokens.at(0).is("*")) {
       return indirect("ptr", after(tokens, 1), isResult, depth);
@@ -149,7 +163,8 @@ public final class Inference {
       return indirect("manyptr", after(tokens, 3), isResult, depth);
     }
     if (close == 2 && length(tokens.at(1)) >= 0) {
-      return Data.vector(Data.keyword("array"), length(tokens.at(1)), type(after(tokens, 3), isResult, depth + 1));
+      return Data.vector(
+          Data.keyword("array"), length(tokens.at(1)), type(after(tokens, 3), isResult, depth + 1));
     }
     return named(tokens);
   }
@@ -164,7 +179,9 @@ public final class Inference {
       hasHandle = true;
       return Data.vector(Data.keyword("handle"), name);
     }
-    return constant ? Data.vector(Data.keyword(kind), CONST, element) : Data.vector(Data.keyword(kind), element);
+    return constant
+        ? Data.vector(Data.keyword(kind), CONST, element)
+        : Data.vector(Data.keyword(kind), element);
   }
 
   private Object named(Tokens tokens) {
@@ -188,7 +205,12 @@ public final class Inference {
   private ExceptionInfo policyNeeded(Tokens result, String reason) {
     return Failure.of(
             "contract-policy-needed",
-            "Cannot infer a signature for " + entry + ", which returns `" + text(result) + "`: " + reason
+            "Cannot infer a signature for "
+                + entry
+                + ", which returns `"
+                + text(result)
+                + "`: "
+                + reason
                 + ". Write the signature, with :owned, :borrowed or :handle.")
         .with("name", entry)
         .with("ret", text(result))

@@ -36,7 +36,9 @@ public record Position(@Nullable String file, String label, int line, int column
   /** The line, and under it a caret. */
   public String excerpt() {
     StringBuilder indent = new StringBuilder();
-    lineText.codePoints().limit(lineText.codePointCount(0, Math.min(column - 1, lineText.length())))
+    lineText
+        .codePoints()
+        .limit(lineText.codePointCount(0, Math.min(column - 1, lineText.length())))
         .forEach(c -> indent.append(c == '\t' ? '\t' : ' '));
     return lineText + "\n" + indent + "^";
   }

@@ -35,7 +35,9 @@ final class RawWrapper extends Wrapper {
     for (int i = 0; i < spec.parameters().size(); i++) {
       Type type = spec.parameters().get(i).type();
       if (Passing.of(type) == Passing.WORD) {
-        pass(ZigTypes.wire(type), "__rt.word.from(" + ZigTypes.wire(type) + ", " + local(i, "word") + ")");
+        pass(
+            ZigTypes.wire(type),
+            "__rt.word.from(" + ZigTypes.wire(type) + ", " + local(i, "word") + ")");
       } else {
         pass("usize", local(i, "ptr"));
       }
@@ -58,7 +60,15 @@ final class RawWrapper extends Wrapper {
     }
     boolean direct = passing == Passing.WORD || passing == Passing.ADDRESS;
     String result = direct ? ZigTypes.wire(spec.result()) : "void";
-    statement(PLUMBING, "const __result = __exports.function(fn (" + types + ") callconv(.c) " + result + ")(" + arguments + ");");
+    statement(
+        PLUMBING,
+        "const __result = __exports.function(fn ("
+            + types
+            + ") callconv(.c) "
+            + result
+            + ")("
+            + arguments
+            + ");");
     if (fallible) {
       statement(PLUMBING, "if (__error.toWord()) |__word| return __word;");
     }

@@ -164,7 +164,8 @@ public final class Reach {
     for (Fragment text : scope.ambient()) {
       String key = text.name() instanceof String name ? name : text.text();
       if (!settled.contains(key)
-          && (sources.contains(text.source()) || !Collections.disjoint(text.references(), variables))) {
+          && (sources.contains(text.source())
+              || !Collections.disjoint(text.references(), variables))) {
         settled.add(key);
         addText(key, text);
       }

@@ -51,7 +51,8 @@ final class References {
       // As in @field(@This(), "name").
       return before.is(",") && tokens.at(index - 4).is("@This");
     }
-    boolean label = tokens.at(index + 1).is(":") && (before.is("(") || before.is(",") || before.is("{"));
+    boolean label =
+        tokens.at(index + 1).is(":") && (before.is("(") || before.is(",") || before.is("{"));
     return tokens.at(index).isName() && !label;
   }
 }

@@ -72,7 +72,11 @@ public record Tokens(List<Token> all, List<Token> comments) {
     char first = text.charAt(start);
     if (text.startsWith("//", start) || text.startsWith("\\\\", start)) {
       int newline = text.indexOf('\n', start);
-      return verbatim(first == '/' ? Kind.COMMENT : Kind.LITERAL, text, start, newline < 0 ? text.length() : newline);
+      return verbatim(
+          first == '/' ? Kind.COMMENT : Kind.LITERAL,
+          text,
+          start,
+          newline < 0 ? text.length() : newline);
     }
     if (first == '"' || text.startsWith("@\"", start)) {
       int open = first == '"' ? start : start + 1;
@@ -84,7 +88,8 @@ public record Tokens(List<Token> all, List<Token> comments) {
           Math.min(close + 1, text.length()));
     }
     if (first == '\'') {
-      return verbatim(Kind.LITERAL, text, start, Math.min(closingQuote(text, start) + 1, text.length()));
+      return verbatim(
+          Kind.LITERAL, text, start, Math.min(closingQuote(text, start) + 1, text.length()));
     }
     if (first != '@' && !Names.isIdentifierPart(first)) {
       return verbatim(Kind.MARK, text, start, start + 1);

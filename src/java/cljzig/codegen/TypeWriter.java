@@ -38,7 +38,8 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
     } else if (type instanceof Composite composite) {
       text.append(container(composite)).append(" {\n");
       for (Composite.Field field : composite.fields()) {
-        text.append("    " + Names.zig(field.name()) + ": " + ZigTypes.value(typeOf(field)) + ",\n");
+        text.append(
+            "    " + Names.zig(field.name()) + ": " + ZigTypes.value(typeOf(field)) + ",\n");
       }
     }
     write(type, text + "};");
@@ -56,9 +57,19 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
         };
     write(
         type,
-        "const " + wire + " = " + definition + ";\n"
+        "const "
+            + wire
+            + " = "
+            + definition
+            + ";\n"
             + "comptime {\n"
-            + "    __rt.codec.assertLayout(" + wire + ", " + layout.size() + ", &.{ " + offsets + " });\n"
+            + "    __rt.codec.assertLayout("
+            + wire
+            + ", "
+            + layout.size()
+            + ", &.{ "
+            + offsets
+            + " });\n"
             + "}");
     if (!type.isPlain()) {
       codec(type, layout);
@@ -92,7 +103,8 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
     StringBuilder members = new StringBuilder();
     for (Composite.Field member : type.fields()) {
       if (member.type() != Scalar.VOID) {
-        members.append("        " + Names.zig(member.name()) + ": " + ZigTypes.wire(member.type()) + ",\n");
+        members.append(
+            "        " + Names.zig(member.name()) + ": " + ZigTypes.wire(member.type()) + ",\n");
       }
     }
     WireFields fields = new WireFields(type, offsets);
@@ -138,7 +150,11 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
 
   private void write(Type.Declared type, String code) {
     out.blankLine();
-    out.glue("This is in the declaration that is generated for the type " + type.declaration().name() + ".", code);
+    out.glue(
+        "This is in the declaration that is generated for the type "
+            + type.declaration().name()
+            + ".",
+        code);
   }
 
   private static final class WireFields {
@@ -156,7 +172,11 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
       if (!names.add(name)) {
         throw Failure.of(
                 "name-collision",
-                "In " + owner.name() + ", " + name + " names both a field and one half of a slice field.")
+                "In "
+                    + owner.name()
+                    + ", "
+                    + name
+                    + " names both a field and one half of a slice field.")
             .with("type", owner.name())
             .build();
       }

@@ -47,7 +47,11 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     export(
         "",
         declared + ") u64",
-        "return __rt.guard.run(__guarded, .{ " + forwarded + " }, " + (takesCall ? "__call" : "null") + ");",
+        "return __rt.guard.run(__guarded, .{ "
+            + forwarded
+            + " }, "
+            + (takesCall ? "__call" : "null")
+            + ");",
         PLUMBING);
     out.blankLine();
     out.glue(PLUMBING, "fn __guarded(" + declared + ") u64 {");
@@ -104,10 +108,20 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     String iterator = ZigTypes.value(stream);
     export(
         "__next",
-        "__iterator: usize, __batch: usize, __limit: usize, __done: *usize, __call: *__rt.Call) u64",
-        "return __rt.stream.pull(" + ZigTypes.codec(element) + ", " + next(stream)
+        "__iterator: usize, __batch: usize, __limit: usize, __done: *usize, __call: *__rt.Call)"
+            + " u64",
+        "return __rt.stream.pull("
+            + ZigTypes.codec(element)
+            + ", "
+            + next(stream)
             + ", __iterator, __batch, __limit, __done, __call);",
-        "The stream needs `fn " + stream.functions().next() + "(" + iterator + ") ?" + ZigTypes.value(element) + "`.");
+        "The stream needs `fn "
+            + stream.functions().next()
+            + "("
+            + iterator
+            + ") ?"
+            + ZigTypes.value(element)
+            + "`.");
     export(
         "__close",
         "__iterator: usize) u64",
@@ -120,19 +134,39 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     out.blankLine();
     out.glue(
         "[:handle " + handle.tag() + "] needs a Zig type of that name, from a defz or the file.",
-        "export const " + Names.identifier(symbol + "__layout_" + index) + ": u64 = " + layoutOf(handle) + ";");
+        "export const "
+            + Names.identifier(symbol + "__layout_" + index)
+            + ": u64 = "
+            + layoutOf(handle)
+            + ";");
     if (handle.owned()) {
       export(
           "__close_" + index,
           "__address: usize) u64",
-          "const __has_deinit = comptime __rt.handle.isContainer(" + type + ") and @hasDecl(" + type + ", \"deinit\");\n"
-              + "    return __rt.handle.close(" + type + ", if (__has_deinit) " + type + ".deinit else {}, __address);",
+          "const __has_deinit = comptime __rt.handle.isContainer("
+              + type
+              + ") and @hasDecl("
+              + type
+              + ", \"deinit\");\n"
+              + "    return __rt.handle.close("
+              + type
+              + ", if (__has_deinit) "
+              + type
+              + ".deinit else {}, __address);",
           "Closing an owned handle calls `fn deinit(self: *" + type + ") void`.");
     }
   }
 
   private void export(String suffix, String signature, String statement, String purpose) {
     out.blankLine();
-    out.glue(purpose, "export fn " + Names.identifier(symbol + suffix) + "(" + signature + " {\n    " + statement + "\n}");
+    out.glue(
+        purpose,
+        "export fn "
+            + Names.identifier(symbol + suffix)
+            + "("
+            + signature
+            + " {\n    "
+            + statement
+            + "\n}");
   }
 }

@@ -67,9 +67,12 @@ final class ZigTypes {
     return switch (type) {
       case Composite composite -> derived(composite, "codec");
       case Type.Slice slice ->
-          apply("Slice", (slice.constant() ? ".constant, " : ".mutable, ") + pointee(slice.element()));
+          apply(
+              "Slice",
+              (slice.constant() ? ".constant, " : ".mutable, ") + pointee(slice.element()));
       case Type.Array array -> apply("Array", array.length() + ", " + codec(array.element()));
-      case Type.Pointer pointer -> apply("Pointer", value(pointer) + ", " + pointee(pointer.element()));
+      case Type.Pointer pointer ->
+          apply("Pointer", value(pointer) + ", " + pointee(pointer.element()));
       case Type.Nilable nilable ->
           apply(nilable.isNullable() ? "Nullable" : "Nilable", codec(nilable.value()));
       case Type.Borrowed borrowed -> apply("Borrowed", codec(borrowed.value()));

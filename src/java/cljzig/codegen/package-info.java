@@ -1,4 +1,7 @@
-/** Reads Zig through one tokenizer, and writes it with a map back to the user's lines. Pure. Internal. */
+/**
+ * Reads Zig through one tokenizer, and writes it with a map back to the user's lines. Pure.
+ * Internal.
+ */
 @NullMarked
 package cljzig.codegen;
 

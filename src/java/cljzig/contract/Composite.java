@@ -54,7 +54,9 @@ public final class Composite implements Type.Declared {
     return fields;
   }
 
-  /** Whether this stands in for a type that {@code declarez} has promised. No real union is empty. */
+  /**
+   * Whether this stands in for a type that {@code declarez} has promised. No real union is empty.
+   */
   public boolean isOnlyAnnounced() {
     return kind() == Kind.UNION && declaration.fields().isEmpty();
   }

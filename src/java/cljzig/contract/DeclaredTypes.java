@@ -53,7 +53,8 @@ final class DeclaredTypes {
     }
     throw Failure.of(
             "unknown-field",
-            message + " Declare it first, or announce it with declarez and reach it through a slice.")
+            message
+                + " Declare it first, or announce it with declarez and reach it through a slice.")
         .build();
   }
 
@@ -111,7 +112,8 @@ final class DeclaredTypes {
               : resolver.type(field.form(), place);
       if (owner.kind() == Composite.Kind.PACKED && !isPackable(type)) {
         throw Failure.of(
-                "unsupported-packed-field", "A packed struct holds scalars, enums and packed structs.")
+                "unsupported-packed-field",
+                "A packed struct holds scalars, enums and packed structs.")
             .build();
       }
       return new Composite.Field(field.name(), field.form(), type);
@@ -119,7 +121,8 @@ final class DeclaredTypes {
       if (Data.get(e.getData(), "field") != null) {
         throw e;
       }
-      throw Failure.restating(e, "Field " + field.name() + " of " + owner.name() + ": " + e.getMessage())
+      throw Failure.restating(
+              e, "Field " + field.name() + " of " + owner.name() + ": " + e.getMessage())
           .with("type", owner.name())
           .with("field", field.name())
           .with("clj-zig/type-form", field.form().form())

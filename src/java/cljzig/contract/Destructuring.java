@@ -54,7 +54,8 @@ public record Destructuring(
   }
 
   private static Object key(Keyword directive, Named name, IPersistentMap binding) {
-    String space = directive.getNamespace() != null ? directive.getNamespace() : name.getNamespace();
+    String space =
+        directive.getNamespace() != null ? directive.getNamespace() : name.getNamespace();
     return switch (directive.getName()) {
       case "keys" -> Keyword.intern(space, name.getName());
       case "syms" -> Symbol.intern(space, name.getName());
@@ -66,7 +67,8 @@ public record Destructuring(
   private static ExceptionInfo invalid(IPersistentMap binding) {
     return Failure.of(
             "invalid-binding",
-            "A map binding holds local-and-key pairs, :keys, :strs, :syms, :or and :as, and does not nest.")
+            "A map binding holds local-and-key pairs, :keys, :strs, :syms, :or and :as, and does"
+                + " not nest.")
         .with("binding", binding)
         .build();
   }

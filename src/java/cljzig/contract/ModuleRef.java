@@ -28,7 +28,9 @@ public record ModuleRef(
   /** Sorted by name. */
   static List<ModuleRef> parseAll(@Nullable Object modules) {
     if (modules != null && !(modules instanceof IPersistentMap)) {
-      throw Failure.of("bad-modules", ":zig/modules takes a map from names to modules, not " + Data.describe(modules) + ".")
+      throw Failure.of(
+              "bad-modules",
+              ":zig/modules takes a map from names to modules, not " + Data.describe(modules) + ".")
           .with("modules", modules)
           .build();
     }
@@ -42,7 +44,8 @@ public record ModuleRef(
 
   private static ModuleRef parse(@Nullable Object key, @Nullable Object ref) {
     if (!(key instanceof String name) || name.isEmpty() || name.contains("=")) {
-      throw refusal("bad-module-name", key, "is not named by a string that @import can take").build();
+      throw refusal("bad-module-name", key, "is not named by a string that @import can take")
+          .build();
     }
     if (RESERVED.contains(name)) {
       throw refusal("reserved-module-name", name, "has a name that Zig keeps for itself").build();
@@ -50,13 +53,17 @@ public record ModuleRef(
     if (!(ref instanceof IPersistentMap)) {
       throw refusal("bad-module-ref", name, "must be a map, such as {:path \"root.zig\"}").build();
     }
-    ModuleRef module = new ModuleRef(name, text(ref, "path"), text(ref, "git/sha"), text(ref, "root"));
+    ModuleRef module =
+        new ModuleRef(name, text(ref, "path"), text(ref, "git/sha"), text(ref, "root"));
     if (module.path() == null && !module.isPinned()) {
       throw refusal("module-missing-root", name, "needs :path, or both :git/sha and :root").build();
     }
     Object version = Data.get(ref, "zig/version");
     if (version != null && !ZIG_VERSION.equals(version)) {
-      throw refusal("module-zig-version-mismatch", name, "asks for Zig " + version + ", not " + ZIG_VERSION)
+      throw refusal(
+              "module-zig-version-mismatch",
+              name,
+              "asks for Zig " + version + ", not " + ZIG_VERSION)
           .with("requested", version)
           .with("pinned", ZIG_VERSION)
           .build();

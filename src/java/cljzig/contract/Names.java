@@ -20,7 +20,8 @@ public final class Names {
           errdefer error export extern f128 f16 f32 f64 f80 false fn for if inline isize \
           linksection noalias noinline noreturn nosuspend null opaque or orelse packed pub resume \
           return struct suspend switch test threadlocal true try type undefined union unreachable \
-          usize var void volatile while"""
+          usize var void volatile while\
+          """
               .split(" "));
 
   private Names() {}

@@ -127,7 +127,8 @@ public record Options(IPersistentMap map) {
   public List<String> texts(String key) {
     Object value = get(key);
     List<String> texts = new ArrayList<>();
-    for (Object item : value instanceof Sequential || value == null ? Data.items(value) : List.of(value)) {
+    for (Object item :
+        value instanceof Sequential || value == null ? Data.items(value) : List.of(value)) {
       texts.add(text(key, item));
     }
     return texts;
@@ -202,7 +203,8 @@ public record Options(IPersistentMap map) {
   }
 
   private static Failure wrong(String code, String key, @Nullable Object value, String expected) {
-    return Failure.of(code, ":" + key + " takes " + expected + ", not " + Data.describe(value) + ".")
+    return Failure.of(
+            code, ":" + key + " takes " + expected + ", not " + Data.describe(value) + ".")
         .with("key", Data.keyword(key))
         .with("value", value);
   }

@@ -209,12 +209,15 @@ public final class Resolver {
     boolean owned = form.kind().equals("owned");
     String code = place.code("unsupported-ownership");
     if (place.isInbound() || (owned && place.role() == Role.CALLBACK_PARAMETER)) {
-      throw refusal(code, form, "cannot be " + place.role().text + ": :owned and :borrowed mark results");
+      throw refusal(
+          code, form, "cannot be " + place.role().text + ": :owned and :borrowed mark results");
     }
     Type type = type(form.of(), place.inside(code));
     if (!holdsMemory(type)) {
       throw refusal(
-          code, form, "has no memory to own: :owned and :borrowed wrap slices, structs and handles");
+          code,
+          form,
+          "has no memory to own: :owned and :borrowed wrap slices, structs and handles");
     }
     return owned ? own(type) : new Type.Borrowed(type);
   }
@@ -233,7 +236,9 @@ public final class Resolver {
     if (type instanceof Type.Nilable(Type value)) {
       return new Type.Nilable(own(value));
     }
-    return type instanceof Type.Handle h ? new Type.Handle(h.tag(), h.home(), h.zigName(), true) : type;
+    return type instanceof Type.Handle h
+        ? new Type.Handle(h.tag(), h.home(), h.zigName(), true)
+        : type;
   }
 
   private Type handle(TypeForm.Wrapper form, Place place) {
@@ -267,7 +272,8 @@ public final class Resolver {
     }
     throw Failure.of(
             "unsupported-stream",
-            form.iterator() + " must be a deftypez with {:clj-zig/iter {:next \"f\" :deinit \"g\"}}.")
+            form.iterator()
+                + " must be a deftypez with {:clj-zig/iter {:next \"f\" :deinit \"g\"}}.")
         .with("iter-type", form.iterator())
         .build();
   }

@@ -39,7 +39,10 @@ public record Signature(List<Argument> arguments, @Nullable Object result) {
 
   public static Signature parse(@Nullable Object form) {
     if (!(form instanceof IPersistentVector vector)) {
-      throw refusal("invalid-signature", form, "A signature is a vector, not " + Data.describe(form) + ".")
+      throw refusal(
+              "invalid-signature",
+              form,
+              "A signature is a vector, not " + Data.describe(form) + ".")
           .with("found", Data.classOf(form))
           .build();
     }
@@ -49,7 +52,8 @@ public record Signature(List<Argument> arguments, @Nullable Object result) {
     for (int i = 0; i < ret; i += 2) {
       boolean rest = AMPERSAND.equals(items.get(i));
       if (rest ? ret - i != 3 : i + 1 < ret && AMPERSAND.equals(items.get(i + 1))) {
-        throw refusal("misplaced-rest", form, "Write & binding type, directly before :ret.").build();
+        throw refusal("misplaced-rest", form, "Write & binding type, directly before :ret.")
+            .build();
       }
       if (rest) {
         i++;
@@ -93,7 +97,8 @@ public record Signature(List<Argument> arguments, @Nullable Object result) {
         bindings.add(AMPERSAND);
       }
       if (argument.isPassed()) {
-        bindings.add(argument.binding() instanceof Symbol s ? s.withMeta(null) : argument.binding());
+        bindings.add(
+            argument.binding() instanceof Symbol s ? s.withMeta(null) : argument.binding());
       }
     }
     return Data.vectorOf(bindings);
@@ -125,7 +130,9 @@ public record Signature(List<Argument> arguments, @Nullable Object result) {
     return new Signature(expanded, TypeForms.parse(result, aliases).form());
   }
 
-  /** Each binding's {@code :or} values, as a vector form that evaluates them; null if none has any. */
+  /**
+   * Each binding's {@code :or} values, as a vector form that evaluates them; null if none has any.
+   */
   public @Nullable Object defaults() {
     List<Object> all = new ArrayList<>();
     boolean any = false;
@@ -161,10 +168,14 @@ public record Signature(List<Argument> arguments, @Nullable Object result) {
     for (Argument argument : arguments) {
       args.add(
           Data.map(
-              "binding", argument.binding(),
-              "type", argument.wholeType(),
-              "destructured?", argument.binding() instanceof IPersistentMap ? true : null,
-              "rest?", argument.rest() ? true : null));
+              "binding",
+              argument.binding(),
+              "type",
+              argument.wholeType(),
+              "destructured?",
+              argument.binding() instanceof IPersistentMap ? true : null,
+              "rest?",
+              argument.rest() ? true : null));
     }
     return Data.map("args", Data.vectorOf(args), "ret", result);
   }
@@ -177,7 +188,8 @@ public record Signature(List<Argument> arguments, @Nullable Object result) {
       }
     }
     if (positions.isEmpty()) {
-      throw refusal("missing-ret", form, "A signature ends with :ret and the result's type.").build();
+      throw refusal("missing-ret", form, "A signature ends with :ret and the result's type.")
+          .build();
     }
     if (positions.size() > 1) {
       throw refusal("extra-ret", form, "A signature has one :ret.")
@@ -204,7 +216,11 @@ public record Signature(List<Argument> arguments, @Nullable Object result) {
     throw refusal(
             "invalid-binding",
             form,
-            "A binding is a symbol" + (rest ? "" : " or a map") + ", not " + Data.describe(binding) + ".")
+            "A binding is a symbol"
+                + (rest ? "" : " or a map")
+                + ", not "
+                + Data.describe(binding)
+                + ".")
         .with("binding", binding)
         .build();
   }

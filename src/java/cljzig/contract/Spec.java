@@ -71,6 +71,7 @@ public record Spec(
   }
 
   public Spec withOptions(Options replacement) {
-    return new Spec(namespace, name, signature, symbol, parameters, resultForm, result, replacement);
+    return new Spec(
+        namespace, name, signature, symbol, parameters, resultForm, result, replacement);
   }
 }

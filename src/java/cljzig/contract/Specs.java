@@ -108,7 +108,9 @@ public final class Specs {
     List<Symbol> bindings = new ArrayList<>();
     for (Slot slot : slots) {
       if (Names.plain(slot.binding()).startsWith("__")) {
-        throw Failure.of("reserved-binding", "Names that start with __ are the wrapper's: " + slot.binding() + ".")
+        throw Failure.of(
+                "reserved-binding",
+                "Names that start with __ are the wrapper's: " + slot.binding() + ".")
             .with("binding", slot.binding())
             .build();
       }

@@ -35,8 +35,7 @@ public final class TypeForms {
 
   public static ExceptionInfo tooDeep() {
     return Failure.of(
-            "too-deep",
-            "A type may nest " + MAX_DEPTH + " levels deep, and this one nests deeper.")
+            "too-deep", "A type may nest " + MAX_DEPTH + " levels deep, and this one nests deeper.")
         .with("limit", (long) MAX_DEPTH)
         .build();
   }
@@ -87,7 +86,8 @@ public final class TypeForms {
     return switch (head) {
       case "slice", "ptr", "manyptr" -> {
         boolean qualified = Keyword.intern("const").equals(second);
-        require(count == (qualified ? 3 : 2), form, "[:" + head + " T] or [:" + head + " :const T]");
+        require(
+            count == (qualified ? 3 : 2), form, "[:" + head + " T] or [:" + head + " :const T]");
         yield new TypeForm.Indirect(head, qualified, type(last, depth));
       }
       case "optional", "nilable", "owned", "borrowed", "bytes", "primitive-array", "handle" -> {
@@ -129,7 +129,8 @@ public final class TypeForms {
           throw refusal(
                   "malformed-compound",
                   form,
-                  "A compound type starts with a keyword such as :slice, :array or :owned, not with "
+                  "A compound type starts with a keyword such as :slice, :array or :owned, not with"
+                      + " "
                       + Data.describe(form.nth(0, null))
                       + ".")
               .build();

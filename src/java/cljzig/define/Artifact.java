@@ -42,16 +42,40 @@ record Artifact(Plan plan, @Nullable Listing listing, Path library, boolean bake
   /** The value of {@code :clj-zig/info}. */
   IPersistentMap info() {
     Body body = plan.body();
-    Object mode = Data.keyword(body instanceof Body.Inline ? "inline" : body instanceof Body.File ? "file" : "raw");
-    String file = body.source().origin() instanceof Origin.OfFile(Location location) ? location.address() : null;
+    Object mode =
+        Data.keyword(
+            body instanceof Body.Inline ? "inline" : body instanceof Body.File ? "file" : "raw");
+    String file =
+        body.source().origin() instanceof Origin.OfFile(Location location)
+            ? location.address()
+            : null;
     String entry = body instanceof Body.File named ? named.entry() : null;
-    IPersistentMap flat = Data.assoc(toData(), "source-mode", mode, "source-file", file, "entry", entry, "aux-files", importedFiles());
+    IPersistentMap flat =
+        Data.assoc(
+            toData(),
+            "source-mode",
+            mode,
+            "source-file",
+            file,
+            "entry",
+            entry,
+            "aux-files",
+            importedFiles());
     return Data.assoc(
         flat,
-        "contract", Data.assoc(select(flat, "spec", "symbol"), "signature", plan.spec().signature()),
-        "source", Data.assoc(select(flat, "body", "generated-source", "entry", "aux-files"), "mode", mode, "file", file),
-        "build", select(flat, "library", "status", "modules"),
-        "lifecycle", Data.map());
+        "contract",
+        Data.assoc(select(flat, "spec", "symbol"), "signature", plan.spec().signature()),
+        "source",
+        Data.assoc(
+            select(flat, "body", "generated-source", "entry", "aux-files"),
+            "mode",
+            mode,
+            "file",
+            file),
+        "build",
+        select(flat, "library", "status", "modules"),
+        "lifecycle",
+        Data.map());
   }
 
   private @Nullable Object importedFiles() {

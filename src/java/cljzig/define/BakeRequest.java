@@ -21,7 +21,9 @@ record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3)
   static BakeRequest parse(Object request) {
     for (Map.Entry<?, ?> entry : Data.entries(request)) {
       if (!KEYS.contains(String.valueOf(entry.getKey()))) {
-        throw Failure.of("bad-option", "bake! takes " + String.join(", ", KEYS) + ", and not " + entry.getKey() + ".")
+        throw Failure.of(
+                "bad-option",
+                "bake! takes " + String.join(", ", KEYS) + ", and not " + entry.getKey() + ".")
             .with("key", entry.getKey())
             .build();
       }
@@ -31,7 +33,10 @@ record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3)
     }
     Object out = Data.get(request, "out");
     return new BakeRequest(
-        namespace, Path.of(out == null ? "resources" : out.toString()), targets(Data.get(request, "targets")), Data.isSet(request, "x86-64-v3"));
+        namespace,
+        Path.of(out == null ? "resources" : out.toString()),
+        targets(Data.get(request, "targets")),
+        Data.isSet(request, "x86-64-v3"));
   }
 
   /** A namespace that was made at the REPL has no file to require. */
@@ -51,9 +56,11 @@ record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3)
       Target host = Target.host();
       // Only a native build searches the system's folders for a library.
       chosen = List.of(links ? Target.portable(host.id(), null) : host);
-      List<String> skipped = targets.stream().map(Target::id).filter(id -> !id.equals(host.id())).toList();
+      List<String> skipped =
+          targets.stream().map(Target::id).filter(id -> !id.equals(host.id())).toList();
       Notices.say(
-          plan.spec().qualifiedName() + " is host-only, as it uses C headers or libraries."
+          plan.spec().qualifiedName()
+              + " is host-only, as it uses C headers or libraries."
               + (skipped.isEmpty() ? "" : " Skipped: " + String.join(", ", skipped) + "."));
     }
     return v3 ? chosen.stream().flatMap(target -> target.withV3().stream()).toList() : chosen;
@@ -77,7 +84,8 @@ record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3)
       throw Options.badOption("targets", form, "maps with a string under :id");
     }
     if (!BakedIndex.isSafeTargetId(id)) {
-      throw Failure.of("unsafe-path-component", "The target id " + id + " cannot be the name of a folder.")
+      throw Failure.of(
+              "unsafe-path-component", "The target id " + id + " cannot be the name of a folder.")
           .with("component", Data.keyword("target"))
           .with("value", id)
           .build();

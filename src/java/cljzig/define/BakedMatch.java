@@ -39,7 +39,9 @@ sealed interface BakedMatch {
         continue;
       }
       if (identity.firstDifference(function) instanceof String input) {
-        difference = (input.equals("file:") ? "its file" : input.replaceFirst(":", " ")) + " has changed since it was baked";
+        difference =
+            (input.equals("file:") ? "its file" : input.replaceFirst(":", " "))
+                + " has changed since it was baked";
         continue;
       }
       for (String target : Target.runnable()) {
@@ -49,16 +51,26 @@ sealed interface BakedMatch {
       }
       targets.addAll(function.libraries().keySet());
     }
-    return new None(targets.isEmpty() ? stale(plan, difference) : notForHost(plan, List.copyOf(targets)));
+    return new None(
+        targets.isEmpty() ? stale(plan, difference) : notForHost(plan, List.copyOf(targets)));
   }
 
   private static ExceptionInfo stale(Plan plan, String difference) {
-    return failure("stale-bake", plan, "has no baked library that matches its source: " + difference, "Bake it again").build();
+    return failure(
+            "stale-bake",
+            plan,
+            "has no baked library that matches its source: " + difference,
+            "Bake it again")
+        .build();
   }
 
   private static ExceptionInfo notForHost(Plan plan, List<String> targets) {
     String host = Target.host().id();
-    return failure("target-not-baked", plan, "is baked for " + String.join(", ", targets) + ", but not for " + host, "Bake it for " + host)
+    return failure(
+            "target-not-baked",
+            plan,
+            "is baked for " + String.join(", ", targets) + ", but not for " + host,
+            "Bake it for " + host)
         .with("targets", Data.vectorOf(targets))
         .with("target", host)
         .build();
@@ -69,7 +81,8 @@ sealed interface BakedMatch {
         plan.missing() == null
             ? ", or let it be built here: install Zig, or set CLJ_ZIG_INSTALL=official."
             : ". It cannot be built here. " + plan.missing().getMessage();
-    return Failure.of(code, plan.spec().qualifiedName() + " " + complaint + ". " + remedy + otherwise)
+    return Failure.of(
+            code, plan.spec().qualifiedName() + " " + complaint + ". " + remedy + otherwise)
         .with("var", plan.spec().qualifiedName());
   }
 }

@@ -58,7 +58,9 @@ public final class Bakery {
       for (Built arity : definition.arities()) {
         List<Plan> planned = arity.plans();
         if (planned.isEmpty()) {
-          Notices.say(arity.draft().qualifiedName() + " is not baked, since it has no :clj-zig/comptime-values.");
+          Notices.say(
+              arity.draft().qualifiedName()
+                  + " is not baked, since it has no :clj-zig/comptime-values.");
         }
         plans.addAll(planned);
       }
@@ -72,7 +74,9 @@ public final class Bakery {
       throw plan.missing();
     }
     Identity identity = new Identity(plan);
-    BakedIndex.Function function = new BakedIndex.Function(plan.name(), identity.contract(), identity.inputs(), new TreeMap<>());
+    BakedIndex.Function function =
+        new BakedIndex.Function(
+            plan.name(), identity.contract(), identity.inputs(), new TreeMap<>());
     function.libraries().putAll(folder.librariesStillGoodFor(function));
     functions.add(function);
     for (Target target : targets) {
@@ -84,13 +88,16 @@ public final class Bakery {
     List<Future<BakedIndex.Library>> results = new ArrayList<>();
     List<Object> report = new ArrayList<>();
     Object bindings = Var.cloneThreadBindingFrame();
-    try (ExecutorService pool = Executors.newFixedThreadPool(Runtime.getRuntime().availableProcessors())) {
+    try (ExecutorService pool =
+        Executors.newFixedThreadPool(Runtime.getRuntime().availableProcessors())) {
       try {
         for (Job job : jobs) {
-          results.add(pool.submit(() -> {
-            Var.resetThreadBindingFrame(bindings);
-            return library(job);
-          }));
+          results.add(
+              pool.submit(
+                  () -> {
+                    Var.resetThreadBindingFrame(bindings);
+                    return library(job);
+                  }));
         }
         for (Job job : jobs) {
           BakedIndex.Library library = results.get(report.size()).get();
@@ -109,13 +116,17 @@ public final class Bakery {
       }
     }
     folder.replaceIndex(new BakedIndex(functions));
-    Notices.say("Baked %s: %d libraries, of which %d were up to date.".formatted(namespace, jobs.size(), jobs.size() - compiled.get()));
+    Notices.say(
+        "Baked %s: %d libraries, of which %d were up to date."
+            .formatted(namespace, jobs.size(), jobs.size() - compiled.get()));
     return Data.vectorOf(report);
   }
 
   private BakedIndex.Library library(Job job) throws IOException {
     List<Plan.Reading> readings = job.plan().portable(job.target());
-    String resource = BakedIndex.resource(job.target(), namespace, job.plan().name(), readings.getFirst().recipe().key());
+    String resource =
+        BakedIndex.resource(
+            job.target(), namespace, job.plan().name(), readings.getFirst().recipe().key());
     BakedIndex.Library library = folder.intact(resource);
     if (library != null) {
       finished.incrementAndGet();
@@ -124,7 +135,13 @@ public final class Bakery {
     byte[] bytes = Compilation.of(job.plan(), readings, Toolchain.get(), new Cache()).library();
     AtomicFiles.write(folder.pathOf(resource), bytes);
     compiled.incrementAndGet();
-    Notices.say("[%d/%d] %s for %s".formatted(finished.incrementAndGet(), jobs.size(), job.plan().spec().qualifiedName(), job.target().id()));
+    Notices.say(
+        "[%d/%d] %s for %s"
+            .formatted(
+                finished.incrementAndGet(),
+                jobs.size(),
+                job.plan().spec().qualifiedName(),
+                job.target().id()));
     return new BakedIndex.Library(resource, Digest.ofBytes(bytes));
   }
 }

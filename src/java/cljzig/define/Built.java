@@ -25,7 +25,8 @@ sealed interface Built permits Built.Ordinary, Comptime {
   record Ordinary(Draft draft, Pipeline.Loaded loaded) implements Built {
     @Override
     public Arity arity() {
-      return new Arity(draft.signature().required(), draft.signature().isVariadic(), loaded.handle());
+      return new Arity(
+          draft.signature().required(), draft.signature().isVariadic(), loaded.handle());
     }
 
     @Override

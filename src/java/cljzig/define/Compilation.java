@@ -27,7 +27,10 @@ record Compilation(Plan.Reading reading, byte[] library) {
     if (first.library() != null) {
       return new Compilation(readings.getFirst(), first.library());
     }
-    for (Plan.Reading other : first.stderr().contains("const") ? readings.subList(1, readings.size()) : List.<Plan.Reading>of()) {
+    for (Plan.Reading other :
+        first.stderr().contains("const")
+            ? readings.subList(1, readings.size())
+            : List.<Plan.Reading>of()) {
       if (ZigBuild.run(other.recipe(), zig, cache).library() instanceof byte[] library) {
         return new Compilation(other, library);
       }
@@ -39,10 +42,15 @@ record Compilation(Plan.Reading reading, byte[] library) {
     return new Cache.Entry(plan.name(), recipe.key(), recipe.target().extension());
   }
 
-  private static ExceptionInfo failure(Plan plan, Plan.Reading reading, ZigBuild.Result result, Cache cache) {
+  private static ExceptionInfo failure(
+      Plan plan, Plan.Reading reading, ZigBuild.Result result, Cache cache) {
     Spec spec = plan.spec();
-    Position form = LiteralOrigin.ofForm(plan.site(), RT.printString(spec.signature()), "signature of " + plan.name());
-    Diagnostics diagnostics = Diagnostics.of(result.stderr(), reading.listing(), new SourceMap(plan, reading.listing()), form);
+    Position form =
+        LiteralOrigin.ofForm(
+            plan.site(), RT.printString(spec.signature()), "signature of " + plan.name());
+    Diagnostics diagnostics =
+        Diagnostics.of(
+            result.stderr(), reading.listing(), new SourceMap(plan, reading.listing()), form);
     Path source = cache.publishSource(entry(plan, reading.recipe()), reading.listing().text());
     Failure failure =
         Failure.of("zig/compile-failed", "Could not compile defnz " + spec.qualifiedName() + ".")

@@ -23,7 +23,9 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** A function with {@code ^:comptime} parameters, which has a library for each set of their values. */
+/**
+ * A function with {@code ^:comptime} parameters, which has a library for each set of their values.
+ */
 final class Comptime implements Built {
   private static final String DECLARED = "clj-zig/comptime-values";
 
@@ -47,7 +49,10 @@ final class Comptime implements Built {
         typeOf(argument);
         marked.add(argument);
       } else if (!marked.isEmpty() && argument.isPassed()) {
-        throw Failure.of("misplaced-comptime", "^:comptime parameters come last, but " + argument.binding() + " follows one.").build();
+        throw Failure.of(
+                "misplaced-comptime",
+                "^:comptime parameters come last, but " + argument.binding() + " follows one.")
+            .build();
       }
     }
     return marked;
@@ -92,9 +97,11 @@ final class Comptime implements Built {
 
   private @Nullable Object call(@Nullable Object[] arguments) {
     int count = draft.signature().required();
-    List<@Nullable Object> values = Arrays.asList(Arrays.copyOfRange(arguments, count, arguments.length));
+    List<@Nullable Object> values =
+        Arrays.asList(Arrays.copyOfRange(arguments, count, arguments.length));
     // Only scalars are ever keys, and hashing anything else might not end.
-    Arity specialised = values.stream().allMatch(Comptime::isScalar) ? specialisations.get(values) : null;
+    Arity specialised =
+        values.stream().allMatch(Comptime::isScalar) ? specialisations.get(values) : null;
     if (specialised == null) {
       specialised = new Arity(count, false, draft.load(spec, bodyFor(values), afresh).handle());
       specialisations.putIfAbsent(values, specialised);
@@ -109,10 +116,14 @@ final class Comptime implements Built {
   private List<WrittenBody> declaredBodies() {
     Object declared = spec.options().get(DECLARED);
     List<WrittenBody> bodies = new ArrayList<>();
-    for (Object values : Data.items(declared instanceof Sequential || declared == null ? declared : List.of(declared))) {
-      List<@Nullable Object> tuple = values instanceof Sequential ? Data.items(values) : Arrays.asList(values);
+    for (Object values :
+        Data.items(
+            declared instanceof Sequential || declared == null ? declared : List.of(declared))) {
+      List<@Nullable Object> tuple =
+          values instanceof Sequential ? Data.items(values) : Arrays.asList(values);
       if (tuple.size() != draft.comptime().size()) {
-        throw Options.badOption(DECLARED, values, "vectors of " + draft.comptime().size() + " values");
+        throw Options.badOption(
+            DECLARED, values, "vectors of " + draft.comptime().size() + " values");
       }
       bodies.add(bodyFor(tuple));
     }
@@ -125,21 +136,33 @@ final class Comptime implements Built {
       Symbol name = (Symbol) argument.binding();
       Object value = values.get(constants.size());
       if (value == null) {
-        throw Failure.of("comptime-nil-value", "The comptime argument " + name + " of " + draft.qualifiedName() + " cannot be nil.")
+        throw Failure.of(
+                "comptime-nil-value",
+                "The comptime argument "
+                    + name
+                    + " of "
+                    + draft.qualifiedName()
+                    + " cannot be nil.")
             .with("param", name)
             .build();
       }
       Scalar type = typeOf(argument);
-      constants.add(new Body.Constant(name, type, Arguments.bits(type, value, draft.qualifiedName(), name)));
+      constants.add(
+          new Body.Constant(name, type, Arguments.bits(type, value, draft.qualifiedName(), name)));
     }
     return draft.body().with(constants);
   }
 
   private static Scalar typeOf(Signature.Argument argument) {
-    if (TypeForms.parse(argument.type()) instanceof TypeForm.OfScalar(Scalar scalar) && scalar.hasCarrier()) {
+    if (TypeForms.parse(argument.type()) instanceof TypeForm.OfScalar(Scalar scalar)
+        && scalar.hasCarrier()) {
       return scalar;
     }
-    throw Failure.of("unsupported-comptime", "The ^:comptime parameter " + argument.binding() + " must be an integer, a float or :bool.")
+    throw Failure.of(
+            "unsupported-comptime",
+            "The ^:comptime parameter "
+                + argument.binding()
+                + " must be an integer, a float or :bool.")
         .with("binding", argument.binding())
         .build();
   }

@@ -33,35 +33,59 @@ public final class DataFunctions {
     return new Descriptors(Layouts.host()).spec(DescriptorScope.buildSpec(request));
   }
 
-  public static String generateSource(Object specData, @Nullable Object body, @Nullable Object generation) {
+  public static String generateSource(
+      Object specData, @Nullable Object body, @Nullable Object generation) {
     Spec spec = DescriptorScope.readSpec(specData, Options.NONE);
     Body written = body(spec, body == null ? "" : body, generation).body();
     return Generator.wrapper(spec, written, Reach.of(spec, written, new VisibleDeclarations(spec)));
   }
 
-  public static IPersistentMap compile(Object specData, @Nullable Object body, @Nullable Object generation) {
+  public static IPersistentMap compile(
+      Object specData, @Nullable Object body, @Nullable Object generation) {
     Site site = Site.in(DescriptorScope.readSpec(specData, Options.NONE).namespace());
     Options options =
-        site.declarations().options().with(OptionPaths.absolute(Options.ofUnqualified(Data.get(generation, "options-extra")), site));
-    Spec spec = DescriptorScope.readSpec(specData, mode(generation).equals("raw") ? options.with("zig/raw", true) : options);
+        site.declarations()
+            .options()
+            .with(
+                OptionPaths.absolute(
+                    Options.ofUnqualified(Data.get(generation, "options-extra")), site));
+    Spec spec =
+        DescriptorScope.readSpec(
+            specData, mode(generation).equals("raw") ? options.with("zig/raw", true) : options);
     Artifact artifact = Pipeline.artifact(Plan.of(site, spec, body(spec, body, generation)), false);
-    IPersistentMap given = Data.assoc((IPersistentMap) specData, "options", Data.get(Data.get(artifact.toData(), "spec"), "options"));
+    IPersistentMap given =
+        Data.assoc(
+            (IPersistentMap) specData,
+            "options",
+            Data.get(Data.get(artifact.toData(), "spec"), "options"));
     // The map back to the user's lines is not data, but panics are clearer with it.
-    return (IPersistentMap) ((IObj) Data.assoc(artifact.toData(), "spec", given)).withMeta(Data.map("lines", artifact.sourceMap()));
+    return (IPersistentMap)
+        ((IObj) Data.assoc(artifact.toData(), "spec", given))
+            .withMeta(Data.map("lines", artifact.sourceMap()));
   }
 
   public static IFn load(Object artifact) {
     Spec spec = DescriptorScope.readSpec(RT.get(artifact, Data.keyword("spec")), Options.NONE);
-    int count = (int) spec.parameters().stream().filter(p -> p.source() instanceof Spec.Source.Argument).count();
+    int count =
+        (int)
+            spec.parameters().stream()
+                .filter(p -> p.source() instanceof Spec.Source.Argument)
+                .count();
     Object library = Data.get(artifact, "library");
     SourceMap lines = Data.get(RT.meta(artifact), "lines") instanceof SourceMap map ? map : null;
-    Arity arity = new Arity(count, false, Binder.bind(spec, count, library == null ? null : library.toString(), lines));
+    Arity arity =
+        new Arity(
+            count,
+            false,
+            Binder.bind(spec, count, library == null ? null : library.toString(), lines));
     return NativeFn.of(new NativeFn.Identity(spec.qualifiedName(), false, false), List.of(arity));
   }
 
   private static WrittenBody body(Spec spec, @Nullable Object body, @Nullable Object generation) {
     if (!(body instanceof String text)) {
-      throw Failure.of("malformed-defnz", "A body is a string of Zig, not " + Data.describe(body) + ".").build();
+      throw Failure.of(
+              "malformed-defnz", "A body is a string of Zig, not " + Data.describe(body) + ".")
+          .build();
     }
     Symbol name = spec.name();
     Source source = WrittenBody.literal(Site.in(spec.namespace()), name, text);
@@ -69,8 +93,14 @@ public final class DataFunctions {
         switch (mode(generation)) {
           case "inline" -> new Body.Inline(source, List.of());
           case "raw" -> new Body.Raw(source);
-          case "file" -> new Body.File(source, WrittenBody.entry(name, Options.of(Data.map("zig/fn", Data.get(generation, "entry")))));
-          default -> throw Options.badOption("mode", Data.get(generation, "mode"), ":inline, :file or :raw");
+          case "file" ->
+              new Body.File(
+                  source,
+                  WrittenBody.entry(
+                      name, Options.of(Data.map("zig/fn", Data.get(generation, "entry")))));
+          default ->
+              throw Options.badOption(
+                  "mode", Data.get(generation, "mode"), ":inline, :file or :raw");
         };
     Map<String, String> files = new TreeMap<>();
     for (Object file : Data.items(Data.get(generation, "aux-files"))) {

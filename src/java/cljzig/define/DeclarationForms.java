@@ -2,11 +2,11 @@ package cljzig.define;
 
 import cljzig.codegen.Fragment;
 import cljzig.codegen.Source;
-import cljzig.contract.Type;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.Options;
 import cljzig.contract.Resolver;
+import cljzig.contract.Type;
 import cljzig.contract.TypeDeclaration;
 import cljzig.contract.TypeDeclarations;
 import cljzig.contract.TypeForms;
@@ -47,13 +47,20 @@ public final class DeclarationForms {
     Symbol namespace = Site.of(form).namespace();
     IPersistentMap data =
         Data.map(
-            "kind", kind,
-            "ns", namespace,
-            "name", Symbol.intern(null, name.getName()),
-            "doc", doc,
-            "items", RT.first(rest),
-            "options", kind.equals("record") ? null : RT.second(rest));
-    if (!(declare(data, new NamespaceTypes.Aliases(namespace)).declaration() instanceof TypeDeclaration.Fields declared)) {
+            "kind",
+            kind,
+            "ns",
+            namespace,
+            "name",
+            Symbol.intern(null, name.getName()),
+            "doc",
+            doc,
+            "items",
+            RT.first(rest),
+            "options",
+            kind.equals("record") ? null : RT.second(rest));
+    if (!(declare(data, new NamespaceTypes.Aliases(namespace)).declaration()
+        instanceof TypeDeclaration.Fields declared)) {
       return data;
     }
     List<Object> items = new ArrayList<>();
@@ -72,18 +79,28 @@ public final class DeclarationForms {
   public static void announce(IPersistentMap site, @Nullable Object names) {
     for (Object name : Data.items(names)) {
       if (!(name instanceof Symbol symbol)) {
-        throw Failure.of("malformed-fields", "declarez takes the names of types, not " + Data.describe(name) + ".").build();
+        throw Failure.of(
+                "malformed-fields",
+                "declarez takes the names of types, not " + Data.describe(name) + ".")
+            .build();
       }
       Site.fromData(site).declarations().announce(symbol);
     }
   }
 
   /** Returns the text, or null if its file is absent and the namespace is baked. */
-  public static @Nullable String declareText(IPersistentMap siteData, Symbol name, @Nullable Object value) {
+  public static @Nullable String declareText(
+      IPersistentMap siteData, Symbol name, @Nullable Object value) {
     Site site = Site.fromData(siteData);
     String path = value instanceof IPersistentMap ? Options.of(value).text("zig/file") : null;
     if (path == null && !(value instanceof String)) {
-      throw Failure.of("malformed-defz", "The defz " + name + " takes a string or {:zig/file ..}, not " + Data.describe(value) + ".")
+      throw Failure.of(
+              "malformed-defz",
+              "The defz "
+                  + name
+                  + " takes a string or {:zig/file ..}, not "
+                  + Data.describe(value)
+                  + ".")
           .with("var", name)
           .build();
     }
@@ -103,10 +120,13 @@ public final class DeclarationForms {
 
   public static void declareOptions(IPersistentMap siteData, @Nullable Object options) {
     if (options != null && !(options instanceof IPersistentMap)) {
-      throw Failure.of("bad-option", "zig-deps takes a map, not " + Data.describe(options) + ".").build();
+      throw Failure.of("bad-option", "zig-deps takes a map, not " + Data.describe(options) + ".")
+          .build();
     }
     Site site = Site.fromData(siteData);
-    site.declarations().setOptions(OptionPaths.absolute(Options.of(options), site).without(Options.OF_ONE_FUNCTION));
+    site.declarations()
+        .setOptions(
+            OptionPaths.absolute(Options.of(options), site).without(Options.OF_ONE_FUNCTION));
   }
 
   private static Type.Declared declare(IPersistentMap data, TypeForms.@Nullable Aliases aliases) {
@@ -120,7 +140,9 @@ public final class DeclarationForms {
           switch (String.valueOf(Data.get(data, "kind"))) {
             case "enum" -> forms.enumeration(items, options);
             case "union" -> forms.union(items, aliases);
-            case "record" -> forms.struct(items, null, Symbol.intern(namespace.toString(), "map->" + name), aliases);
+            case "record" ->
+                forms.struct(
+                    items, null, Symbol.intern(namespace.toString(), "map->" + name), aliases);
             default -> forms.struct(items, options, null, aliases);
           };
       Type.Declared type = new Resolver(namespace, NamespaceTypes.SCOPE).declare(declaration);
@@ -129,7 +151,9 @@ public final class DeclarationForms {
       return type;
     } catch (ExceptionInfo e) {
       boolean placed = Data.get(e.getData(), "type") != null;
-      throw Failure.restating(e, placed ? e.getMessage() : "In " + name + ": " + e.getMessage()).with("type", name).build();
+      throw Failure.restating(e, placed ? e.getMessage() : "In " + name + ": " + e.getMessage())
+          .with("type", name)
+          .build();
     }
   }
 }

@@ -25,7 +25,8 @@ final class Declarations {
   private static final Map<Namespace, Declarations> ALL = new WeakHashMap<>();
 
   /** What one form declared. {@code missing} says why a {@code defz} has no text. */
-  private record Form(List<Fragment> texts, @Nullable TypeDeclaration type, @Nullable ExceptionInfo missing) {}
+  private record Form(
+      List<Fragment> texts, @Nullable TypeDeclaration type, @Nullable ExceptionInfo missing) {}
 
   /**
    * The declarations in force at one moment: of each Zig name, the latest.

@@ -36,7 +36,8 @@ public final class Definition {
   public static Definition build(IPersistentMap expansion) {
     List<Draft> drafts = drafts(expansion);
     Var target = Var.intern(drafts.getFirst().site().namespace(), drafts.getFirst().name());
-    return new Definition(buildAll(drafts, target, false), Data.merge(Data.map(), Data.get(expansion, "meta")));
+    return new Definition(
+        buildAll(drafts, target, false), Data.merge(Data.map(), Data.get(expansion, "meta")));
   }
 
   static List<Draft> drafts(Object expansion) {
@@ -54,7 +55,9 @@ public final class Definition {
   public static Var recompile(Var target) {
     Definition current = of(target);
     if (current == null) {
-      throw Failure.of("not-recompilable", target + " is not defined by defnz.").with("var", target).build();
+      throw Failure.of("not-recompilable", target + " is not defined by defnz.")
+          .with("var", target)
+          .build();
     }
     List<Draft> drafts = current.arities.stream().map(Built::draft).toList();
     return new Definition(buildAll(drafts, target, true), Data.map()).install(target);
@@ -62,7 +65,10 @@ public final class Definition {
 
   /** The definition that a Var has now. It rides on the info map, and so dies with the Var. */
   static @Nullable Definition of(Var target) {
-    return Data.get(RT.meta(Data.get(target.meta(), INFO)), "definition") instanceof Definition found ? found : null;
+    return Data.get(RT.meta(Data.get(target.meta(), INFO)), "definition")
+            instanceof Definition found
+        ? found
+        : null;
   }
 
   /** Those of a namespace's own Vars, private ones too. */
@@ -70,7 +76,9 @@ public final class Definition {
     Namespace namespace = Namespace.find(name);
     List<Definition> found = new ArrayList<>();
     for (Object mapping : Data.items(namespace == null ? null : RT.vals(namespace.getMappings()))) {
-      if (mapping instanceof Var own && own.ns.equals(namespace) && of(own) instanceof Definition definition) {
+      if (mapping instanceof Var own
+          && own.ns.equals(namespace)
+          && of(own) instanceof Definition definition) {
         found.add(definition);
       }
     }
@@ -87,14 +95,18 @@ public final class Definition {
     Draft first = arities.getFirst().draft();
     if (first.site().declarations().options().with(first.options()).isSet("clj-zig/spec")) {
       Var resolve = RT.var("clojure.core", "requiring-resolve");
-      ((Var) resolve.invoke(Symbol.intern("clj-zig.impl.spec", "register!"))).invoke(target, specs());
+      ((Var) resolve.invoke(Symbol.intern("clj-zig.impl.spec", "register!")))
+          .invoke(target, specs());
     }
     return target;
   }
 
   /** For each arity, its arglist and its info. */
   private Object specs() {
-    return Data.vectorOf(arities.stream().map(built -> Data.vector(built.draft().signature().arglist(), built.info())).toList());
+    return Data.vectorOf(
+        arities.stream()
+            .map(built -> Data.vector(built.draft().signature().arglist(), built.info()))
+            .toList());
   }
 
   private void bind(Var target, @Nullable IPersistentMap failure) {
@@ -102,7 +114,10 @@ public final class Definition {
     IPersistentMap byCount = Data.map();
     for (Built built : arities) {
       calls.add(built.arity());
-      byCount = arities.size() == 1 ? byCount : byCount.assoc((long) calls.getLast().required(), built.info());
+      byCount =
+          arities.size() == 1
+              ? byCount
+              : byCount.assoc((long) calls.getLast().required(), built.info());
     }
     Built first = arities.getFirst();
     IPersistentMap info = first.info();
@@ -110,7 +125,8 @@ public final class Definition {
       info = Data.assoc(info, "lifecycle", Data.map("arities", byCount, "failed-attempt", failure));
     }
     boolean plain = arities.size() == 1 && first instanceof Built.Ordinary;
-    target.bindRoot(NativeFn.of(new NativeFn.Identity(first.draft().qualifiedName(), true, plain), calls));
+    target.bindRoot(
+        NativeFn.of(new NativeFn.Identity(first.draft().qualifiedName(), true, plain), calls));
     IPersistentMap meta = Data.merge(target.meta(), metadata).without(Data.keyword(FAILED));
     target.resetMeta(Data.assoc(meta, INFO, ((IObj) info).withMeta(Data.map("definition", this))));
     if (Data.isSet(meta, "dynamic")) {
@@ -151,7 +167,8 @@ public final class Definition {
     Definition current = of(target);
     for (Built built : current == null ? List.<Built>of() : current.arities) {
       Arity arity = built.arity();
-      if (arity.required() == draft.signature().required() && arity.variadic() == draft.signature().isVariadic()) {
+      if (arity.required() == draft.signature().required()
+          && arity.variadic() == draft.signature().isVariadic()) {
         return built;
       }
     }
@@ -162,8 +179,17 @@ public final class Definition {
     ExceptionInfo failure =
         thrown instanceof ExceptionInfo coded
             ? coded
-            : Failure.of("shell-failure", "Could not build " + draft.qualifiedName() + ": " + thrown).with("cause", thrown).build();
-    String text = Data.get(failure.getData(), "message") == null ? failure.getMessage() : Explanation.of(failure.getData());
-    return Failure.restating(failure, text).with("body", draft.body().body().source().text()).causedBy(thrown).build();
+            : Failure.of(
+                    "shell-failure", "Could not build " + draft.qualifiedName() + ": " + thrown)
+                .with("cause", thrown)
+                .build();
+    String text =
+        Data.get(failure.getData(), "message") == null
+            ? failure.getMessage()
+            : Explanation.of(failure.getData());
+    return Failure.restating(failure, text)
+        .with("body", draft.body().body().source().text())
+        .causedBy(thrown)
+        .build();
   }
 }

@@ -44,7 +44,10 @@ public final class DefnzForm {
 
   static IPersistentMap expand(Site site, ISeq form) {
     if (!(RT.second(form) instanceof Symbol name)) {
-      throw Failure.of("malformed-defnz", "A defnz starts with a name, not " + Data.describe(RT.second(form)) + ".").build();
+      throw Failure.of(
+              "malformed-defnz",
+              "A defnz starts with a name, not " + Data.describe(RT.second(form)) + ".")
+          .build();
     }
     return new DefnzForm(site, name, Data.items(RT.next(form.next()))).expand();
   }
@@ -60,9 +63,11 @@ public final class DefnzForm {
   private IPersistentMap expand() {
     Options.requireKnownKeys(attributes);
     if (Data.get(attributes, "zig/file") != null) {
-      throw refusal("ambiguous-body-form", name, "{:zig/file ..} is a body, and goes after the signature.");
+      throw refusal(
+          "ambiguous-body-form", name, "{:zig/file ..} is a body, and goes after the signature.");
     }
-    List<Written> arities = !rest.isEmpty() && rest.getFirst() instanceof ISeq ? severalArities() : List.of(oneArity());
+    List<Written> arities =
+        !rest.isEmpty() && rest.getFirst() instanceof ISeq ? severalArities() : List.of(oneArity());
     List<Object> expanded = new ArrayList<>();
     List<Object> arglists = new ArrayList<>();
     for (Written arity : arities) {
@@ -73,14 +78,18 @@ public final class DefnzForm {
               "signature", quote(signature.form()),
               "defaults", signature.defaults(),
               "body", arity.body(),
-              "computed", arity.body() instanceof Symbol || arity.body() instanceof ISeq ? true : null));
+              "computed",
+                  arity.body() instanceof Symbol || arity.body() instanceof ISeq ? true : null));
     }
     requireDistinctCounts(arities);
-    Object arglistsMeta = arglists.size() == 1 ? RT.list(arglists.getFirst()) : Data.vectorOf(arglists);
+    Object arglistsMeta =
+        arglists.size() == 1 ? RT.list(arglists.getFirst()) : Data.vectorOf(arglists);
     return Data.map(
         "site", quote(site.toData()),
         "name", quote(name),
-        "meta", quote(Data.assoc(Data.merge(Data.map("doc", doc), attributes), "arglists", arglistsMeta)),
+        "meta",
+            quote(
+                Data.assoc(Data.merge(Data.map("doc", doc), attributes), "arglists", arglistsMeta)),
         "options", Options.select(attributes),
         "arities", Data.vectorOf(expanded));
   }
@@ -99,7 +108,9 @@ public final class DefnzForm {
   private List<Written> severalArities() {
     List<Written> arities = new ArrayList<>();
     for (Object arity : rest) {
-      if (!(arity instanceof ISeq) || RT.count(arity) != 2 || !(RT.first(arity) instanceof IPersistentVector)) {
+      if (!(arity instanceof ISeq)
+          || RT.count(arity) != 2
+          || !(RT.first(arity) instanceof IPersistentVector)) {
         throw malformed(name, "Each of several arities is written ([signature] body).");
       }
       Object body = body(RT.second(arity));
@@ -116,11 +127,18 @@ public final class DefnzForm {
       Options.requireKnownKeys(form);
       return form;
     }
-    throw malformed(name, "Its body must be a string, a {:zig/file ..} map or an expression for one, not " + Data.describe(form) + ".");
+    throw malformed(
+        name,
+        "Its body must be a string, a {:zig/file ..} map or an expression for one, not "
+            + Data.describe(form)
+            + ".");
   }
 
   private Object inferred() {
-    Options named = Options.of(Data.map("zig/fn", Data.get(attributes, "zig/fn") instanceof String entry ? entry : null));
+    Options named =
+        Options.of(
+            Data.map(
+                "zig/fn", Data.get(attributes, "zig/fn") instanceof String entry ? entry : null));
     return Inference.signature(
         WrittenBody.namespaceFile(site, new SourceFiles()),
         WrittenBody.entry(name, named),
@@ -134,9 +152,14 @@ public final class DefnzForm {
     try {
       signature = arity.signature().expand(new NamespaceTypes.Aliases(site.namespace()));
       boolean inline = alone && arity.body() != null && !(arity.body() instanceof IPersistentMap);
-      checked = inline && !Comptime.arguments(signature).isEmpty() ? Comptime.runtimePart(signature) : signature;
+      checked =
+          inline && !Comptime.arguments(signature).isEmpty()
+              ? Comptime.runtimePart(signature)
+              : signature;
     } catch (ExceptionInfo e) {
-      throw Failure.restating(e, "In " + site.namespace() + "/" + name + ": " + e.getMessage()).with("fn", name).build();
+      throw Failure.restating(e, "In " + site.namespace() + "/" + name + ": " + e.getMessage())
+          .with("fn", name)
+          .build();
     }
     Specs.build(site.namespace(), name, checked, NamespaceTypes.SCOPE, Options.NONE, Set.of());
     return signature;
@@ -146,7 +169,8 @@ public final class DefnzForm {
     Set<Integer> counts = new HashSet<>();
     for (Written arity : arities) {
       if (!counts.add(arity.signature().isVariadic() ? -1 : arity.signature().required())) {
-        throw refusal("duplicate-arity", name, "Two of its arities take the same number of arguments.");
+        throw refusal(
+            "duplicate-arity", name, "Two of its arities take the same number of arguments.");
       }
     }
   }
@@ -156,6 +180,8 @@ public final class DefnzForm {
   }
 
   private static ExceptionInfo refusal(String code, Symbol name, String complaint) {
-    return Failure.of(code, "The defnz " + name + " is malformed. " + complaint).with("var", name).build();
+    return Failure.of(code, "The defnz " + name + " is malformed. " + complaint)
+        .with("var", name)
+        .build();
   }
 }

@@ -20,7 +20,12 @@ import java.util.Set;
  * @param options the function's own, which are laid over the namespace's at each build
  */
 record Draft(
-    Site site, Symbol name, Signature signature, List<Signature.Argument> comptime, WrittenBody body, Options options) {
+    Site site,
+    Symbol name,
+    Signature signature,
+    List<Signature.Argument> comptime,
+    WrittenBody body,
+    Options options) {
 
   /**
    * Reads one entry of what {@link DefnzForm} expands to.
@@ -29,29 +34,47 @@ record Draft(
    */
   static Draft of(Site site, Symbol name, Object arity, Options attributes, boolean alone) {
     Object body = Data.get(arity, "body");
-    Options options = body instanceof IPersistentMap ? attributes.with(OptionPaths.absolute(Options.of(body), site)) : attributes;
+    Options options =
+        body instanceof IPersistentMap
+            ? attributes.with(OptionPaths.absolute(Options.of(body), site))
+            : attributes;
     if (!(body == null || body instanceof String || options.isSet("zig/file"))) {
-      throw DefnzForm.malformed(name, "Its body must be a string or a {:zig/file ..} map, not " + Data.describe(body) + ".");
+      throw DefnzForm.malformed(
+          name,
+          "Its body must be a string or a {:zig/file ..} map, not " + Data.describe(body) + ".");
     }
     if (body == null && Data.isSet(arity, "computed")) {
       throw DefnzForm.malformed(name, "Its body evaluated to nil.");
     }
-    WrittenBody written = body instanceof String text ? WrittenBody.inline(site, name, text) : WrittenBody.fromFile(site, name, options);
-    Signature whole = Signature.parse(Data.get(arity, "signature")).withDefaults(Data.get(arity, "defaults"));
+    WrittenBody written =
+        body instanceof String text
+            ? WrittenBody.inline(site, name, text)
+            : WrittenBody.fromFile(site, name, options);
+    Signature whole =
+        Signature.parse(Data.get(arity, "signature")).withDefaults(Data.get(arity, "defaults"));
     return alone && body instanceof String
-        ? new Draft(site, name, Comptime.runtimePart(whole), Comptime.arguments(whole), written, options)
+        ? new Draft(
+            site, name, Comptime.runtimePart(whole), Comptime.arguments(whole), written, options)
         : new Draft(site, name, whole, List.of(), written, options);
   }
 
   /** The contract, with the types and the {@code zig-deps} that the namespace has now. */
   Spec spec() {
     Source source = body.body().source();
-    Set<String> used = body.body() instanceof Body.Inline ? Fragment.whole(source).references() : Set.of();
-    return Specs.build(site.namespace(), name, signature, NamespaceTypes.SCOPE, site.declarations().options().with(options), used);
+    Set<String> used =
+        body.body() instanceof Body.Inline ? Fragment.whole(source).references() : Set.of();
+    return Specs.build(
+        site.namespace(),
+        name,
+        signature,
+        NamespaceTypes.SCOPE,
+        site.declarations().options().with(options),
+        used);
   }
 
   Pipeline.Loaded load(Spec spec, WrittenBody written, boolean afresh) {
-    return Pipeline.run(site, spec, written, signature.required() + (signature.isVariadic() ? 1 : 0), afresh);
+    return Pipeline.run(
+        site, spec, written, signature.required() + (signature.isVariadic() ? 1 : 0), afresh);
   }
 
   Symbol qualifiedName() {

@@ -48,7 +48,8 @@ final class Encodings {
   }
 
   private static ExceptionInfo refusal(Location file, String complaint, String encoding) {
-    return Failure.of("unsupported-encoding", file.forEditors() + " " + complaint + ". Save it as UTF-8.")
+    return Failure.of(
+            "unsupported-encoding", file.forEditors() + " " + complaint + ". Save it as UTF-8.")
         .with("clj-zig/file", file.address())
         .with("encoding", encoding)
         .build();

@@ -17,11 +17,12 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the compiler reads in place: modules, C headers and C libraries. Each that is on this machine
- * has a digest, so that an edit to it is a new build.
+ * What the compiler reads in place: modules, C headers and C libraries. Each that is on this
+ * machine has a digest, so that an edit to it is a new build.
  */
 final class Externals {
-  private static final List<String> LIBRARY_FILES = List.of("lib%s.a", "lib%s.so", "lib%s.dylib", "%s.lib");
+  private static final List<String> LIBRARY_FILES =
+      List.of("lib%s.a", "lib%s.so", "lib%s.dylib", "%s.lib");
 
   private final List<ModuleRef> modules;
   private final SortedMap<String, Path> roots = new TreeMap<>();
@@ -61,13 +62,18 @@ final class Externals {
 
   /** Refuses to go on to a build that would lack a module. */
   void requireModules(String target) {
-    List<ModuleRef> absent = modules.stream().filter(module -> !roots.containsKey(module.name())).toList();
+    List<ModuleRef> absent =
+        modules.stream().filter(module -> !roots.containsKey(module.name())).toList();
     if (!absent.isEmpty()) {
       ModuleRef first = absent.getFirst();
       throw Failure.of(
               "module-not-checked-out",
-              "A build needs the source of the module " + first.name() + ", but "
-                  + (first.path() == null ? "it has no :path." : "there is no " + first.path() + "."))
+              "A build needs the source of the module "
+                  + first.name()
+                  + ", but "
+                  + (first.path() == null
+                      ? "it has no :path."
+                      : "there is no " + first.path() + "."))
           .with("modules", Data.vectorOf(absent.stream().map(ModuleRef::name).toList()))
           .with("target", target)
           .build();
@@ -152,7 +158,8 @@ final class Externals {
   private void readHeader(String name, Path header) {
     if (seenHeaders.add(header)) {
       FileSummary summary = FileSummary.of(header);
-      digests.merge("header:" + name, summary.digest(), (first, second) -> Digest.ofText(first + second));
+      digests.merge(
+          "header:" + name, summary.digest(), (first, second) -> Digest.ofText(first + second));
       for (String included : summary.includes()) {
         addHeader(included, header);
       }

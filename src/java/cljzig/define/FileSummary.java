@@ -24,7 +24,8 @@ import java.util.regex.Pattern;
  * @param includes the C headers that it includes
  */
 record FileSummary(String digest, List<String> embeds, List<String> includes) {
-  private static final Pattern INCLUDE = Pattern.compile("(?m)^\\s*#\\s*include\\s*[<\"]([^>\"\\n\\x00]+)[>\"]");
+  private static final Pattern INCLUDE =
+      Pattern.compile("(?m)^\\s*#\\s*include\\s*[<\"]([^>\"\\n\\x00]+)[>\"]");
 
   /** A file this new could change again within one tick of its file system's clock. */
   private static final long SETTLING_MILLIS = 2000;
@@ -36,18 +37,23 @@ record FileSummary(String digest, List<String> embeds, List<String> includes) {
   static FileSummary of(Path file) {
     try {
       BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
-      String stamp = attributes.fileKey() + " " + attributes.size() + " " + attributes.lastModifiedTime();
+      String stamp =
+          attributes.fileKey() + " " + attributes.size() + " " + attributes.lastModifiedTime();
       if (REMEMBERED.get(file) instanceof Remembered known && known.stamp().equals(stamp)) {
         return known.summary();
       }
-      boolean settled = System.currentTimeMillis() - attributes.lastModifiedTime().toMillis() > SETTLING_MILLIS;
+      boolean settled =
+          System.currentTimeMillis() - attributes.lastModifiedTime().toMillis() > SETTLING_MILLIS;
       FileSummary summary = read(file);
       if (settled) {
         REMEMBERED.put(file, new Remembered(stamp, summary));
       }
       return summary;
     } catch (IOException e) {
-      throw Failure.of("zig-file-unreadable", "Cannot read " + file + ": " + e).with("clj-zig/file", file.toString()).causedBy(e).build();
+      throw Failure.of("zig-file-unreadable", "Cannot read " + file + ": " + e)
+          .with("clj-zig/file", file.toString())
+          .causedBy(e)
+          .build();
     }
   }
 
@@ -61,7 +67,10 @@ record FileSummary(String digest, List<String> embeds, List<String> includes) {
       String name = child.getName();
       if (name.endsWith(".zig") && child.isFile()) {
         found.add(child.toPath());
-      } else if (!name.startsWith(".") && !name.equals("zig-out") && child.isDirectory() && !isLinkUpwards(child.toPath())) {
+      } else if (!name.startsWith(".")
+          && !name.equals("zig-out")
+          && child.isDirectory()
+          && !isLinkUpwards(child.toPath())) {
         found.addAll(zigFilesUnder(child.toPath()));
       }
     }
@@ -70,7 +79,8 @@ record FileSummary(String digest, List<String> embeds, List<String> includes) {
 
   private static boolean isLinkUpwards(Path folder) {
     try {
-      return Files.isSymbolicLink(folder) && folder.getParent().toRealPath().startsWith(folder.toRealPath());
+      return Files.isSymbolicLink(folder)
+          && folder.getParent().toRealPath().startsWith(folder.toRealPath());
     } catch (IOException _) {
       return true;
     }
@@ -83,11 +93,17 @@ record FileSummary(String digest, List<String> embeds, List<String> includes) {
       String text = new String(bytes, StandardCharsets.UTF_8);
       Tokens tokens = Tokens.of(text);
       List<String> embeds = new ArrayList<>(tokens.argumentsOf("@embedFile"));
-      tokens.argumentsOf("@import").stream().filter(path -> path.endsWith(".zon")).forEach(embeds::add);
+      tokens.argumentsOf("@import").stream()
+          .filter(path -> path.endsWith(".zon"))
+          .forEach(embeds::add);
       return new FileSummary(Digest.ofText(text), embeds, tokens.argumentsOf("@cInclude"));
     }
     List<String> includes =
-        INCLUDE.matcher(new String(bytes, StandardCharsets.ISO_8859_1)).results().map(match -> match.group(1)).toList();
+        INCLUDE
+            .matcher(new String(bytes, StandardCharsets.ISO_8859_1))
+            .results()
+            .map(match -> match.group(1))
+            .toList();
     return new FileSummary(Digest.ofBytes(bytes), List.of(), includes);
   }
 }

@@ -56,9 +56,18 @@ public final class FreeStanding {
     Path folder = Files.createTempDirectory("clj-zig-test");
     try {
       Files.writeString(folder.resolve("test.zig"), source);
-      Toolchain.Result result = Toolchain.get().run(List.of("test", "-lc", "--cache-dir", "cache", "--color", "off", "test.zig"), folder);
-      String output = Stream.of(result.stdout(), result.stderr()).filter(text -> !text.isBlank()).collect(Collectors.joining("\n"));
-      return result.exitCode() == 0 ? Data.map("pass", true) : Data.map("pass", false, "output", output);
+      Toolchain.Result result =
+          Toolchain.get()
+              .run(
+                  List.of("test", "-lc", "--cache-dir", "cache", "--color", "off", "test.zig"),
+                  folder);
+      String output =
+          Stream.of(result.stdout(), result.stderr())
+              .filter(text -> !text.isBlank())
+              .collect(Collectors.joining("\n"));
+      return result.exitCode() == 0
+          ? Data.map("pass", true)
+          : Data.map("pass", false, "output", output);
     } finally {
       Folders.deleteTree(folder);
     }
@@ -68,11 +77,18 @@ public final class FreeStanding {
   private static Recipe recipe(Object request, Path source) {
     SortedMap<String, Path> modules = new TreeMap<>();
     for (Map.Entry<?, ?> module : Data.entries(Data.get(request, "module-roots"))) {
-      modules.put(String.valueOf(module.getKey()), Path.of(String.valueOf(module.getValue())).toAbsolutePath());
+      modules.put(
+          String.valueOf(module.getKey()),
+          Path.of(String.valueOf(module.getValue())).toAbsolutePath());
     }
-    Options options = OptionPaths.absolute(Options.ofUnqualified(Data.get(request, "options")), Site.here());
-    Target target = Data.get(request, "target") instanceof String triple ? Target.portable(triple, triple) : Target.local(options.text("zig/cpu"));
-    return new Recipe(source.toString(), new TreeMap<>(), options, modules, new TreeMap<>(), target, false);
+    Options options =
+        OptionPaths.absolute(Options.ofUnqualified(Data.get(request, "options")), Site.here());
+    Target target =
+        Data.get(request, "target") instanceof String triple
+            ? Target.portable(triple, triple)
+            : Target.local(options.text("zig/cpu"));
+    return new Recipe(
+        source.toString(), new TreeMap<>(), options, modules, new TreeMap<>(), target, false);
   }
 
   private static Path path(Object map, String key) {

@@ -37,12 +37,16 @@ record Identity(Plan plan) {
       case Body.Inline inline -> {
         digest.add("inline " + Digest.ofText(inline.source().text()));
         for (Body.Constant constant : inline.constants()) {
-          digest.add(constant.name().getName() + " " + constant.type().zigName() + " " + constant.bits());
+          digest.add(
+              constant.name().getName() + " " + constant.type().zigName() + " " + constant.bits());
         }
       }
     }
     Options options = spec.options();
-    digest.add(options.optimize()).add(String.join(" ", options.texts("c/link"))).add("panic " + options.text("zig/panic-fn"));
+    digest
+        .add(options.optimize())
+        .add(String.join(" ", options.texts("c/link")))
+        .add("panic " + options.text("zig/panic-fn"));
     for (String flag : FLAGS) {
       digest.add(options.isSet(flag) ? flag : "");
     }
@@ -83,7 +87,9 @@ record Identity(Plan plan) {
       String key = recorded.getKey();
       String current = inputs.containsKey(key) ? inputs.get(key) : lookUp(key);
       boolean declaration = key.startsWith("text:") || key.startsWith("type:");
-      if (current == null ? declaration && plan.missing() == null : !current.equals(recorded.getValue())) {
+      if (current == null
+          ? declaration && plan.missing() == null
+          : !current.equals(recorded.getValue())) {
         return key;
       }
     }
@@ -101,7 +107,9 @@ record Identity(Plan plan) {
         return Digest.ofText(ambient.text());
       }
     }
-    return key.startsWith("text:") && plan.scope().text(name) instanceof Fragment text ? Digest.ofText(text.text()) : null;
+    return key.startsWith("text:") && plan.scope().text(name) instanceof Fragment text
+        ? Digest.ofText(text.text())
+        : null;
   }
 
   private static String keyOf(Fragment text) {

@@ -16,8 +16,8 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The files that a function's text reaches by {@code @import} and {@code @embedFile}, by their paths
- * from the generated file. One that is missing, or outside that folder, is for Zig to refuse.
+ * The files that a function's text reaches by {@code @import} and {@code @embedFile}, by their
+ * paths from the generated file. One that is missing, or outside that folder, is for Zig to refuse.
  */
 final class Imports {
   private final SourceFiles files;
@@ -40,7 +40,9 @@ final class Imports {
   void add(String path, String text) {
     String confined = Location.confine(path);
     if (confined == null) {
-      throw Failure.of("unsafe-path-component", "The file " + path + " would lie outside the build's folder.")
+      throw Failure.of(
+              "unsafe-path-component",
+              "The file " + path + " would lie outside the build's folder.")
           .with("value", path)
           .build();
     }
@@ -60,7 +62,9 @@ final class Imports {
   /** Of an embedded file every byte counts, and of a Zig file all but its line endings. */
   String digest(String path) {
     Source source = source(path);
-    return source == null ? Digest.ofBytes(contents.getOrDefault(path, new byte[0])) : Digest.ofText(source.text());
+    return source == null
+        ? Digest.ofBytes(contents.getOrDefault(path, new byte[0]))
+        : Digest.ofText(source.text());
   }
 
   /** The C headers that any of the text includes. */
@@ -82,18 +86,23 @@ final class Imports {
 
   private void reach(String relative, Origin origin, String folder, boolean isZig) {
     String path = relative.startsWith("/") ? null : Location.confine(folder + relative);
-    SourceFiles.Found found = path == null || path.equals(unit) ? null : files.first(origin.candidates(relative));
+    SourceFiles.Found found =
+        path == null || path.equals(unit) ? null : files.first(origin.candidates(relative));
     if (path == null || found == null) {
       return;
     }
     byte[] earlier = contents.putIfAbsent(path, found.bytes());
     if (earlier != null && !Arrays.equals(earlier, found.bytes()) && !isGivenAsText(path)) {
-      throw Failure.of("name-collision", "Two different files are imported as " + path + ", from different folders.").build();
+      throw Failure.of(
+              "name-collision",
+              "Two different files are imported as " + path + ", from different folders.")
+          .build();
     }
     if (isZig && !sources.containsKey(path)) {
       Source source = found.source();
       sources.put(path, source);
-      follow(source.tokens(), (Origin) source.origin(), path.substring(0, path.lastIndexOf('/') + 1));
+      follow(
+          source.tokens(), (Origin) source.origin(), path.substring(0, path.lastIndexOf('/') + 1));
     }
   }
 

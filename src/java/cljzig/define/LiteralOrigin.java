@@ -43,7 +43,11 @@ final class LiteralOrigin implements Origin {
     }
     return found == null
         ? Position.in(text, offset, null, label)
-        : Position.in(found.fileText(), found.offsets()[offset], found.file().forEditors(), found.file().name());
+        : Position.in(
+            found.fileText(),
+            found.offsets()[offset],
+            found.file().forEditors(),
+            found.file().name());
   }
 
   @Override
@@ -54,7 +58,8 @@ final class LiteralOrigin implements Origin {
   private @Nullable Found search(String literal) {
     for (Location file : site.definingFiles()) {
       String text = read(file);
-      int[] offsets = text == null ? null : StringLiterals.find(text, literal, offsetOf(site, text));
+      int[] offsets =
+          text == null ? null : StringLiterals.find(text, literal, offsetOf(site, text));
       if (text != null && offsets != null) {
         return new Found(file, text, offsets);
       }
@@ -74,7 +79,9 @@ final class LiteralOrigin implements Origin {
   static @Nullable String read(Location file) {
     try {
       byte[] bytes = file.read();
-      return bytes == null ? null : new String(bytes, StandardCharsets.UTF_8).replace("\r\n", "\n").replace('\r', '\n');
+      return bytes == null
+          ? null
+          : new String(bytes, StandardCharsets.UTF_8).replace("\r\n", "\n").replace('\r', '\n');
     } catch (IOException _) {
       return null;
     }

@@ -38,7 +38,8 @@ record Location(String path, boolean onClasspath) {
         names.add(name);
       }
     }
-    boolean absolute = relative.startsWith("/") || relative.startsWith("\\") || relative.contains(":");
+    boolean absolute =
+        relative.startsWith("/") || relative.startsWith("\\") || relative.contains(":");
     return absolute || names.isEmpty() || relative.contains("\0") ? null : String.join("/", names);
   }
 
@@ -49,7 +50,8 @@ record Location(String path, boolean onClasspath) {
   }
 
   String name() {
-    return path.substring(Math.max(path.lastIndexOf('/'), path.lastIndexOf(File.separatorChar)) + 1);
+    return path.substring(
+        Math.max(path.lastIndexOf('/'), path.lastIndexOf(File.separatorChar)) + 1);
   }
 
   /** The content, or null if there is no such file. */

@@ -24,7 +24,9 @@ final class OptionPaths {
       for (Map.Entry<?, ?> module : Data.entries(modules)) {
         Object path = Data.get(module.getValue(), "path");
         String absolute = path == null ? null : site.absolute(path.toString());
-        modules = modules.assoc(module.getKey(), Data.assoc((IPersistentMap) module.getValue(), "path", absolute));
+        modules =
+            modules.assoc(
+                module.getKey(), Data.assoc((IPersistentMap) module.getValue(), "path", absolute));
       }
       result = result.with("zig/modules", modules);
     }

@@ -42,7 +42,9 @@ final class Pipeline {
     for (int attempt = 1; ; attempt++) {
       Artifact artifact = artifact(plan, afresh);
       try {
-        return new Loaded(artifact, Binder.bind(spec, arguments, artifact.library().toString(), artifact.sourceMap()));
+        return new Loaded(
+            artifact,
+            Binder.bind(spec, arguments, artifact.library().toString(), artifact.sourceMap()));
       } catch (ExceptionInfo e) {
         // Another process may clean the cache between the finding and the loading.
         if (Files.exists(artifact.library()) || attempt == LOAD_ATTEMPTS) {
@@ -92,7 +94,12 @@ final class Pipeline {
     Cache.Entry entry = new Cache.Entry(plan.name(), baked.digest(), Host.libraryExtension());
     Path found = cache.find(entry);
     Path library = found != null ? found : cache.publish(entry, BakedResources.read(baked));
-    return new Artifact(plan, readings.isEmpty() ? null : readings.getFirst().listing(), library, true, found != null);
+    return new Artifact(
+        plan,
+        readings.isEmpty() ? null : readings.getFirst().listing(),
+        library,
+        true,
+        found != null);
   }
 
   /** Nothing is downloaded unasked for a baked namespace. */
@@ -111,7 +118,8 @@ final class Pipeline {
     Compilation compiled = Compilation.of(plan, buildable(), zig, cache);
     Cache.Entry entry = Compilation.entry(plan, compiled.reading().recipe());
     cache.publishSource(entry, compiled.reading().listing().text());
-    return new Artifact(plan, compiled.reading().listing(), cache.publish(entry, compiled.library()), false, false);
+    return new Artifact(
+        plan, compiled.reading().listing(), cache.publish(entry, compiled.library()), false, false);
   }
 
   private List<Plan.Reading> buildable() {

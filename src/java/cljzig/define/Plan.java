@@ -42,7 +42,11 @@ record Plan(
     VisibleDeclarations scope = new VisibleDeclarations(spec);
     Reach reach = Reach.of(spec, body, scope);
     // Under the body's own name, so that a file which it imports can import it back.
-    String unit = body.source().origin() instanceof Origin.OfFile(Location file) && file.name().endsWith(".zig") ? file.name() : "clj-zig-source.zig";
+    String unit =
+        body.source().origin() instanceof Origin.OfFile(Location file)
+                && file.name().endsWith(".zig")
+            ? file.name()
+            : "clj-zig-source.zig";
     Imports imports = new Imports(written.files(), unit);
     for (Map.Entry<String, String> file : written.givenFiles().entrySet()) {
       imports.add(file.getKey(), file.getValue());
@@ -62,7 +66,8 @@ record Plan(
 
   /** For this machine. {@code tracked} adds the allocation tracker, whatever the options say. */
   List<Reading> local(boolean tracked) {
-    Spec built = tracked ? spec.withOptions(spec.options().with("zig/track-allocations", true)) : spec;
+    Spec built =
+        tracked ? spec.withOptions(spec.options().with("zig/track-allocations", true)) : spec;
     return readings(built, Target.local(spec.options().text("zig/cpu")), false);
   }
 
@@ -76,7 +81,16 @@ record Plan(
       SortedMap<String, byte[]> files = new TreeMap<>(imports.contents());
       files.put(unit, listing.text().getBytes(StandardCharsets.UTF_8));
       readings.add(
-          new Reading(listing, new Recipe(unit, files, built.options(), externals.roots(), externals.digests(), target, portable)));
+          new Reading(
+              listing,
+              new Recipe(
+                  unit,
+                  files,
+                  built.options(),
+                  externals.roots(),
+                  externals.digests(),
+                  target,
+                  portable)));
     }
     return readings;
   }

@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  */
 record Site(Symbol namespace, String file, int line, int column) {
   static Site of(Object form) {
-    return read(Data.merge(here().toData(), RT.meta(form)), ((Namespace) RT.CURRENT_NS.deref()).name);
+    return read(
+        Data.merge(here().toData(), RT.meta(form)), ((Namespace) RT.CURRENT_NS.deref()).name);
   }
 
   /** For the data functions, which have only a namespace to go by. */
@@ -43,7 +44,9 @@ record Site(Symbol namespace, String file, int line, int column) {
     return file.endsWith(".clj") || file.endsWith(".cljc");
   }
 
-  /** Where the defining file may be. An editor that does not say is taken to edit the namespace's. */
+  /**
+   * Where the defining file may be. An editor that does not say is taken to edit the namespace's.
+   */
   List<Location> definingFiles() {
     List<Location> files = new ArrayList<>();
     if (hasFile()) {
@@ -77,7 +80,8 @@ record Site(Symbol namespace, String file, int line, int column) {
   List<Location> namespaceFiles() {
     List<Location> candidates = new ArrayList<>();
     for (Location definer : definingFiles()) {
-      candidates.add(definer.sibling(definer.name().substring(0, definer.name().lastIndexOf('.')) + ".zig"));
+      candidates.add(
+          definer.sibling(definer.name().substring(0, definer.name().lastIndexOf('.')) + ".zig"));
     }
     return candidates;
   }
@@ -89,14 +93,21 @@ record Site(Symbol namespace, String file, int line, int column) {
       Path beside = definer.onDisk();
       if (beside != null && Files.exists(beside)) {
         Path fromFile = beside.toAbsolutePath().resolveSibling(path).normalize();
-        return (Files.exists(fromFile) || !Files.exists(fromWorkingDirectory) ? fromFile : fromWorkingDirectory).toString();
+        return (Files.exists(fromFile) || !Files.exists(fromWorkingDirectory)
+                ? fromFile
+                : fromWorkingDirectory)
+            .toString();
       }
     }
     return fromWorkingDirectory.toString();
   }
 
   static Site here() {
-    return new Site(((Namespace) RT.CURRENT_NS.deref()).name, String.valueOf(RT.var("clojure.core", "*file*").deref()), 0, 0);
+    return new Site(
+        ((Namespace) RT.CURRENT_NS.deref()).name,
+        String.valueOf(RT.var("clojure.core", "*file*").deref()),
+        0,
+        0);
   }
 
   private static Site read(@Nullable Object data, Symbol namespace) {

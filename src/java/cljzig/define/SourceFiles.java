@@ -51,7 +51,9 @@ final class SourceFiles {
     }
     onDisk.addAll(onClasspath);
     List<String> tried = onDisk.stream().distinct().toList();
-    return Failure.of("zig-file-not-found", "Cannot find " + path + ". Tried " + String.join(", ", tried) + ".")
+    return Failure.of(
+            "zig-file-not-found",
+            "Cannot find " + path + ". Tried " + String.join(", ", tried) + ".")
         .with("clj-zig/file", path)
         .with("clj-zig/tried", Data.vectorOf(tried))
         .build();

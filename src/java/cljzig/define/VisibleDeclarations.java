@@ -48,7 +48,9 @@ final class VisibleDeclarations implements Scope {
   public Type.@Nullable Declared type(String name) {
     Declarations.Snapshot owner = ownerOf(name);
     TypeDeclaration type = owner == null ? null : owner.types().get(name);
-    return type == null ? null : resolver.named(Symbol.intern(type.namespace().toString(), type.name().getName()));
+    return type == null
+        ? null
+        : resolver.named(Symbol.intern(type.namespace().toString(), type.name().getName()));
   }
 
   @Override

@@ -19,10 +19,12 @@ import org.jspecify.annotations.Nullable;
  * @param givenFiles files that came as text, by relative path
  * @param missing why the body is empty: its file is absent, and a baked library may stand in
  */
-record WrittenBody(Body body, SourceFiles files, Map<String, String> givenFiles, @Nullable ExceptionInfo missing) {
+record WrittenBody(
+    Body body, SourceFiles files, Map<String, String> givenFiles, @Nullable ExceptionInfo missing) {
 
   static WrittenBody inline(Site site, Symbol name, String text) {
-    return new WrittenBody(new Body.Inline(literal(site, name, text), List.of()), new SourceFiles(), Map.of(), null);
+    return new WrittenBody(
+        new Body.Inline(literal(site, name, text), List.of()), new SourceFiles(), Map.of(), null);
   }
 
   static Source literal(Site site, Symbol name, String text) {
@@ -42,13 +44,17 @@ record WrittenBody(Body body, SourceFiles files, Map<String, String> givenFiles,
       missing = excusedByBaking(e, site);
       source = literal(site, name, "");
     }
-    Body body = options.isSet("zig/raw") ? new Body.Raw(source) : new Body.File(source, entry(name, options));
+    Body body =
+        options.isSet("zig/raw")
+            ? new Body.Raw(source)
+            : new Body.File(source, entry(name, options));
     return new WrittenBody(body, files, Map.of(), missing);
   }
 
   /** Returns a failure to find a file if the namespace is baked, and throws it otherwise. */
   static ExceptionInfo excusedByBaking(ExceptionInfo failure, Site site) {
-    if (Failure.hasCode(failure, "zig-file-not-found") && BakedResources.isBaked(site.namespace().toString())) {
+    if (Failure.hasCode(failure, "zig-file-not-found")
+        && BakedResources.isBaked(site.namespace().toString())) {
       return failure;
     }
     throw failure;
@@ -59,8 +65,10 @@ record WrittenBody(Body body, SourceFiles files, Map<String, String> givenFiles,
     if (!site.hasFile() && files.first(candidates) == null) {
       throw Failure.of(
               "no-namespace-file",
-              "A defnz without a body uses its namespace's .zig file, and " + site.namespace()
-                  + " is not being loaded from a file. Give it a body, or {:zig/file \"path.zig\"}.")
+              "A defnz without a body uses its namespace's .zig file, and "
+                  + site.namespace()
+                  + " is not being loaded from a file. Give it a body, or {:zig/file"
+                  + " \"path.zig\"}.")
           .build();
     }
     return read(candidates.getFirst().path(), candidates, files);
@@ -77,7 +85,9 @@ record WrittenBody(Body body, SourceFiles files, Map<String, String> givenFiles,
   static String entry(Symbol name, Options options) {
     String given = options.text("zig/fn");
     if (given == null && !Names.isIdentifier(Names.plain(name))) {
-      throw Failure.of("entry-name-needed", name + " is no Zig identifier, so name its function with :zig/fn.")
+      throw Failure.of(
+              "entry-name-needed",
+              name + " is no Zig identifier, so name its function with :zig/fn.")
           .with("name", name)
           .build();
     }
@@ -91,8 +101,12 @@ record WrittenBody(Body body, SourceFiles files, Map<String, String> givenFiles,
   private static void requireOwnHeader(Site site, Source source) {
     String declared = Header.namespaceOf(source);
     String expected = site.namespace().toString();
-    if (declared != null && !declared.equals(expected) && source.origin() instanceof Origin.OfFile(Location file)) {
-      throw Failure.of("namespace-mismatch", file.name() + " says that it belongs to " + declared + ", not to " + expected + ".")
+    if (declared != null
+        && !declared.equals(expected)
+        && source.origin() instanceof Origin.OfFile(Location file)) {
+      throw Failure.of(
+              "namespace-mismatch",
+              file.name() + " says that it belongs to " + declared + ", not to " + expected + ".")
           .with("clj-zig/file", file.address())
           .with("clj-zig/declared", declared)
           .with("clj-zig/expected", expected)

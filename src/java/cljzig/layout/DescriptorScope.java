@@ -57,10 +57,12 @@ public final class DescriptorScope implements TypeScope {
       }
       signature.add(Data.keyword("ret"));
       signature.add(scope.form(namespace, Data.get(data, "ret")));
-      return Specs.build(namespace, name, Signature.parse(Data.vectorOf(signature)), scope, all, Set.of());
+      return Specs.build(
+          namespace, name, Signature.parse(Data.vectorOf(signature)), scope, all, Set.of());
     } catch (ExceptionInfo e) {
       Object form = Data.get(e.getData(), "clj-zig/type-form");
-      throw Failure.of("unsupported-source-type", "build-spec would refuse this spec. " + e.getMessage())
+      throw Failure.of(
+              "unsupported-source-type", "build-spec would refuse this spec. " + e.getMessage())
           .with("clj-zig/type-form", form)
           .with("kind", form instanceof List<?> ? RT.first(form) : Data.keyword("scalar"))
           .causedBy(e)
@@ -84,7 +86,11 @@ public final class DescriptorScope implements TypeScope {
       case "array" -> Data.vector(kind, Data.get(type, "length"), of);
       case "error-union" -> Data.vector(kind, Data.get(type, "error"), of);
       case "stream" ->
-          Data.vector(kind, of, Symbol.intern("of"), add(namespace, Data.get(type, "iter-type"), Data.get(type, "iter-layout")));
+          Data.vector(
+              kind,
+              of,
+              Symbol.intern("of"),
+              add(namespace, Data.get(type, "iter-type"), Data.get(type, "iter-layout")));
       case "fn" -> {
         List<@Nullable Object> parameters = new ArrayList<>();
         for (Object parameter : Data.items(Data.get(type, "params"))) {
@@ -93,13 +99,18 @@ public final class DescriptorScope implements TypeScope {
         yield Data.vector(kind, Data.vectorOf(parameters), form(namespace, Data.get(type, "ret")));
       }
       default ->
-          Data.isSet(type, "const?") ? Data.vector(kind, Data.keyword("const"), of) : Data.vector(kind, of);
+          Data.isSet(type, "const?")
+              ? Data.vector(kind, Data.keyword("const"), of)
+              : Data.vector(kind, of);
     };
   }
 
   /** Brings a descriptor into scope under the name that {@code namespace} has for it. */
-  private @Nullable Object add(Symbol namespace, @Nullable Object name, @Nullable Object descriptor) {
-    if (name instanceof Symbol written && descriptor != null && entered.add(List.of(namespace, written))) {
+  private @Nullable Object add(
+      Symbol namespace, @Nullable Object name, @Nullable Object descriptor) {
+    if (name instanceof Symbol written
+        && descriptor != null
+        && entered.add(List.of(namespace, written))) {
       Symbol home = Data.get(RT.meta(descriptor), "ns") instanceof Symbol ns ? ns : namespace;
       Symbol own = Data.get(descriptor, "name") instanceof Symbol symbol ? symbol : written;
       TypeDeclaration declaration = declaration(new TypeDeclarations(home, own), descriptor);
@@ -119,7 +130,8 @@ public final class DescriptorScope implements TypeScope {
     }
     Object vector = Data.vectorOf(items);
     if (isEnum) {
-      return forms.enumeration(vector, Data.map("backing", Data.get(Data.get(descriptor, "backing"), "name")));
+      return forms.enumeration(
+          vector, Data.map("backing", Data.get(Data.get(descriptor, "backing"), "name")));
     }
     Symbol factory = Data.get(descriptor, "record") instanceof Symbol symbol ? symbol : null;
     return Data.isSet(descriptor, "union")

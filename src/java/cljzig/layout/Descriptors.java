@@ -43,7 +43,8 @@ public final class Descriptors {
               ? Data.map("arg", (long) entry.index(), "field", entry.key())
               : null;
       parameters.add(
-          Data.map("binding", p.binding(), "type", type(p.form(), p.type()), "destructured-from", from));
+          Data.map(
+              "binding", p.binding(), "type", type(p.form(), p.type()), "destructured-from", from));
     }
     IPersistentMap options = Data.map();
     for (String key : Options.OF_CALLS) {
@@ -96,13 +97,23 @@ public final class Descriptors {
       case TypeForm.Builtin _ -> data;
       case TypeForm.OfScalar _ -> Data.assoc(data, "name", form.form());
       case TypeForm.Named(Symbol name) -> Data.assoc(data, "name", name, "layout", next(named));
-      case TypeForm.Indirect f -> Data.assoc(data, "const?", f.constant(), "of", type(f.of(), named));
+      case TypeForm.Indirect f ->
+          Data.assoc(data, "const?", f.constant(), "of", type(f.of(), named));
       case TypeForm.Wrapper(String kind, TypeForm of) ->
           Data.assoc(data, "of", kind.equals("handle") ? normalised(of) : type(of, named));
-      case TypeForm.Array f -> Data.assoc(data, "length", (long) f.length(), "of", type(f.of(), named));
-      case TypeForm.ErrorUnion f -> Data.assoc(data, "error", f.errors(), "of", type(f.of(), named));
+      case TypeForm.Array f ->
+          Data.assoc(data, "length", (long) f.length(), "of", type(f.of(), named));
+      case TypeForm.ErrorUnion f ->
+          Data.assoc(data, "error", f.errors(), "of", type(f.of(), named));
       case TypeForm.Stream f ->
-          Data.assoc(data, "of", type(f.of(), named), "iter-type", f.iterator(), "iter-layout", next(named));
+          Data.assoc(
+              data,
+              "of",
+              type(f.of(), named),
+              "iter-type",
+              f.iterator(),
+              "iter-layout",
+              next(named));
       case TypeForm.Function f -> {
         List<Object> parameters = new ArrayList<>();
         for (TypeForm parameter : f.parameters()) {
@@ -115,7 +126,9 @@ public final class Descriptors {
 
   private @Nullable IPersistentMap next(Iterator<Type.Declared> named) {
     Type.Declared type = named.hasNext() ? named.next() : null;
-    return type == null || (type instanceof Composite c && c.isOnlyAnnounced()) ? null : descriptor(type);
+    return type == null || (type instanceof Composite c && c.isOnlyAnnounced())
+        ? null
+        : descriptor(type);
   }
 
   private static IPersistentMap enumeration(Type.Enumeration type) {
@@ -142,14 +155,22 @@ public final class Descriptors {
     }
     TypeDeclaration.Iteration iter = type.declaration().iteration();
     return Data.map(
-        "name", type.name(),
-        "fields", Data.vectorOf(fields),
-        "size", layout.size(),
-        "align", (long) layout.alignment(),
-        "packed", packed ? true : null,
-        "union", type.kind() == Composite.Kind.UNION ? true : null,
-        "clj-zig/iter", iter == null ? null : Data.map("next", iter.next(), "deinit", iter.deinit()),
-        "record", type.declaration().factory());
+        "name",
+        type.name(),
+        "fields",
+        Data.vectorOf(fields),
+        "size",
+        layout.size(),
+        "align",
+        (long) layout.alignment(),
+        "packed",
+        packed ? true : null,
+        "union",
+        type.kind() == Composite.Kind.UNION ? true : null,
+        "clj-zig/iter",
+        iter == null ? null : Data.map("next", iter.next(), "deinit", iter.deinit()),
+        "record",
+        type.declaration().factory());
   }
 
   private IPersistentMap field(Composite.Field field, long offset) {
@@ -164,6 +185,7 @@ public final class Descriptors {
           case STRING -> "string";
           case PRIMITIVE_ARRAY -> PrimitiveArrays.classOf(slice.element()).getSimpleName();
         };
-    return Data.assoc(data, "len-offset", offset + layouts.pointerBytes(), "target", Data.keyword(target));
+    return Data.assoc(
+        data, "len-offset", offset + layouts.pointerBytes(), "target", Data.keyword(target));
   }
 }

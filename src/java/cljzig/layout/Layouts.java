@@ -66,7 +66,8 @@ public final class Layouts {
                   : sequence(List.of(of(nilable.value()), scalar(Scalar.BOOL)));
           case Type.Borrowed(Type value) -> of(value);
           case Type.ErrorUnion union -> of(union.payload());
-          case Type.Pointer _, Type.Handle _, Type.Stream _, Type.Callback _ -> scalar(Scalar.USIZE);
+          case Type.Pointer _, Type.Handle _, Type.Stream _, Type.Callback _ ->
+              scalar(Scalar.USIZE);
           case Type.Arena _ -> scalar(Scalar.VOID);
         };
     if (layout.size() > Integer.MAX_VALUE) {
@@ -122,7 +123,8 @@ public final class Layouts {
     }
     Layout whole =
         sequence(
-            List.of(new Layout(TAG_BYTES, TAG_BYTES), new Layout(alignUp(size, alignment), alignment)));
+            List.of(
+                new Layout(TAG_BYTES, TAG_BYTES), new Layout(alignUp(size, alignment), alignment)));
     return new Layout(
         whole.size(), whole.alignment(), Collections.nCopies(members.size(), whole.offset(1)));
   }

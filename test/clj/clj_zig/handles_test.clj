@@ -1,0 +1,99 @@
+(ns clj-zig.handles-test
+  (:require
+   [clj-zig :as zig]
+   [clj-zig.core :refer [defnz defz zig-deps]]
+   [clj-zig.support :as support :refer [code eval-in]]
+   [clojure.test :refer [deftest is use-fixtures]])
+  (:import
+   (java.lang AutoCloseable)))
+
+(use-fixtures :each support/balanced)
+(zig-deps {:zig/track-allocations true})
+
+(defz stack
+  "const heap = std.heap.c_allocator;
+   const Stack = struct {
+       items: std.ArrayList(i64) = .empty,
+       check: *const fn (i64) void = positive,
+       label: []const u8 = \"a stack\",
+       fn deinit(self: *Stack) void {
+           const poisoned = self.items.items.len == 3;
+           self.items.deinit(heap);
+           if (poisoned) @panic(\"three\");
+       }
+       fn positive(x: i64) void { if (x < 0) @panic(\"negative\"); }
+   };
+   fn create() *Stack { const s = heap.create(Stack) catch unreachable; s.* = .{}; return s; }")
+
+(defnz bare [:ret [:handle Stack]] "return create();")
+(defnz owned [:ret [:error-union anyerror [:owned [:handle Stack]]]] "return create();")
+(defnz destroy [s [:handle Stack] :ret :void] "s.deinit(); heap.destroy(s);")
+(defnz push [s [:handle Stack] x :i64 :ret :usize]
+  "s.check(x); s.items.append(heap, x) catch unreachable; return s.items.items.len;")
+(defnz label [s [:handle Stack] :ret :string] "return s.label;")
+(defnz sizes [all [:slice :const [:nilable [:handle Stack]]] f [:fn [] :void] :ret :usize]
+  "f(); var n: usize = 0; for (all) |s| n += (s orelse continue).items.items.len; return n;")
+
+(deftest a-bare-handle-is-freed-by-the-user
+  (let [s (bare)]
+    (is (= [1 2] [(push s 5) (push s 6)]))
+    (is (= ["#clj-zig/handle[Stack]" 'Stack] [(pr-str s) (.type s)]))
+    (is (not (instance? AutoCloseable s)))
+    (is (= :clj-zig/handle-type-mismatch (code (push nil 1)) (code (push 5 1))))
+    (destroy s)))
+
+(deftest an-owned-handle-is-closed-once
+  (let [s (with-open [s (owned)] (push s 1) s)]
+    (.close s)
+    (is (= :clj-zig/handle-closed (code (push s 1)) (code (sizes [s] #()))))))
+
+(deftest a-refused-call-does-not-hold-its-handle
+  (with-open [s (owned)]
+    (is (= :clj-zig/type-mismatch (code (push s "x")) (code (sizes [s] 5))))))
+
+(deftest a-panic-in-deinit-is-an-exception
+  (let [s (owned)]
+    (dotimes [i 3] (push s i))
+    (is (= :zig/panic (code (.close s))))))
+
+(deftest code-and-literals-of-one-library-are-safe-in-another
+  (with-open [s (owned)]
+    (is (= "negative" (:zig/message (support/failure (push s -1)))))
+    (is (= "a stack" (label s) (label s)))))
+
+(deftest a-close-during-a-call-waits-for-it
+  (let [s (owned)
+        live #(:count (zig/live-allocations))
+        _ (push s 1)
+        before (live)
+        during (atom nil)]
+    (is (= 1 (sizes [s nil] #(do @(future (.close s)) (reset! during (live))))))
+    (is (= [before (- before 2)] [@during (live)]))))
+
+(defnz size [s [:handle Stack] :ret :usize] "return s.items.items.len;")
+
+(deftest closing-races-calls-safely
+  (dotimes [_ 300]
+    (let [s (doto (owned) (push 1))
+          callers (doall (repeatedly 3 #(future (code (while (= 1 (size s)))))))]
+      (.close s)
+      (is (every? #{:clj-zig/handle-closed} (map deref callers))))))
+
+(deftest a-handle-of-an-earlier-layout-is-refused-and-can-be-closed
+  (let [ns (support/fresh-ns)
+        reader '(defnz value [c [:handle Cell] :ret :i64] "return c.value;")
+        cell (eval-in ns
+                      '(zig-deps {:zig/track-allocations true})
+                      '(defz cell "const Cell = struct { value: i64 };")
+                      '(defnz make [:ret [:owned [:handle Cell]]]
+                         "const c = std.heap.c_allocator.create(Cell) catch unreachable; c.value = 7; return c;")
+                      '(make))
+        read-with #((eval-in ns (list 'defz 'cell %) reader) cell)]
+    (is (= 7 (read-with "const Cell = struct { value: i64, fn unrelated() void {} };")))
+    (is (= :clj-zig/stale-handle (code (read-with "const Cell = struct { first: i64, value: i64 };"))))
+    (.close cell)))
+
+(deftest a-handle-type-can-come-from-another-namespace
+  (with-open [s (owned)]
+    (push s 4)
+    (is (= 4 ((support/evaluate '(defnz top [s [:handle clj-zig.handles-test/Stack] :ret :i64] "return s.items.getLast();")) s)))))
