@@ -28,9 +28,8 @@ final class Eviction {
   static synchronized void afterWriting(Path root, Path entry, long bytes) {
     long bound =
         Math.min(Settings.positive("cache-max-mb", DEFAULT_MEGABYTES), Integer.MAX_VALUE) << 20;
-    Long estimate = ESTIMATES.get(root);
-    boolean fits = estimate != null && estimate + bytes <= bound;
-    ESTIMATES.put(root, fits ? estimate + bytes : sweep(root, entry, bound));
+    long estimate = ESTIMATES.getOrDefault(root, bound) + bytes;
+    ESTIMATES.put(root, estimate < bound ? estimate : sweep(root, entry, bound));
   }
 
   private static long sweep(Path root, Path spared, long bound) {

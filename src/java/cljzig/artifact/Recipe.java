@@ -58,7 +58,7 @@ public record Recipe(
   List<String> linkFlags() {
     List<String> flags = new ArrayList<>(List.of("-lc"));
     for (String path : options.texts("c/link-path")) {
-      flags.addAll(List.of("-L", path));
+      flags.addAll(List.of("-L", path, "-rpath", path));
     }
     for (String library : options.texts("c/link")) {
       flags.add("-l" + library);

@@ -69,7 +69,7 @@ public final class ZigBuild {
   private static List<String> arguments(Recipe recipe, String name, String file) {
     // Zig's own backend, the default in Debug, cannot assemble the panic guard.
     List<String> arguments =
-        new ArrayList<>(List.of("build-lib", "-dynamic", "-fllvm", "--name", name));
+        new ArrayList<>(List.of("build-lib", "-dynamic", "-fllvm", "-fno-soname", "--name", name));
     arguments.addAll(
         List.of(
             "-femit-bin=" + file,

@@ -19,7 +19,7 @@ final class Abi {
   }
 
   /** {@code library.zig}: a {@code Process}, and a {@code Member} of its list. */
-  static final class Process {
+  static final class Shared {
     static final int MEMBERS = 0;
     static final int TRACKER = 8;
     static final int SIZE = 16;
@@ -27,7 +27,7 @@ final class Abi {
     static final int MEMBER_INNERMOST_FRAME = 8;
     static final int MEMBER_SIZE = 16;
 
-    private Process() {}
+    private Shared() {}
   }
 
   /** {@code call.zig}, and the chunks of {@code arena.zig}. */

@@ -269,7 +269,7 @@ public final class Binder {
     return result;
   }
 
-  private record ResultMemory(long size, int alignment) {
+  record ResultMemory(long size, int alignment) {
     long allocate(CallMemory memory) {
       return memory.allocateResult(size, alignment);
     }

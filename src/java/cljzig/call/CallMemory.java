@@ -33,6 +33,8 @@ final class CallMemory {
   private final long block;
 
   private final int blockBytes;
+
+  @SuppressWarnings("UnusedVariable") // Read through BUSY.
   private volatile int busy = 1;
 
   private long cursor;

@@ -89,18 +89,18 @@ final class NativeLibrary {
    */
   private void join() {
     if (process == 0) {
-      process = Arena.global().allocate(Abi.Process.SIZE, Long.BYTES).address();
+      process = Arena.global().allocate(Abi.Shared.SIZE, Long.BYTES).address();
     }
-    long member = Arena.global().allocate(Abi.Process.MEMBER_SIZE, Long.BYTES).address();
-    Memory.setWord(member + Abi.Process.MEMBER_NEXT, Memory.word(process + Abi.Process.MEMBERS));
+    long member = Arena.global().allocate(Abi.Shared.MEMBER_SIZE, Long.BYTES).address();
+    Memory.setWord(member + Abi.Shared.MEMBER_NEXT, Memory.word(process + Abi.Shared.MEMBERS));
     Memory.setWord(
-        member + Abi.Process.MEMBER_INNERMOST_FRAME,
+        member + Abi.Shared.MEMBER_INNERMOST_FRAME,
         Memory.word(record + Abi.Library.INNERMOST_FRAME));
     VarHandle.releaseFence();
-    Memory.setWord(process + Abi.Process.MEMBERS, member);
+    Memory.setWord(process + Abi.Shared.MEMBERS, member);
     if (isTracked()) {
       Memory.setWord(
-          process + Abi.Process.TRACKER, Tracker.adopt(Memory.word(record + Abi.Library.TRACKER)));
+          process + Abi.Shared.TRACKER, Tracker.adopt(Memory.word(record + Abi.Library.TRACKER)));
     }
     Memory.setWord(record + Abi.Library.PROCESS, process);
     Images.forget();

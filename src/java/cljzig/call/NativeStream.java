@@ -127,9 +127,12 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
 
     @Override
     public void close() {
-      state.set(State.DONE);
-      disposal.clean();
-      Reference.reachabilityFence(NativeStream.this);
+      try {
+        state.set(State.DONE);
+        disposal.clean();
+      } finally {
+        Reference.reachabilityFence(NativeStream.this);
+      }
     }
   }
 }

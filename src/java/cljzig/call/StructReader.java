@@ -82,7 +82,7 @@ record StructReader(int slots, MethodHandle fill, MethodHandle construct) implem
     }
   }
 
-  private record Step(Field field, boolean keyed, int slot) {
+  record Step(Field field, boolean keyed, int slot) {
     void run(@Nullable Object[] values, long address, int depth) {
       try {
         if (keyed) {

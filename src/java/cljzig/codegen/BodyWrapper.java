@@ -17,7 +17,8 @@ final class BodyWrapper extends Wrapper {
   void write() {
     super.write();
     for (int i = 0; i < spec.parameters().size(); i++) {
-      if (callbackOf(i) instanceof Type.Callback callback) {
+      Type.Callback callback = callbackOf(i);
+      if (callback != null) {
         callback(i, callback);
       }
     }

@@ -103,7 +103,8 @@ public record Diagnostics(String text, @Nullable Position first) {
         return definition;
       }
       Position position = locate(nearest);
-      if (position == null && unbalancedBracket() instanceof Position bracket) {
+      Position bracket = position == null ? unbalancedBracket() : null;
+      if (bracket != null) {
         add(bracket, "error", "this bracket has no partner (Zig says: " + message(error) + ")");
         return bracket;
       }
@@ -119,7 +120,8 @@ public record Diagnostics(String text, @Nullable Position first) {
     }
 
     private void note(Entry note) {
-      if (locate(note) instanceof Position position) {
+      Position position = locate(note);
+      if (position != null) {
         add(position, "note", message(note));
       } else if (!isOurs(note)) {
         text.add("note: " + message(note));
@@ -146,7 +148,8 @@ public record Diagnostics(String text, @Nullable Position first) {
 
     private @Nullable Position unbalancedBracket() {
       for (Fragment fragment : listing.fragments()) {
-        if (fragment.unbalanced() instanceof Token bracket) {
+        Token bracket = fragment.unbalanced();
+        if (bracket != null) {
           return fragment.source().locate(bracket.start());
         }
       }

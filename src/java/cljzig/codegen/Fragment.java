@@ -52,6 +52,12 @@ public record Fragment(Source source, int start, int end, Tokens tokens) {
     return named ? tokens.at(keyword + 1).value() : null;
   }
 
+  /** The name, or for a declaration that has none, its text. */
+  public String key() {
+    String name = name();
+    return name == null ? text() : name;
+  }
+
   boolean declares(String keyword) {
     return tokens.at(keyword(tokens, 0)).is(keyword);
   }

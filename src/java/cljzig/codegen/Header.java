@@ -8,7 +8,8 @@ public final class Header {
 
   public static @Nullable String namespaceOf(Source source) {
     for (Token comment : source.tokens().comments()) {
-      if (namespaceIn(comment) instanceof String namespace) {
+      String namespace = namespaceIn(comment);
+      if (namespace != null) {
         return namespace;
       }
     }

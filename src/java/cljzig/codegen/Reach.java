@@ -102,10 +102,8 @@ public final class Reach {
       }
     } else {
       for (Fragment declaration : Fragment.declarations(body.source())) {
-        if (declaration.name() instanceof String name) {
-          settled.add(name);
-          declaresStd |= name.equals("std");
-        }
+        settled.add(declaration.key());
+        declaresStd |= declaration.key().equals("std");
       }
     }
     if (body instanceof Body.File file) {
@@ -162,7 +160,7 @@ public final class Reach {
   private boolean addAmbient(Scope scope) {
     int before = texts.size();
     for (Fragment text : scope.ambient()) {
-      String key = text.name() instanceof String name ? name : text.text();
+      String key = text.key();
       if (!settled.contains(key)
           && (sources.contains(text.source())
               || !Collections.disjoint(text.references(), variables))) {

@@ -4,7 +4,6 @@ import clojure.lang.ExceptionInfo;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +16,7 @@ final class DeclaredTypes {
   private final Symbol namespace;
   private final TypeScope scope;
   private final Map<Symbol, Type.Declared> known = new HashMap<>();
-  private final Map<Composite, Integer> heights = new IdentityHashMap<>();
+  private final Map<Composite, Integer> heights = new HashMap<>();
   private final List<Composite> unchecked = new ArrayList<>();
   private @Nullable TypeDeclaration pending;
   private int unfinished;
@@ -121,8 +120,7 @@ final class DeclaredTypes {
       if (Data.get(e.getData(), "field") != null) {
         throw e;
       }
-      throw Failure.restating(
-              e, "Field " + field.name() + " of " + owner.name() + ": " + e.getMessage())
+      throw Failure.within("Field " + field.name() + " of " + owner.name() + ": ", e)
           .with("type", owner.name())
           .with("field", field.name())
           .with("clj-zig/type-form", field.form().form())

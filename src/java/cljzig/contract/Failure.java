@@ -31,6 +31,11 @@ public final class Failure {
     return new Failure(message, original.getData()).causedBy(original.getCause());
   }
 
+  /** The same, with {@code context} put before the original's message. */
+  public static Failure within(String context, ExceptionInfo original) {
+    return restating(original, context + original.getMessage());
+  }
+
   /** Whether {@code thrown} is one of this library's failures with that code. */
   public static boolean hasCode(Throwable thrown, String code) {
     return thrown instanceof ExceptionInfo info && qualify(code).equals(info.getData().valAt(CODE));

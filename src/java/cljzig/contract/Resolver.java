@@ -121,7 +121,7 @@ public final class Resolver {
       if (!Failure.hasCode(e, place.refusal()) || Data.get(e.getData(), "element") != null) {
         throw e;
       }
-      throw Failure.restating(e, e.getMessage())
+      throw Failure.within("", e)
           .with("indirection", Data.keyword(form.kind()))
           .with("element", brief(form.of()))
           .build();
@@ -266,9 +266,11 @@ public final class Resolver {
   private Type stream(TypeForm.Stream form, Place place) {
     Type element = element(form, place.inside("unsupported-stream"));
     if (declared.isKnown(form.iterator(), place)
-        && declared.resolve(form.iterator(), place) instanceof Composite iterator
-        && iterator.declaration().iteration() instanceof TypeDeclaration.Iteration functions) {
-      return new Type.Stream(element, iterator, functions);
+        && declared.resolve(form.iterator(), place) instanceof Composite iterator) {
+      TypeDeclaration.Iteration functions = iterator.declaration().iteration();
+      if (functions != null) {
+        return new Type.Stream(element, iterator, functions);
+      }
     }
     throw Failure.of(
             "unsupported-stream",

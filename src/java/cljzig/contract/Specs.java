@@ -50,7 +50,7 @@ public final class Specs {
       return new Specs(namespace, name, scope, options).build(signature, used);
     } catch (ExceptionInfo e) {
       Symbol qualified = Symbol.intern(namespace.toString(), name.getName());
-      throw Failure.restating(e, "In " + qualified + ": " + e.getMessage())
+      throw Failure.within("In " + qualified + ": ", e)
           .with("var", qualified)
           .with("signature", signature.shown())
           .build();

@@ -81,7 +81,8 @@ record Artifact(Plan plan, @Nullable Listing listing, Path library, boolean bake
   private @Nullable Object importedFiles() {
     List<Object> files = new ArrayList<>();
     for (String path : plan.imports().contents().keySet()) {
-      if (plan.imports().source(path) instanceof Source source) {
+      Source source = plan.imports().source(path);
+      if (source != null) {
         files.add(Data.map("rel", path, "text", source.text()));
       }
     }

@@ -38,14 +38,16 @@ sealed interface BakedMatch {
       if (!function.name().equals(plan.name()) || !function.contract().equals(contract)) {
         continue;
       }
-      if (identity.firstDifference(function) instanceof String input) {
+      String input = identity.firstDifference(function);
+      if (input != null) {
         difference =
             (input.equals("file:") ? "its file" : input.replaceFirst(":", " "))
                 + " has changed since it was baked";
         continue;
       }
       for (String target : Target.runnable()) {
-        if (function.libraries().get(target) instanceof BakedIndex.Library library) {
+        BakedIndex.Library library = function.libraries().get(target);
+        if (library != null) {
           return new Found(library);
         }
       }

@@ -31,7 +31,8 @@ record Compilation(Plan.Reading reading, byte[] library) {
         first.stderr().contains("const")
             ? readings.subList(1, readings.size())
             : List.<Plan.Reading>of()) {
-      if (ZigBuild.run(other.recipe(), zig, cache).library() instanceof byte[] library) {
+      byte[] library = ZigBuild.run(other.recipe(), zig, cache).library();
+      if (library != null) {
         return new Compilation(other, library);
       }
     }

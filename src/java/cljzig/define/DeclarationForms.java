@@ -151,9 +151,7 @@ public final class DeclarationForms {
       return type;
     } catch (ExceptionInfo e) {
       boolean placed = Data.get(e.getData(), "type") != null;
-      throw Failure.restating(e, placed ? e.getMessage() : "In " + name + ": " + e.getMessage())
-          .with("type", name)
-          .build();
+      throw Failure.within(placed ? "" : "In " + name + ": ", e).with("type", name).build();
     }
   }
 }

@@ -110,12 +110,14 @@ final class Declarations {
     ExceptionInfo missing = null;
     for (Form form : forms.values()) {
       missing = form.missing() == null ? missing : form.missing();
-      if (form.type() instanceof TypeDeclaration type) {
+      TypeDeclaration type = form.type();
+      if (type != null) {
         types.put(Names.plain(type.name()), type);
         texts.remove(Names.plain(type.name()));
       }
       for (Fragment text : form.texts()) {
-        if (text.name() instanceof String name) {
+        String name = text.name();
+        if (name != null) {
           texts.put(name, text);
           types.remove(name);
         } else {

@@ -76,9 +76,9 @@ public final class Definition {
     Namespace namespace = Namespace.find(name);
     List<Definition> found = new ArrayList<>();
     for (Object mapping : Data.items(namespace == null ? null : RT.vals(namespace.getMappings()))) {
-      if (mapping instanceof Var own
-          && own.ns.equals(namespace)
-          && of(own) instanceof Definition definition) {
+      Definition definition =
+          mapping instanceof Var own && own.ns.equals(namespace) ? of(own) : null;
+      if (definition != null) {
         found.add(definition);
       }
     }
@@ -185,7 +185,7 @@ public final class Definition {
                 .build();
     String text =
         Data.get(failure.getData(), "message") == null
-            ? failure.getMessage()
+            ? String.valueOf(failure.getMessage())
             : Explanation.of(failure.getData());
     return Failure.restating(failure, text)
         .with("body", draft.body().body().source().text())

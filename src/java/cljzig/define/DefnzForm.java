@@ -79,7 +79,7 @@ public final class DefnzForm {
               "defaults", signature.defaults(),
               "body", arity.body(),
               "computed",
-                  arity.body() instanceof Symbol || arity.body() instanceof ISeq ? true : null));
+                  (arity.body() instanceof Symbol || arity.body() instanceof ISeq) ? true : null));
     }
     requireDistinctCounts(arities);
     Object arglistsMeta =
@@ -157,7 +157,7 @@ public final class DefnzForm {
               ? Comptime.runtimePart(signature)
               : signature;
     } catch (ExceptionInfo e) {
-      throw Failure.restating(e, "In " + site.namespace() + "/" + name + ": " + e.getMessage())
+      throw Failure.within("In " + site.namespace() + "/" + name + ": ", e)
           .with("fn", name)
           .build();
     }

@@ -119,7 +119,7 @@ final class Externals {
 
   /** Every Zig file in and below the root's folder, and all that they embed. */
   private String fingerprint(Path root) {
-    Path folder = root.getParent();
+    Path folder = root.resolveSibling("");
     Digest digest = new Digest().add(root.getFileName().toString());
     for (Path file : FileSummary.zigFilesUnder(folder)) {
       FileSummary summary = FileSummary.of(file);

@@ -39,7 +39,8 @@ record FileSummary(String digest, List<String> embeds, List<String> includes) {
       BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
       String stamp =
           attributes.fileKey() + " " + attributes.size() + " " + attributes.lastModifiedTime();
-      if (REMEMBERED.get(file) instanceof Remembered known && known.stamp().equals(stamp)) {
+      Remembered known = REMEMBERED.get(file);
+      if (known != null && known.stamp().equals(stamp)) {
         return known.summary();
       }
       boolean settled =
@@ -80,7 +81,7 @@ record FileSummary(String digest, List<String> embeds, List<String> includes) {
   private static boolean isLinkUpwards(Path folder) {
     try {
       return Files.isSymbolicLink(folder)
-          && folder.getParent().toRealPath().startsWith(folder.toRealPath());
+          && folder.resolveSibling("").toRealPath().startsWith(folder.toRealPath());
     } catch (IOException _) {
       return true;
     }

@@ -100,20 +100,20 @@ record Identity(Plan plan) {
   private @Nullable String lookUp(String key) {
     String name = key.substring(key.indexOf(':') + 1);
     if (key.startsWith("type:")) {
-      return plan.scope().type(name) instanceof Type.Declared type ? digestOf(type) : null;
+      Type.Declared type = plan.scope().type(name);
+      return type == null ? null : digestOf(type);
     }
     for (Fragment ambient : plan.scope().ambient()) {
       if (keyOf(ambient).equals(key)) {
         return Digest.ofText(ambient.text());
       }
     }
-    return key.startsWith("text:") && plan.scope().text(name) instanceof Fragment text
-        ? Digest.ofText(text.text())
-        : null;
+    Fragment text = key.startsWith("text:") ? plan.scope().text(name) : null;
+    return text == null ? null : Digest.ofText(text.text());
   }
 
   private static String keyOf(Fragment text) {
-    return "text:" + (text.name() instanceof String name ? name : Digest.ofText(text.text()));
+    return "text:" + (text.name() == null ? Digest.ofText(text.text()) : text.name());
   }
 
   private static String digestOf(Type.Declared type) {

@@ -107,6 +107,7 @@ final class Imports {
   }
 
   private boolean isGivenAsText(String path) {
-    return source(path) instanceof Source source && source.origin() instanceof Source.Unfiled;
+    Source source = source(path);
+    return source != null && source.origin() instanceof Source.Unfiled;
   }
 }

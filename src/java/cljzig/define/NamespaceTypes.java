@@ -76,7 +76,8 @@ final class NamespaceTypes implements TypeScope {
           && Data.get(form, "name") instanceof Symbol name) {
         return qualified(declarer, name);
       }
-      if (form instanceof Class<?> type && ofRecord(type) instanceof TypeDeclaration declared) {
+      TypeDeclaration declared = form instanceof Class<?> type ? ofRecord(type) : null;
+      if (declared != null) {
         return qualified(declared.namespace(), declared.name());
       }
       return form instanceof Symbol name ? qualified(SCOPE.homeOf(home, name), name) : form;

@@ -13,6 +13,7 @@ import java.lang.invoke.MethodHandle;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** From a contract and a body to something that can be called. {@link #run} lists the steps. */
@@ -111,7 +112,7 @@ final class Pipeline {
   private Artifact compileOnce(Toolchain zig) {
     return cache.exclusively(
         Compilation.entry(plan, buildable().getFirst().recipe()),
-        () -> cached() instanceof Artifact meanwhile ? meanwhile : compile(zig));
+        () -> Objects.requireNonNullElseGet(cached(), () -> compile(zig)));
   }
 
   private Artifact compile(Toolchain zig) {

@@ -36,7 +36,8 @@ final class SourceFiles {
             .causedBy(e)
             .build();
       }
-      if (read.get(key) instanceof Found found) {
+      Found found = read.get(key);
+      if (found != null) {
         return found;
       }
     }

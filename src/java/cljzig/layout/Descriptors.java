@@ -13,7 +13,7 @@ import clojure.lang.IPersistentMap;
 import clojure.lang.Numbers;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -24,7 +24,7 @@ public final class Descriptors {
   private final Layouts layouts;
 
   /** A null value marks a type in progress: where it recurs, it appears by name alone. */
-  private final Map<Type.Declared, @Nullable IPersistentMap> known = new IdentityHashMap<>();
+  private final Map<Type.Declared, @Nullable IPersistentMap> known = new HashMap<>();
 
   public Descriptors(Layouts layouts) {
     this.layouts = layouts;

@@ -6,7 +6,7 @@ import cljzig.contract.Scalar;
 import cljzig.contract.Type;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -34,7 +34,7 @@ public final class Layouts {
   }
 
   private final int pointerBytes;
-  private final Map<Composite, Layout> known = new IdentityHashMap<>();
+  private final Map<Composite, Layout> known = new HashMap<>();
 
   public Layouts(int pointerBytes) {
     this.pointerBytes = pointerBytes;
