@@ -3,10 +3,10 @@
 const std = @import("std");
 const guard = @import("guard.zig");
 
-/// Calls `deinit`, unless it is `{}`, and then frees the value, also if `deinit` panicked.
-pub fn close(comptime T: type, comptime deinit: anytype, address: usize) u64 {
+/// Calls `deinit`, unless it is `{}`, and then frees a value `on_heap`, also if `deinit` panicked.
+pub fn close(comptime T: type, comptime deinit: anytype, address: usize, on_heap: bool) u64 {
     const pointer: *T = @ptrFromInt(address);
-    defer if (@typeInfo(T) != .@"opaque") std.heap.c_allocator.destroy(pointer);
+    defer if (@typeInfo(T) != .@"opaque" and on_heap) std.heap.c_allocator.destroy(pointer);
     if (@TypeOf(deinit) == void) return 0;
     const step = struct {
         /// Standard containers take themselves by value, or their allocator too.
@@ -79,14 +79,16 @@ const Shape = struct {
         for (shape.seen, 0..) |Seen, index| if (Seen == T) return shape.number(index);
         shape.seen = shape.seen ++ .{T};
         shape.number(@sizeOf(T));
-        for (std.meta.fieldNames(T)) |name| {
-            shape.text(name);
+        for (std.meta.fields(T)) |field| {
+            shape.text(field.name);
             switch (@typeInfo(T)) {
-                .@"enum" => shape.number(@truncate(@as(u128, @bitCast(@as(i128, @intFromEnum(@field(T, name))))))),
-                .@"struct" => if (@sizeOf(@FieldType(T, name)) > 0) shape.number(@bitOffsetOf(T, name)),
-                else => {},
+                .@"enum" => shape.number(@truncate(@as(u128, @bitCast(@as(i128, field.value))))),
+                .@"union" => shape.add(field.type),
+                else => if (!field.is_comptime) {
+                    shape.number(@bitOffsetOf(T, field.name));
+                    shape.add(field.type);
+                },
             }
-            if (@typeInfo(T) != .@"enum") shape.add(@FieldType(T, name));
         }
     }
 };

@@ -8,6 +8,7 @@ const std = @import("std");
 const Arena = @import("arena.zig").Arena;
 const Call = @import("call.zig").Call;
 const stack = @import("stack.zig");
+const thread_data = @import("thread_data.zig");
 
 /// The longest array that a JVM can make.
 pub const max_length = std.math.maxInt(i32) - 8;
@@ -71,7 +72,7 @@ pub const Outbox = struct {
     noinline fn admit(out: *Outbox, address: usize, count: usize, size: usize, site: Site) bool {
         if (count == 0 or address == 0 or out.dangles(address, site)) return false;
         const sound = count <= max_length;
-        if (out.call) |call| if (site.owned and (size > 0 or !sound)) {
+        if (out.call) |call| if (site.owned and (size > 0 or !sound) and !thread_data.contains(address)) {
             call.claim(.{ .address = address, .size = if (sound) size else 0, .site = site.name });
         };
         return sound;

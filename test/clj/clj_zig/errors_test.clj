@@ -1,5 +1,6 @@
 (ns clj-zig.errors-test
-  "One row for each error code. Codes that need a broken machine name the test that shows them."
+  "One row for each error code. Those that need more than a form name the test that shows them,
+  and the toolchain's have their rows in the tests of `cljzig.toolchain`."
   (:require
    [clj-zig.support :as support :refer [failure]]
    [clojure.java.io :as io]
@@ -148,10 +149,7 @@
     clj-zig.foreign-test [native-access-disabled]
     clj-zig.cache-test [cache-unusable shell-failure zig-file-unreadable]
     clj-zig.load-test [out-of-memory]
-    clj-zig.bake-test [bake-corrupt stale-bake target-not-baked unsupported-bake-format]
-    cljzig.toolchain [bad-setting build-timeout interrupted unsupported-host zig-bootstrap-failed zig-checksum-mismatch
-                      zig-download-failed zig-extract-failed zig-install-failed zig-not-found zig-override-invalid
-                      zig-release-not-listed zig-run-failed]})
+    clj-zig.bake-test [bake-corrupt stale-bake target-not-baked unsupported-bake-format]})
 
 (defn- qualify [code]
   (keyword (or (namespace code) "clj-zig") (name code)))
@@ -167,5 +165,5 @@
 
 (deftest the-manual-lists-exactly-these-codes
   (let [tested (set (map qualify (concat (map first rows) (mapcat val shown-elsewhere))))
-        listed (set (map (comp keyword second) (re-seq #"`:((?:clj-)?zig/[a-z-]+)`[^|\n]*\| " (slurp (io/file "doc/errors.md")))))]
+        listed (set (map (comp keyword second) (re-seq #"(?m)^\| `:([a-z-]+/[a-z-]+)`" (slurp (io/file "doc/errors.md")))))]
     (is (= #{} (set/difference tested listed) (set/difference listed tested)))))

@@ -184,4 +184,20 @@
                    (peek (told {"core.clj" "\n(defnz f [max-len :u8 :ret :void] \"\")"}))))
       (is (re-find #"(?s)needs the file to have `fn f\(s: \[\]const u8\) u8`.*core.zig:1:9: note"
                    (peek (told {"core.clj" "(defnz f [s :string :ret :u8])" "core.zig" "fn f(s: u8) u8 { return s; }"})))))
+    (is (re-find #"undefined symbol: nowhere" (message (support/evaluate '(defnz f [:ret :u8] "return struct { extern fn nowhere() u8; }.nowhere();")))))
     (is (re-find #"body of f:2:8: error" (message (support/evaluate '(defnz f [:ret :u8] "_ = 1;\nreturn nope;")))))))
+
+(deftest building-ahead-changes-neither-results-nor-when-errors-are-thrown
+  (let [ns (support/fresh-ns)
+        dir (write! (temp-dir)
+                    {"a.clj" "(defz k \"const k = 1;\")
+                              (defnz a [:ret :u8] \"return k;\")
+                              (defnz b [:ret :u8] \"return k + 1;\")
+                              (when true (defz k \"const k = 10;\"))
+                              (defnz c [:ret :u8] \"return k + 2;\")
+                              (def before-the-error true)
+                              (defnz d [:ret :u8] \"broken\")
+                              (defnz e [:ret :u8] \"return k;\")"})]
+    (is (= 7 (:line (failure (binding [*ns* ns] (load-file (str dir "/a.clj")))))))
+    (is (= [1 2 12 true nil] (support/eval-in ns '[(a) (b) (c) before-the-error (resolve 'e)])))
+    (is (= [:compiled :compiled :compiled] (map #(zig/status (ns-resolve ns %)) '[a b c])))))

@@ -47,6 +47,18 @@
     (.close s)
     (is (= :clj-zig/handle-closed (code (push s 1)) (code (sizes [s] #()))))))
 
+(defnz same [s [:handle Stack] :ret [:owned [:handle Stack]]] "return s;")
+(defnz static [paged :bool :ret [:owned [:handle Stack]]]
+  "const store = struct { var one: Stack = .{}; };
+   return if (paged) std.heap.page_allocator.create(Stack) catch unreachable else &store.one;")
+
+(deftest a-value-has-one-owner-and-only-the-heap-is-freed
+  (with-open [s (owned) again (same s)]
+    (is (identical? s again)))
+  (with-open [s (static false)]
+    (is (= 1 (push s 1))))
+  (is (= :clj-zig/foreign-allocation (code (static true)))))
+
 (deftest a-refused-call-does-not-hold-its-handle
   (with-open [s (owned)]
     (is (= :clj-zig/type-mismatch (code (push s "x")) (code (sizes [s] 5))))))

@@ -15,6 +15,7 @@
       "const heap = std.heap.c_allocator;
        extern fn strerror(c_int) [*:0]const u8;
        var global: [3]u8 = \"var\".*;
+       threadlocal var per_thread: [3]u8 = \"tls\".*;
        noinline fn fresh() []u8 { return heap.dupe(u8, \"0123456789abcdefXY\") catch unreachable; }
        noinline fn onStack(seed: usize) []const u8 {
            var local: [64]u8 = @splat(@intCast(seed));
@@ -40,6 +41,7 @@
                8 => onStack(case),
                9 => raw(0, 5),
                10 => raw(@intFromPtr(own.ptr), 1 << 40),
+               12 => &per_thread,
                else => raw(0xaaaaaaaaaaaaaaaa, 0xaaaaaaaaaaaaaaaa),
            } };
        }")])
@@ -60,6 +62,7 @@
     (testing [result options]
       (dotimes [_ 20]
         (is (= ["literal" "var" "No" "text" "ext" "text" "0123456789abcdefXY" "XY"] (map #(b % "text") (range 8))))
+        (is (= "tls" (b 12 "") @(future (b 12 ""))))
         (is (= [large large] [(b 3 large) (b 5 large)])))
       (is (= {:error/code :clj-zig/dangling-return :type 'Pair :field 'b}
              (select-keys (failure (b 8 "")) [:error/code :type :field])))

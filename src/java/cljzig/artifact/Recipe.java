@@ -57,6 +57,10 @@ public record Recipe(
 
   List<String> linkFlags() {
     List<String> flags = new ArrayList<>(List.of("-lc"));
+    if (target.extension().equals("so")) {
+      // The linker names a missing symbol, where the loader would only fail.
+      flags.addAll(List.of("-z", "defs"));
+    }
     for (String path : options.texts("c/link-path")) {
       flags.addAll(List.of("-L", path, "-rpath", path));
     }

@@ -32,6 +32,7 @@ final class ZigRuntime {
           "stack.zig",
           "stderr.zig",
           "stream.zig",
+          "thread_data.zig",
           "tracker.zig",
           "trampoline.zig",
           "word.zig");

@@ -52,6 +52,18 @@ final class Claims {
     }
   }
 
+  /** For certain if the library is tracked, and otherwise as far as the address tells. */
+  static boolean isFromMalloc(long address, boolean tracked) {
+    return tracked ? Tracker.knows(address) : address % MALLOC_ALIGNMENT == 0;
+  }
+
+  static Misfit foreign() {
+    return new Misfit(
+        "foreign-allocation",
+        "has a buffer that std.heap.c_allocator did not hand out, so it was not freed. An owned"
+            + " buffer must be a whole c_allocator allocation; mark any other as :borrowed");
+  }
+
   /** Zig names a field {@code Type/field}, and the result itself by nothing. */
   static Misfit atSite(Misfit misfit, String site) {
     if (site.isEmpty()) {
@@ -97,24 +109,19 @@ final class Claims {
     if (Images.isStatic(address)) {
       return false;
     }
-    boolean fromMalloc = tracked ? Tracker.knows(address) : address % MALLOC_ALIGNMENT == 0;
+    boolean fromMalloc = isFromMalloc(address, tracked);
     if (!fromMalloc && foreign == null) {
-      foreign = foreign(address, count);
+      foreign = foreignAt(address, count);
     }
     return fromMalloc;
   }
 
-  private Misfit foreign(long address, int count) {
+  private Misfit foreignAt(long address, int count) {
     int index = 0;
     while (index < count - 1 && field(index, Abi.Call.CLAIM_ADDRESS) != address) {
       index++;
     }
-    Misfit misfit =
-        new Misfit(
-            "foreign-allocation",
-            "has a buffer that std.heap.c_allocator did not hand out, so it was not freed. An owned"
-                + " buffer must be a whole c_allocator allocation; mark any other as :borrowed");
-    return atSite(misfit, Memory.terminatedString(field(index, Abi.Call.CLAIM_SITE)));
+    return atSite(foreign(), Memory.terminatedString(field(index, Abi.Call.CLAIM_SITE)));
   }
 
   private long field(int index, int offset) {

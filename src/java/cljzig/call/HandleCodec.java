@@ -49,9 +49,7 @@ record HandleCodec(Keyword tag, long layout, Callee callee, long destroy) implem
     if (address == 0) {
       return null;
     }
-    return destroy == 0
-        ? new NativeHandle(tag, layout, address)
-        : new OwnedHandle(tag, layout, address, callee, destroy);
+    return destroy == 0 ? new NativeHandle(tag, layout, address) : OwnedHandle.adopt(this, address);
   }
 
   private Misfit mismatch(@Nullable Object value) {

@@ -51,9 +51,17 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked) {
         Fault fault = Fault.take(word, callee.library());
         return fault.kind() == Fault.Kind.ZIG_ERROR
             ? callee.error(fault)
-            : codec.decode(callee.valueOf(fault));
+            : decode(callee.valueOf(fault));
       }
-      return codec.decode(callee.unseal(word));
+      return decode(callee.unseal(word));
+    }
+
+    private @Nullable Object decode(long word) {
+      try {
+        return codec.decode(word);
+      } catch (Misfit misfit) {
+        throw misfit.inResult(callee.name());
+      }
     }
   }
 

@@ -1,6 +1,7 @@
 package cljzig.call;
 
-import clojure.lang.Keyword;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 
 /**
@@ -12,16 +13,32 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
   private static final AtomicIntegerFieldUpdater<OwnedHandle> STATE =
       AtomicIntegerFieldUpdater.newUpdater(OwnedHandle.class, "state");
 
-  private final Callee maker;
-  private final long destroy;
+  /** By address. A value has one owner, however often it is returned. */
+  private static final Map<Long, OwnedHandle> OPEN = new ConcurrentHashMap<>();
+
+  private final HandleCodec maker;
+  private final boolean onHeap;
 
   /** The number of calls that are using the value, and the {@link #CLOSED} bit. */
   private volatile int state;
 
-  OwnedHandle(Keyword tag, long layout, long address, Callee maker, long destroy) {
-    super(tag, layout, address);
+  private OwnedHandle(HandleCodec maker, long address, boolean onHeap) {
+    super(maker.tag(), maker.layout(), address);
     this.maker = maker;
-    this.destroy = destroy;
+    this.onHeap = onHeap;
+  }
+
+  static OwnedHandle adopt(HandleCodec maker, long address) {
+    // Zig puts every value of no size at the top of the address space.
+    if (address < 0) {
+      return new OwnedHandle(maker, address, false);
+    }
+    boolean onHeap = !Images.isStatic(address);
+    if (onHeap && !Claims.isFromMalloc(address, maker.callee().library().isTracked())) {
+      throw Claims.foreign();
+    }
+    OwnedHandle fresh = new OwnedHandle(maker, address, onHeap);
+    return OPEN.merge(address, fresh, (open, _) -> open.isOfKind(fresh) ? open : fresh);
   }
 
   @Override
@@ -49,6 +66,11 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
   }
 
   private void destroy() {
-    maker.unseal(C.call(destroy, address));
+    OPEN.remove(address, this);
+    maker.callee().unseal(C.call(maker.destroy(), address, onHeap ? 1 : 0, 0, 0, 0));
+  }
+
+  private boolean isOfKind(OwnedHandle other) {
+    return tag.equals(other.tag) && layout == other.layout;
   }
 }

@@ -1,7 +1,9 @@
 package cljzig.codegen;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.StringJoiner;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -38,8 +40,9 @@ public record Diagnostics(String text, @Nullable Position first) {
     StringJoiner text = new StringJoiner("\n");
     Position first = null;
     List<String> unplaced = new ArrayList<>();
+    Retelling retelling = new Retelling(listing, files, definition, text, new HashSet<>());
     for (List<Entry> error : parse(output, unplaced)) {
-      Position position = new Retelling(listing, files, definition, text).tell(error);
+      Position position = retelling.tell(error);
       first = first == null ? position : first;
     }
     unplaced.forEach(text::add);
@@ -86,7 +89,15 @@ public record Diagnostics(String text, @Nullable Position first) {
         message);
   }
 
-  private record Retelling(Listing listing, Files files, Position definition, StringJoiner text) {
+  /**
+   * {@code toldOfGlue} keeps one fault of the signature from being told for each line it touches.
+   */
+  private record Retelling(
+      Listing listing,
+      Files files,
+      Position definition,
+      StringJoiner text,
+      Set<String> toldOfGlue) {
     /** Tells an error at the first place in its trail that the user wrote or declared. */
     Position tell(List<Entry> trail) {
       Entry error = trail.getFirst();
@@ -103,6 +114,11 @@ public record Diagnostics(String text, @Nullable Position first) {
         return definition;
       }
       Position position = locate(nearest);
+      if (position == null
+          && !toldOfGlue.add(message(error))
+          && !message(error).startsWith("unused")) {
+        return definition;
+      }
       Position bracket = position == null ? unbalancedBracket() : null;
       if (bracket != null) {
         add(bracket, "error", "this bracket has no partner (Zig says: " + message(error) + ")");

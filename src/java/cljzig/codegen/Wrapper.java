@@ -142,7 +142,7 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     if (handle.owned()) {
       export(
           "__close_" + index,
-          "__address: usize) u64",
+          "__address: usize, __on_heap: bool) u64",
           "const __has_deinit = comptime __rt.handle.isContainer("
               + type
               + ") and @hasDecl("
@@ -152,7 +152,7 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
               + type
               + ", if (__has_deinit) "
               + type
-              + ".deinit else {}, __address);",
+              + ".deinit else {}, __address, __on_heap);",
           "Closing an owned handle calls `fn deinit(self: *" + type + ") void`.");
     }
   }

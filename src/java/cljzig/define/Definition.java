@@ -40,7 +40,7 @@ public final class Definition {
         buildAll(drafts, target, false), Data.merge(Data.map(), Data.get(expansion, "meta")));
   }
 
-  static List<Draft> drafts(Object expansion) {
+  static List<Draft> drafts(@Nullable Object expansion) {
     Site site = Site.fromData(Data.get(expansion, "site"));
     Symbol name = (Symbol) RT.get(expansion, Data.keyword("name"));
     Options attributes = OptionPaths.absolute(Options.of(Data.get(expansion, "options")), site);
@@ -155,6 +155,7 @@ public final class Definition {
     if (failure == null) {
       return built;
     }
+    LookAhead.cancel();
     if (whole && !built.isEmpty()) {
       built.addAll(kept);
       new Definition(built, Data.map()).bind(target, failure.getData());

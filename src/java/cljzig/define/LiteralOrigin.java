@@ -1,8 +1,6 @@
 package cljzig.define;
 
 import cljzig.codegen.Position;
-import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -27,9 +25,9 @@ final class LiteralOrigin implements Origin {
   /** The position of the form itself; where it has no file, the start of {@code standIn}. */
   static Position ofForm(Site site, String standIn, String label) {
     for (Location file : site.definingFiles()) {
-      String text = site.line() > 0 && site.hasFile() ? read(file) : null;
+      String text = site.line() > 0 && site.hasFile() ? file.readText() : null;
       if (text != null) {
-        return Position.in(text, offsetOf(site, text), file.forEditors(), file.name());
+        return Position.in(text, site.offsetIn(text), file.forEditors(), file.name());
       }
     }
     return Position.in(standIn, 0, null, label);
@@ -57,33 +55,12 @@ final class LiteralOrigin implements Origin {
 
   private @Nullable Found search(String literal) {
     for (Location file : site.definingFiles()) {
-      String text = read(file);
-      int[] offsets =
-          text == null ? null : StringLiterals.find(text, literal, offsetOf(site, text));
+      String text = file.readText();
+      int[] offsets = text == null ? null : StringLiterals.find(text, literal, site.offsetIn(text));
       if (text != null && offsets != null) {
         return new Found(file, text, offsets);
       }
     }
     return null;
-  }
-
-  private static int offsetOf(Site site, String text) {
-    int start = 0;
-    for (int line = 1; line < site.line() && text.indexOf('\n', start) >= 0; line++) {
-      start = text.indexOf('\n', start) + 1;
-    }
-    return Math.min(start + Math.max(site.column() - 1, 0), text.length());
-  }
-
-  /** As Clojure's reader sees it, which turns every line ending into a line feed. */
-  static @Nullable String read(Location file) {
-    try {
-      byte[] bytes = file.read();
-      return bytes == null
-          ? null
-          : new String(bytes, StandardCharsets.UTF_8).replace("\r\n", "\n").replace('\r', '\n');
-    } catch (IOException _) {
-      return null;
-    }
   }
 }

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.URISyntaxException;
 import java.net.URL;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -66,6 +67,18 @@ record Location(String path, boolean onClasspath) {
     }
     try (InputStream in = url.openStream()) {
       return in.readAllBytes();
+    }
+  }
+
+  /** The text as Clojure's reader sees it, with line feeds alone; null if it cannot be read. */
+  @Nullable String readText() {
+    try {
+      byte[] bytes = read();
+      return bytes == null
+          ? null
+          : new String(bytes, StandardCharsets.UTF_8).replace("\r\n", "\n").replace('\r', '\n');
+    } catch (IOException _) {
+      return null;
     }
   }
 

@@ -14,11 +14,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** From a contract and a body to something that can be called. {@link #run} lists the steps. */
 final class Pipeline {
   private static final int LOAD_ATTEMPTS = 5;
+
+  /** Keys that {@link LookAhead} has built. To their functions, they are new and not cached. */
+  private static final Set<String> ANTICIPATED = ConcurrentHashMap.newKeySet();
 
   record Loaded(Artifact artifact, MethodHandle handle) {}
 
@@ -61,13 +66,15 @@ final class Pipeline {
     if (afresh) {
       return pipeline.compile(Toolchain.get());
     }
-    Artifact cached = pipeline.cached();
+    Artifact cached = pipeline.find();
     if (cached != null) {
-      return cached;
+      return pipeline.claimed(cached);
     }
     BakedMatch baked = BakedMatch.of(plan);
     if (baked == null) {
-      return pipeline.compileOnce(Toolchain.get());
+      Toolchain zig = Toolchain.get();
+      LookAhead.after(plan.site());
+      return pipeline.claimed(pipeline.compileOnce(zig));
     }
     if (baked instanceof BakedMatch.Found found) {
       // A baked library has no tracker, so a run that tracks everything builds its own if it can.
@@ -81,7 +88,21 @@ final class Pipeline {
     return pipeline.compileOnce(zig);
   }
 
-  private @Nullable Artifact cached() {
+  /** Builds into the cache a function that is expected to be defined soon. */
+  static void anticipate(Plan plan) {
+    Pipeline pipeline = new Pipeline(plan);
+    if (pipeline.find() == null) {
+      ANTICIPATED.add(pipeline.entry().key());
+      pipeline.compileOnce(Toolchain.get());
+    }
+  }
+
+  private Artifact claimed(Artifact built) {
+    boolean early = !ANTICIPATED.isEmpty() && ANTICIPATED.remove(entry().key());
+    return early ? new Artifact(plan, built.listing(), built.library(), false, false) : built;
+  }
+
+  private @Nullable Artifact find() {
     for (Plan.Reading reading : readings) {
       Path library = cache.find(Compilation.entry(plan, reading.recipe()));
       if (library != null) {
@@ -111,8 +132,7 @@ final class Pipeline {
   /** Whoever waits for another's build of the same library then finds it in the cache. */
   private Artifact compileOnce(Toolchain zig) {
     return cache.exclusively(
-        Compilation.entry(plan, buildable().getFirst().recipe()),
-        () -> Objects.requireNonNullElseGet(cached(), () -> compile(zig)));
+        entry(), () -> Objects.requireNonNullElseGet(find(), () -> compile(zig)));
   }
 
   private Artifact compile(Toolchain zig) {
@@ -121,6 +141,10 @@ final class Pipeline {
     cache.publishSource(entry, compiled.reading().listing().text());
     return new Artifact(
         plan, compiled.reading().listing(), cache.publish(entry, compiled.library()), false, false);
+  }
+
+  private Cache.Entry entry() {
+    return Compilation.entry(plan, buildable().getFirst().recipe());
   }
 
   private List<Plan.Reading> buildable() {

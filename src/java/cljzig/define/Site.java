@@ -62,6 +62,26 @@ record Site(Symbol namespace, String file, int line, int column) {
     return files;
   }
 
+  /** Where the form starts in the text of its file. */
+  int offsetIn(String text) {
+    int start = 0;
+    for (int i = 1; i < line && text.indexOf('\n', start) >= 0; i++) {
+      start = text.indexOf('\n', start) + 1;
+    }
+    return Math.min(start + Math.max(column - 1, 0), text.length());
+  }
+
+  /** The defining file, from the form to its end. */
+  String textFromForm() {
+    for (Location definer : definingFiles()) {
+      String text = definer.readText();
+      if (text != null) {
+        return text.substring(offsetIn(text));
+      }
+    }
+    return "";
+  }
+
   /** Where a path that the form gives may lead, in the order of trying. */
   List<Location> candidates(String path) {
     if (new File(path).isAbsolute()) {

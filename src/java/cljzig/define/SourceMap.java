@@ -31,7 +31,7 @@ record SourceMap(Plan plan, Listing listing) implements Lines, Diagnostics.Files
       return null;
     }
     Location file = Location.file(path);
-    String text = LiteralOrigin.read(file);
+    String text = file.readText();
     return text == null ? null : Source.of(text, new Origin.OfFile(file));
   }
 }
