@@ -1,3 +1,6 @@
+;; Ahead of the ns form, whose expansion is the wait that this makes use of.
+(cljzig.define.WarmUp/start)
+
 (ns clj-zig.core
   "The macros that define Zig functions, types and declarations in a namespace."
   (:import

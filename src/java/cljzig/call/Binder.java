@@ -68,6 +68,13 @@ public final class Binder {
     return LargeStack.ifNeeded(binder.compose(arguments), spec, binder.layouts);
   }
 
+  /** Has the JVM link its native interface, which is slow the first time. */
+  public static void warmUp() {
+    long word = C.malloc(Long.BYTES);
+    Memory.setWord(word, Memory.word(word));
+    C.free(word);
+  }
+
   private MethodHandle compose(int arguments) {
     MethodHandle call = finished(downcall());
     int position = 0;

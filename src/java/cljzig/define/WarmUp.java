@@ -1,0 +1,54 @@
+package cljzig.define;
+
+import cljzig.call.Binder;
+import cljzig.contract.Data;
+import cljzig.contract.Options;
+import cljzig.contract.Signature;
+import cljzig.contract.Spec;
+import cljzig.contract.Specs;
+import cljzig.layout.Descriptors;
+import cljzig.layout.Layouts;
+import clojure.lang.Symbol;
+import java.util.Set;
+
+/**
+ * Loads and links, on another core, what the first definition will need. Clojure spends longer than
+ * this takes on loading its macro specs, before it expands the first macro of any program.
+ */
+public final class WarmUp implements Runnable {
+  private WarmUp() {}
+
+  public static void start() {
+    if (Runtime.getRuntime().availableProcessors() > 1) {
+      Thread.ofPlatform().name("clj-zig-warm-up").daemon().start(new WarmUp());
+    }
+  }
+
+  @Override
+  public void run() {
+    try {
+      planOneFunction();
+      // Without the flag this would draw the JDK's warning, or an error, ahead of any use.
+      if (WarmUp.class.getModule().isNativeAccessEnabled()) {
+        Binder.warmUp();
+      }
+    } catch (RuntimeException _) {
+      // The first real definition will meet the same trouble, and can report it.
+    }
+  }
+
+  private static void planOneFunction() {
+    Symbol name = Symbol.intern("clj-zig.warm-up");
+    Object integer = Data.keyword("i64");
+    Signature signature =
+        Signature.parse(Data.vector(Symbol.intern("x"), integer, Data.keyword("ret"), integer));
+    Spec spec = Specs.build(name, name, signature, NamespaceTypes.SCOPE, Options.NONE, Set.of());
+    Site site = new Site(name, "", 0, 0);
+    Plan.of(site, spec, WrittenBody.inline(site, name, "return x;"))
+        .local(false)
+        .getFirst()
+        .recipe()
+        .key();
+    new Descriptors(Layouts.host()).spec(spec);
+  }
+}
