@@ -1,7 +1,9 @@
 package cljzig.artifact;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import cljzig.contract.Failure;
-import clojure.lang.ExceptionInfo;
+import cljzig.toolchain.Settings;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
@@ -16,10 +18,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * Keeps many builders of one library from all doing the work. The system drops the lock of a
  * process that dies. Nothing is wrong without a lock, so where one cannot be had the build goes on.
+ * That includes a lock that is held too long, as by a JVM that was suspended in mid-build.
  */
 final class BuildLocks {
   /** Keys share locks by their first digits, which bounds the number of lock files. */
   private static final int DIGITS = 2;
+
+  private static final long PATIENCE_SECONDS = 120;
+  private static final long POLL_MILLIS = 25;
 
   /** A file lock is held by a process, so threads need their own. */
   private static final Map<String, ReentrantLock> THREADS = new ConcurrentHashMap<>();
@@ -29,34 +35,46 @@ final class BuildLocks {
   static <T> T holding(Path folder, String key, Supplier<T> build) {
     String stripe = key.substring(0, DIGITS);
     ReentrantLock lock = THREADS.computeIfAbsent(stripe, _ -> new ReentrantLock());
-    try {
-      lock.lockInterruptibly();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw interrupted();
-    }
+    long patience =
+        Math.min(Settings.positive("build-timeout", PATIENCE_SECONDS), PATIENCE_SECONDS);
+    long deadline = System.nanoTime() + SECONDS.toNanos(patience);
     FileChannel file = null;
     try {
-      file = locked(folder.resolve(stripe + ".lock"));
-      if (Thread.currentThread().isInterrupted()) {
-        throw interrupted();
+      if (!lock.tryLock(patience, SECONDS)) {
+        return build.get();
       }
-      return build.get();
-    } finally {
-      close(file);
-      lock.unlock();
+      try {
+        file = open(folder.resolve(stripe + ".lock"));
+        if (file != null) {
+          awaitLock(file, deadline);
+        }
+        return build.get();
+      } finally {
+        close(file);
+        lock.unlock();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw Failure.of("interrupted", "Interrupted while waiting for a build.").causedBy(e).build();
     }
   }
 
-  private static @Nullable FileChannel locked(Path path) {
-    FileChannel file = null;
+  private static @Nullable FileChannel open(Path path) {
     try {
-      file = FileChannel.open(path, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-      file.lock();
-      return file;
-    } catch (IOException | OverlappingFileLockException _) {
-      close(file);
+      return FileChannel.open(path, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    } catch (IOException _) {
       return null;
+    }
+  }
+
+  /** Polls, because a blocking lock takes no time limit. */
+  private static void awaitLock(FileChannel file, long deadline) throws InterruptedException {
+    try {
+      while (file.tryLock() == null && System.nanoTime() - deadline < 0) {
+        Thread.sleep(POLL_MILLIS);
+      }
+    } catch (IOException | OverlappingFileLockException _) {
+      // The file system has no locks, or another class loader's copy of this class has this one.
     }
   }
 
@@ -68,9 +86,5 @@ final class BuildLocks {
     } catch (IOException _) {
       // Nothing was written to it, and the lock goes with the descriptor.
     }
-  }
-
-  private static ExceptionInfo interrupted() {
-    return Failure.of("interrupted", "Interrupted while waiting for a build.").build();
   }
 }
