@@ -7,7 +7,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,7 +24,9 @@ public final class Cache {
   static final String LIBRARIES = "libraries";
   static final String WORK = "work";
   private static final String SOURCE = "source.zig";
-  private static final int ATTEMPTS = 5;
+
+  /** Lies in a work folder from the start, so a folder that was made again has none. */
+  private static final String WITNESS = "witness";
 
   /** One folder of the cache. */
   public record Entry(String name, String key, String extension) {
@@ -52,14 +54,19 @@ public final class Cache {
   /** Deletes the libraries, or all of {@code folder}. Returns whether there was anything. */
   public static boolean clean(@Nullable Path folder) throws IOException {
     if (folder != null) {
-      return Folders.deleteTree(folder);
+      boolean found = Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS);
+      if (found) {
+        Trash.discard(folder.resolve(WORK));
+        Trash.discard(folder.resolve(LIBRARIES));
+      }
+      return Trash.delete(folder) || found;
     }
+    // The preferred one goes first: it may be out of use only because its disk is full.
     List<Path> roots = CacheRoots.candidates();
-    Path used =
-        Files.exists(roots.getFirst().resolve(LIBRARIES))
-            ? roots.getFirst()
-            : CacheRoots.writable(roots);
-    return Folders.deleteTree(used.resolve(LIBRARIES));
+    Path preferred = roots.getFirst().resolve(LIBRARIES);
+    boolean found = Files.isWritable(preferred) && Trash.discard(preferred);
+    Path used = CacheRoots.writable(roots).resolve(LIBRARIES);
+    return (!used.equals(preferred) && Trash.discard(used)) || found;
   }
 
   /** The entry's library, if it is there and intact. */
@@ -96,10 +103,21 @@ public final class Cache {
 
   Path newWorkFolder() {
     try {
-      return Files.createTempDirectory(Folders.createPrivate(writable().resolve(WORK)), "build");
+      return Retry.whileCleaned(
+          () -> {
+            Path work = Folders.createPrivate(writable().resolve(WORK));
+            Path folder = Files.createTempDirectory(work, "build");
+            Files.createFile(folder.resolve(WITNESS));
+            return folder;
+          });
     } catch (IOException e) {
       throw unwritable(e);
     }
+  }
+
+  /** Whether a folder from {@link #newWorkFolder} has been deleted since, even if it is back. */
+  static boolean wasCleaned(Path workFolder) {
+    return !Files.exists(workFolder.resolve(WITNESS));
   }
 
   ExceptionInfo unwritable(IOException cause) {
@@ -128,7 +146,9 @@ public final class Cache {
         // Not executable means a noexec mount, where loading would fail.
         if (file.canExecute()
             && file.getName().equals(entry.fileFor(Files.readAllBytes(file.toPath())))) {
+          // Both refuse a folder in which another user could have planted the file.
           Folders.createPrivate(root.resolve(LIBRARIES));
+          Folders.createPrivate(file.toPath().getParent());
           file.getParentFile().setLastModified(System.currentTimeMillis());
           return file.toPath();
         }
@@ -151,20 +171,21 @@ public final class Cache {
   }
 
   private Path write(Entry entry, String name, byte[] content) {
-    for (int attempt = 1; ; attempt++) {
-      try {
-        Path folder =
-            Folders.createPrivate(
-                Folders.createPrivate(writable().resolve(LIBRARIES)).resolve(entry.folder()));
-        AtomicFiles.write(folder.resolve(name), content, !name.equals(SOURCE));
-        Eviction.afterWriting(writable(), folder, content.length);
-        return folder.resolve(name);
-      } catch (IOException e) {
-        // A folder that vanishes was cleaned away under us.
-        if (!(e instanceof NoSuchFileException) || attempt == ATTEMPTS) {
-          throw unwritable(e);
-        }
-      }
+    Path libraries = writable().resolve(LIBRARIES);
+    Path folder = libraries.resolve(entry.folder());
+    Path file = folder.resolve(name);
+    try {
+      Retry.whileCleaned(
+          () -> {
+            Folders.createPrivate(libraries);
+            Folders.createPrivate(folder);
+            AtomicFiles.write(file, content, !name.equals(SOURCE));
+            return file;
+          });
+    } catch (IOException e) {
+      throw unwritable(e);
     }
+    Eviction.afterWriting(writable(), folder, content.length);
+    return file;
   }
 }

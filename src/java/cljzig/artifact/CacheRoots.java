@@ -35,7 +35,7 @@ final class CacheRoots {
     StringJoiner reasons = new StringJoiner("; ");
     for (Path root : candidates) {
       try {
-        probe(root);
+        Retry.whileCleaned(() -> probe(root));
         if (reasons.length() > 0 && REPORTED.add(candidates.getFirst())) {
           Notices.say("Using " + root + " as the cache, because " + reasons + ". " + advice());
         }
@@ -52,20 +52,26 @@ final class CacheRoots {
   static String advice() {
     return "Set "
         + Settings.describe(SETTING)
-        + " to a writable folder that is not mounted noexec.";
+        + " to a writable folder that has free space and is not mounted noexec.";
   }
 
   static String reason(IOException e) {
     return e.getClass().getSimpleName() + ": " + e.getMessage();
   }
 
-  private static void probe(Path root) throws IOException {
+  /** Returns {@code root}, or throws the reason that it will not do. */
+  private static Path probe(Path root) throws IOException {
+    Path libraries = root.resolve(Cache.LIBRARIES);
+    if (Files.exists(libraries)) {
+      Folders.createPrivate(libraries);
+    }
     Path probe =
         Files.createTempFile(Folders.createPrivate(root.resolve(Cache.WORK)), "probe", null);
     try {
       if (probe.toFile().setExecutable(true) && !Files.isExecutable(probe) && Files.exists(probe)) {
         throw new IOException("it is mounted noexec");
       }
+      return root;
     } finally {
       Files.deleteIfExists(probe);
     }

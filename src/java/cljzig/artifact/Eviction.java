@@ -39,6 +39,11 @@ final class Eviction {
         delete(leftover);
       }
     }
+    for (File leftover : children(root.toFile())) {
+      if (Trash.holds(leftover.getName())) {
+        delete(leftover);
+      }
+    }
     List<Measured> entries =
         children(root.resolve(Cache.LIBRARIES).toFile()).stream()
             .map(
