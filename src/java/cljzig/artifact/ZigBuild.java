@@ -1,8 +1,10 @@
 package cljzig.artifact;
 
+import cljzig.contract.Failure;
 import cljzig.toolchain.Folders;
 import cljzig.toolchain.Notices;
 import cljzig.toolchain.Toolchain;
+import clojure.lang.ExceptionInfo;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,6 +12,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the compiler on a recipe, in a folder of its own that is gone afterwards. */
@@ -19,6 +23,15 @@ public final class ZigBuild {
 
   private static final String RUNTIME = "clj-zig-runtime";
   private static final int PROGRESS_SECONDS = 15;
+
+  /**
+   * From Zig, LLVM or the linker, which maps its output and so dies of SIGBUS. A line about the
+   * user's source starts with its file instead.
+   */
+  private static final Pattern DISK_FULL =
+      Pattern.compile(
+          "(?m)^(error|LLVM ERROR): .*(NoSpaceLeft|DiskQuota|No space left|quota exceeded|signal"
+              + " BUS).*");
 
   /** The library, or null if the compiler failed. */
   @SuppressWarnings("ArrayRecordComponent")
@@ -41,13 +54,23 @@ public final class ZigBuild {
       try {
         Result result = runIn(folder, recipe, zig);
         // Someone may have deleted the whole cache meanwhile, which is no fault of the source.
-        if (result.library() != null
-            || Files.exists(folder.resolve(RUNTIME).resolve(ZigRuntime.ROOT))) {
+        if (result.library() != null) {
+          return result;
+        }
+        if (!Cache.wasCleaned(folder)) {
+          Matcher full = DISK_FULL.matcher(result.stderr());
+          if (full.find()) {
+            throw new IOException("the disk seems to be full; " + full.group());
+          }
           return result;
         }
       } catch (IOException e) {
-        if (Files.exists(folder)) {
+        if (!Cache.wasCleaned(folder)) {
           throw cache.unwritable(e);
+        }
+      } catch (ExceptionInfo e) {
+        if (!Failure.hasCode(e, "zig-run-failed") || !Cache.wasCleaned(folder)) {
+          throw e;
         }
       } finally {
         discard(folder);
