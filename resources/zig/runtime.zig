@@ -22,6 +22,7 @@ pub const raw = @import("raw.zig");
 pub const result = @import("result.zig");
 pub const stream = @import("stream.zig");
 pub const tracker = @import("tracker.zig");
+pub const trampoline = @import("trampoline.zig");
 pub const word = @import("word.zig");
 
 comptime {

@@ -25,7 +25,8 @@ pub inline fn leave(mark: usize, value: u64) noreturn {
     @call(.never_inline, function, .{ mark, value });
 }
 
-fn enterCode() callconv(.naked) noreturn {
+/// The code of `enter`. Public for tests that must call it with no compiled code in between.
+pub fn enterCode() callconv(.naked) noreturn {
     asm volatile (abi.save ++ "\n" ++ abi.call ++ "\n" ++ abi.restore);
 }
 
