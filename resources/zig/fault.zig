@@ -98,3 +98,26 @@ fn trace(fault: *Fault, start: usize, end: usize) void {
         address = record[0];
     }
 }
+
+test "a result is its own word, unless it looks like a fault" {
+    try std.testing.expectEqual(std.math.maxInt(u64), seal(std.math.maxInt(u64)));
+    const fault: *Fault = @ptrFromInt(seal(tag << 48 | 7) ^ tag << 48);
+    defer release(fault);
+    try std.testing.expectEqual(.value, fault.kind);
+    try std.testing.expectEqual(tag << 48 | 7, fault.value);
+}
+
+test "a raised fault ends the call, with its message and as much of the trace as fits" {
+    const body = struct {
+        fn descend(depth: u64) u64 {
+            if (depth == 0) raise(.panic, 0, "deep");
+            return descend(depth - 1) + 1;
+        }
+    };
+    const fault: *Fault = @ptrFromInt(guard.run(body.descend, .{@as(u64, 100)}, null) ^ tag << 48);
+    defer release(fault);
+    const message = @as([*]const u8, @ptrCast(fault))[@sizeOf(Fault)..][0..fault.message_len];
+    try std.testing.expectEqual(.panic, fault.kind);
+    try std.testing.expectEqualStrings("deep", message);
+    try std.testing.expectEqual(fault.trace.len, fault.trace_len);
+}

@@ -1,5 +1,6 @@
 //! The panic guard: every call from the JVM runs under a frame that a fault can return to.
 
+const std = @import("std");
 const Call = @import("call.zig").Call;
 const library = @import("library.zig");
 const trampoline = @import("trampoline.zig");
@@ -53,4 +54,37 @@ pub fn unwind(frame: *const Frame, word: u64) noreturn {
 
 pub fn innermostFrame() callconv(.c) ?*Frame {
     return innermost;
+}
+
+test "an unwind ends only the nearest call, and leaves no frame behind" {
+    const calls = struct {
+        fn inner(word: u64) u64 {
+            unwind(nearest().?, word);
+        }
+        fn outer(word: u64) u64 {
+            const own = innermost;
+            const result = run(inner, .{word}, null);
+            return if (innermost == own) result + 1 else 0;
+        }
+    };
+    try std.testing.expectEqual(42, run(calls.outer, .{@as(u64, 41)}, null));
+    try std.testing.expectEqual(null, nearest());
+}
+
+test "the nearest frame is the deepest one of any library" {
+    const other = struct {
+        var frame: Frame = .{ .mark = 2000, .previous = null, .call = null };
+        fn newest() callconv(.c) ?*Frame {
+            return &frame;
+        }
+    };
+    var own: Frame = .{ .mark = 1000, .previous = null, .call = null };
+    innermost = &own;
+    defer innermost = null;
+    library.this.process = &.{ .members = &.{ .next = null, .innermostFrame = other.newest }, .tracker = null };
+    defer library.this.process = null;
+
+    try std.testing.expectEqual(&own, nearest());
+    own.mark = 3000;
+    try std.testing.expectEqual(&other.frame, nearest());
 }

@@ -3,6 +3,8 @@
 test {
     _ = @import("arena.zig");
     _ = @import("callback.zig");
+    _ = @import("fault.zig");
+    _ = @import("guard.zig");
     _ = @import("handle.zig");
     _ = @import("stack.zig");
     _ = @import("tracker.zig");
