@@ -148,7 +148,7 @@ public final class Cache {
             && file.getName().equals(entry.fileFor(Files.readAllBytes(file.toPath())))) {
           // Both refuse a folder in which another user could have planted the file.
           Folders.createPrivate(root.resolve(LIBRARIES));
-          Folders.createPrivate(file.toPath().getParent());
+          Folders.createPrivate(file.getParentFile().toPath());
           file.getParentFile().setLastModified(System.currentTimeMillis());
           return file.toPath();
         }
