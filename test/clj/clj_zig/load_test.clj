@@ -1,11 +1,12 @@
 (ns clj-zig.load-test
-  "Memory under heavy use. Each test has a JVM of its own, whose heap is fixed and resident from the
-  start, so that what the process gains is native memory."
+  "Memory under heavy use. Each test has a JVM of its own, on Linux with glibc."
   (:require
    [clj-zig.support :as support]
    [clojure.test :refer [deftest is]]))
 
-(defn- with-heap [megabytes]
+(defn- with-heap
+  "The heap is resident from the start, so what the process gains is native memory."
+  [megabytes]
   {:options [(str "-Xms" megabytes "m") (str "-Xmx" megabytes "m") "-XX:+AlwaysPreTouch"]})
 
 (def ^:private define-megabytes
@@ -47,17 +48,19 @@
     (is (< growth 64))))
 
 (deftest a-thousand-calls-with-an-80-mb-array-hold-one-copy-at-a-time
-  (let [{:keys [total growth] :as result}
+  ;; glibc is told to keep freed memory, which spares twenty million page faults. So the measure is
+  ;; what it has handed out, read during each call, and not the size of the process.
+  (let [growth
         (support/in-jvm
-          ;; Has glibc reuse freed memory, which spares twenty million page faults and hides no leak.
           (assoc (with-heap 256) :env {"MALLOC_ARENA_MAX" 1 "MALLOC_MMAP_MAX_" 0 "MALLOC_TRIM_THRESHOLD_" 1000000000})
-          define-megabytes
-          '(defnz ends [xs [:slice :const :i64] :ret :i64] "return xs[0] + xs[xs.len - 1];")
+          '(defz glibc "const Usage = extern struct { before: [7]usize, in_use: usize, after: [2]usize };
+                        extern \"c\" fn mallinfo2() Usage;")
+          '(defnz megabytes-in-use [xs [:slice :const :i64] :ret :i64]
+             "if (xs[0] != 1 or xs[xs.len - 1] != 1) @panic(\"not the array\");
+              return @intCast(mallinfo2().in_use >> 20);")
           '(def xs (long-array 10000000 1))
-          '(let [before (megabytes "VmRSS")
-                 total (reduce + (repeatedly 1000 (fn [] (ends xs))))]
-             {:total total :growth (- (megabytes "VmHWM") before)}))]
-    (is (= 2000 total) result)
+          '(let [before (megabytes-in-use [1])]
+             (- (reduce max (repeatedly 1000 (fn [] (megabytes-in-use xs)))) before)))]
     (is (< growth 150))))
 
 (deftest five-hundred-libraries-load-and-all-keep-working
