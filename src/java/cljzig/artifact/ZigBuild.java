@@ -49,6 +49,13 @@ public final class ZigBuild {
   }
 
   public static Result run(Recipe recipe, Toolchain zig, Cache cache) {
+    if (!ZigRuntime.FILES.containsKey(ZigRuntime.ROOT)) {
+      throw Failure.of(
+              "zig-file-not-found",
+              "A build needs clj-zig's own zig/*.zig resources, which are not on the classpath.")
+          .with("clj-zig/file", "zig/" + ZigRuntime.ROOT)
+          .build();
+    }
     while (true) {
       Path folder = cache.newWorkFolder();
       try {

@@ -46,10 +46,10 @@ final class ZigRuntime {
     Map<String, byte[]> files = new TreeMap<>();
     for (String name : NAMES) {
       try (InputStream in = ZigRuntime.class.getModule().getResourceAsStream("zig/" + name)) {
-        if (in == null) {
-          throw new IOException("The resource zig/" + name + " is not on the classpath");
+        // An uberjar may have dropped every .zig file, and needs none for what is baked.
+        if (in != null) {
+          files.put(name, in.readAllBytes());
         }
-        files.put(name, in.readAllBytes());
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
