@@ -4,9 +4,9 @@ import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import clojure.lang.EdnReader;
 import clojure.lang.PersistentArrayMap;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.SortedMap;
 import java.util.StringJoiner;
 import java.util.TreeMap;
@@ -58,41 +58,25 @@ public record BakedIndex(List<Function> functions) {
 
   /** Parses an index. {@code where} names it in messages. */
   public static BakedIndex parse(String text, String where) {
-    Object data;
+    long format;
     try {
-      data = EdnReader.readString(text, PersistentArrayMap.EMPTY);
+      Object data = EdnReader.readString(text, PersistentArrayMap.EMPTY);
+      format = field(data, "format", Long.class);
+      if (format == FORMAT) {
+        return new BakedIndex(
+            Data.items(field(data, "functions", List.class)).stream()
+                .map(BakedIndex::function)
+                .toList());
+      }
     } catch (RuntimeException e) {
       throw Failure.of("bake-corrupt", where + " is not a baked index.").causedBy(e).build();
     }
-    Object format = Data.get(data, "format");
-    if (!Long.valueOf(FORMAT).equals(format)) {
-      throw Failure.of(
-              "unsupported-bake-format",
-              where
-                  + " has format "
-                  + format
-                  + ", and this clj-zig reads format "
-                  + FORMAT
-                  + ". Upgrade clj-zig.")
-          .with("format", format)
-          .build();
-    }
-    List<Function> functions = new ArrayList<>();
-    for (Object function : Data.items(Data.get(data, "functions"))) {
-      SortedMap<String, String> inputs = new TreeMap<>();
-      for (Map.Entry<?, ?> input : Data.entries(Data.get(function, "inputs"))) {
-        inputs.put(String.valueOf(input.getKey()), String.valueOf(input.getValue()));
-      }
-      SortedMap<String, Library> libraries = new TreeMap<>();
-      for (Map.Entry<?, ?> library : Data.entries(Data.get(function, "libraries"))) {
-        libraries.put(
-            String.valueOf(library.getKey()),
-            new Library(text(library.getValue(), "resource"), text(library.getValue(), "digest")));
-      }
-      functions.add(
-          new Function(text(function, "name"), text(function, "contract"), inputs, libraries));
-    }
-    return new BakedIndex(functions);
+    throw Failure.of(
+            "unsupported-bake-format",
+            "%s has format %s, and this clj-zig reads format %s. Upgrade clj-zig."
+                .formatted(where, format, FORMAT))
+        .with("format", format)
+        .build();
   }
 
   /** The same text for the same index, whatever the printer's settings. */
@@ -117,8 +101,28 @@ public record BakedIndex(List<Function> functions) {
     return all.toString();
   }
 
-  private static String text(Object map, String key) {
-    return String.valueOf(Data.get(map, key));
+  private static Function function(Object data) {
+    SortedMap<String, String> inputs = new TreeMap<>();
+    for (Map.Entry<?, ?> input : Data.entries(field(data, "inputs", Map.class))) {
+      inputs.put((String) input.getKey(), (String) input.getValue());
+    }
+    SortedMap<String, Library> libraries = new TreeMap<>();
+    for (Map.Entry<?, ?> library : Data.entries(field(data, "libraries", Map.class))) {
+      libraries.put(
+          (String) library.getKey(),
+          new Library(
+              field(library.getValue(), "resource", String.class),
+              field(library.getValue(), "digest", String.class)));
+    }
+    return new Function(
+        field(data, "name", String.class),
+        field(data, "contract", String.class),
+        inputs,
+        libraries);
+  }
+
+  private static <T> T field(Object map, String key, Class<T> type) {
+    return type.cast(Objects.requireNonNull(Data.get(map, key), key));
   }
 
   private static String quote(String text) {
