@@ -27,7 +27,10 @@ public record Recipe(
     Target target,
     boolean portable) {
 
-  /** Equal for recipes that give the same library. A portable one is the same in any folder. */
+  /**
+   * Equal for recipes that give the same library. A portable one is the same in any folder, unless
+   * it has link paths, which the library records.
+   */
   public String key() {
     Digest digest =
         new Digest()
@@ -41,10 +44,8 @@ public record Recipe(
     for (Map.Entry<String, String> external : externals.entrySet()) {
       digest.add(external.getKey()).add(external.getValue());
     }
-    digest.add(String.join(" ", codeFlags())).add(String.join(" ", options.texts("c/link")));
-    return digest
-        .add(portable ? "" : String.join(" ", includeFlags()) + String.join(" ", linkFlags()))
-        .key();
+    digest.add(String.join(" ", codeFlags())).add(String.join(" ", linkFlags()));
+    return digest.add(portable ? "" : String.join(" ", includeFlags())).key();
   }
 
   /** The flags that each module needs for itself. */

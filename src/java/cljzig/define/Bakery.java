@@ -80,6 +80,8 @@ public final class Bakery {
     function.libraries().putAll(folder.librariesStillGoodFor(function));
     functions.add(function);
     for (Target target : targets) {
+      // A loader would prefer an earlier bake's v3 variant to what is baked now.
+      target.withV3().forEach(variant -> function.libraries().remove(variant.id()));
       jobs.add(new Job(plan, function, target));
     }
   }

@@ -93,6 +93,12 @@ record Identity(Plan plan) {
         return key;
       }
     }
+    // Any other new input has to be named by an old one, which has then changed too.
+    for (Fragment text : plan.reach().texts().values()) {
+      if (text.isAmbient() && !baked.inputs().containsKey(keyOf(text))) {
+        return keyOf(text);
+      }
+    }
     return null;
   }
 
