@@ -1,4 +1,4 @@
-(ns lanes.renderer-test
+(ns clj-zig.renderer-test
   "The renderer example is jarred by its own build, and used from a third project."
   (:require
    [clj-zig.consumer :as consumer]
