@@ -3,7 +3,7 @@
 
 const std = @import("std");
 const Arena = @import("arena.zig").Arena;
-const Binding = @import("callback.zig").Binding;
+const callback = @import("callback.zig");
 const fault = @import("fault.zig");
 
 /// A buffer that the result owns. The JVM strikes out those that must not be freed.
@@ -17,8 +17,6 @@ pub const Claim = extern struct {
 pub const Call = extern struct {
     /// Set by the JVM: nonzero if an argument is passed in place, and may vanish on return.
     lending: usize,
-    /// Set by the JVM when an argument is a callback.
-    upcall: *const fn (token: u64, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) u64,
     /// What makes a finished result unfit to read, or `.value`. The result is freed all the same.
     problem: fault.Kind,
     problem_site: [*:0]const u8,
@@ -29,9 +27,9 @@ pub const Call = extern struct {
     arena: Arena,
     cleanup_arguments: [2]usize,
     claim_capacity: usize,
-    bindings: ?*Binding,
+    has_callbacks: bool,
     first_claims: [8]Claim,
-    first_chunk: [3776]u8,
+    first_chunk: [3784]u8,
 
     comptime {
         if (@sizeOf(usize) == 8) std.debug.assert(@sizeOf(Call) == 4096);
@@ -44,14 +42,11 @@ pub const Call = extern struct {
         call.claim_capacity = call.first_claims.len;
         call.cleanup = null;
         call.arena = .over(&call.first_chunk);
-        call.bindings = null;
+        call.has_callbacks = false;
     }
 
     pub fn end(call: *Call) void {
-        var binding = call.bindings;
-        while (binding) |b| : (binding = b.next) {
-            if (b.misused.load(.acquire)) call.spoil(.callback_misused, "");
-        }
+        if (call.has_callbacks) callback.unbind(call);
     }
 
     pub fn spoil(call: *Call, problem: fault.Kind, site: [*:0]const u8) void {

@@ -1,7 +1,7 @@
 //! Clojure functions as Zig function pointers.
 //!
-//! A function pointer carries no context, so a thunk finds its Clojure function through the guard's
-//! frames on the current thread. Successive calls get different thunks of a fixed set, which is how
+//! A function pointer carries no context, so a thunk finds its Clojure function among those of the
+//! current thread's calls. Successive calls get different thunks of a fixed set, which is how
 //! a pointer that was kept from an earlier call is told from the current one.
 
 const std = @import("std");
@@ -17,13 +17,31 @@ const thunk_count = 32;
 /// The JVM ends the process if it overflows its stack on the way into an upcall.
 const stack_for_upcall = 160 * 1024;
 
-/// One callback argument of a running call.
-pub const Binding = extern struct {
-    next: ?*Binding,
+/// What the JVM passes for a callback. Mirrored by `cljzig.call.Abi`.
+const Target = extern struct {
+    upcall: *const fn (token: u64, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) u64,
     token: u64,
+};
+
+/// One callback argument of a running call.
+const Binding = struct {
+    previous: ?*Binding,
+    call: *Call,
+    target: *const Target,
     /// Identifies the thunk, and is set when that is called from a thread with no call.
     misused: *std.atomic.Value(bool),
 };
+
+/// The callbacks of this thread's running calls, the newest first.
+threadlocal var newest: ?*Binding = null;
+
+/// Ends the callbacks of a call that has ended.
+pub fn unbind(call: *Call) void {
+    while (newest) |binding| : (newest = binding.previous) {
+        if (binding.call != call) return;
+        if (binding.misused.load(.acquire)) call.spoil(.callback_misused, "");
+    }
+}
 
 /// The codec of a callback parameter. `thunk(i)` is a function of type `F` that forwards to
 /// `invoke(i, arguments)`; `parameters` and `R` are the codecs of its arguments and its result.
@@ -39,7 +57,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
         var turn: std.atomic.Value(usize) = .init(0);
         var misused: [thunk_count]std.atomic.Value(bool) = @splat(.init(false));
 
-        pub fn load(token: *const Wire, call: *Call) Value {
+        pub fn load(target: *const Wire, call: *Call) Value {
             const thunks = comptime all: {
                 var all: [thunk_count]Value = undefined;
                 for (&all, 0..) |*entry, index| entry.* = thunk(index);
@@ -48,25 +66,27 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             const index = turn.fetchAdd(1, .monotonic) % thunk_count;
             misused[index].store(false, .monotonic);
             const binding = &call.arena.many(Binding, 1)[0];
-            binding.* = .{ .next = call.bindings, .token = token.*, .misused = &misused[index] };
-            call.bindings = binding;
+            binding.* = .{ .previous = newest, .call = call, .target = @ptrFromInt(target.*), .misused = &misused[index] };
+            newest = binding;
+            call.has_callbacks = true;
             return thunks[index];
         }
 
         pub noinline fn invoke(index: usize, arguments: anytype) Returned {
-            const call, const token = find(&misused[index]) orelse {
+            const binding = find(&misused[index]) orelse {
                 if (guard.nearest() != null) fault.raise(.callback_misused, 0, "");
                 misused[index].store(true, .release);
                 return if (fallible) failure(Returned) else blank(Returned);
             };
-            if (stack.roomBelow(@frameAddress()) < stack_for_upcall) fault.raise(.stack_exhausted, 0, "");
+            if (@frameAddress() -% stack.bounds().low < stack_for_upcall) fault.raise(.stack_exhausted, 0, "");
 
             var result: R.Wire = undefined;
-            if (upcall(call, token, arguments, &result)) return R.load(&result, call);
-            return if (fallible) failure(Returned) else fault.raise(.callback_threw, token, "");
+            if (upcall(binding.target, arguments, &result)) return R.load(&result, binding.call);
+            return if (fallible) failure(Returned) else fault.raise(.callback_threw, binding.target.token, "");
         }
 
-        fn upcall(call: *Call, token: u64, arguments: anytype, result: *R.Wire) bool {
+        inline fn upcall(target: *const Target, arguments: anytype, result: *R.Wire) bool {
+            @setRuntimeSafety(false);
             var arena: Arena = .{};
             defer arena.deinit();
             var out: Outbox = .{ .arena = &arena };
@@ -77,7 +97,10 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
                 out.send(P, &argument, &wires[i], .{ .name = "", .owned = false });
                 addresses[i] = &wires[i];
             }
-            return call.upcall(token, &addresses, result) == 0;
+            var barrier: guard.Frame = .{ .seal = 0, .mark = 0 };
+            barrier.open();
+            defer barrier.close();
+            return target.upcall(target.token, &addresses, result) == 0;
         }
     };
 }
@@ -88,13 +111,9 @@ fn Wires(comptime codecs: []const type) type {
     return @Tuple(&types);
 }
 
-fn find(thunk: *std.atomic.Value(bool)) ?struct { *Call, u64 } {
-    var frame = guard.innermost;
-    while (frame) |f| : (frame = f.previous) {
-        const call = f.call orelse continue;
-        var binding = call.bindings;
-        while (binding) |b| : (binding = b.next) if (b.misused == thunk) return .{ call, b.token };
-    }
+fn find(thunk: *std.atomic.Value(bool)) ?*const Binding {
+    var binding = newest;
+    while (binding) |b| : (binding = b.previous) if (b.misused == thunk) return b;
     return null;
 }
 

@@ -50,6 +50,12 @@ pub fn Slice(comptime access: Access, comptime E: type) type {
             return loadMany(E, wire.ptr, wire.len, call)[0..wire.len];
         }
 
+        /// `load` for plain elements, which needs no call.
+        pub fn view(wire: *const Wire) Value {
+            @setRuntimeSafety(false);
+            return @as([*]E.Value, @ptrFromInt(wire.ptr))[0..wire.len];
+        }
+
         pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
             wire.* = .{ .ptr = out.elements(E, @ptrCast(value.ptr), value.len, site), .len = value.len };
         }

@@ -7,7 +7,7 @@
 const std = @import("std");
 const Arena = @import("arena.zig").Arena;
 const Call = @import("call.zig").Call;
-const stack = @import("stack.zig");
+const guard = @import("guard.zig");
 const thread_data = @import("thread_data.zig");
 
 /// The longest array that a JVM can make.
@@ -20,8 +20,6 @@ pub const Outbox = struct {
     arena: *Arena,
     /// Null for a callback's arguments, which the body keeps, and which may be on its stack.
     call: ?*Call = null,
-    /// The stack below this address belongs to a body that has returned.
-    dead_stack: usize = 0,
     /// Arguments that the JVM may move or free as soon as the call returns.
     lent: []const []const u8 = &.{},
     queue: ?*Task = null,
@@ -62,7 +60,7 @@ pub const Outbox = struct {
     /// Notes a pointer into the finished call's stack, and says whether `address` is one.
     pub fn dangles(out: *Outbox, address: usize, site: Site) bool {
         const call = out.call orelse return false;
-        if (!stack.isBelow(address, out.dead_stack)) return false;
+        if (!guard.isInCall(address)) return false;
         call.spoil(.dangling, site.name);
         return true;
     }

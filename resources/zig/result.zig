@@ -6,7 +6,6 @@ const Outbox = @import("outbox.zig").Outbox;
 const codec = @import("codec.zig");
 const fault = @import("fault.zig");
 const guard = @import("guard.zig");
-const stack = @import("stack.zig");
 const word = @import("word.zig");
 
 /// A scalar, an enum or `void`.
@@ -16,7 +15,7 @@ pub inline fn scalar(value: anytype) u64 {
 
 /// A handle, or a stream's iterator.
 pub inline fn address(pointer: anytype) u64 {
-    if (stack.isBelow(@intFromPtr(pointer), guard.innermost.?.mark)) fault.raise(.dangling, 0, "");
+    if (guard.isInCall(@intFromPtr(pointer))) fault.raise(.dangling, 0, "");
     return fault.seal(@intFromPtr(pointer));
 }
 
@@ -50,7 +49,6 @@ inline fn send(comptime C: type, value: *const C.Value, wire: *C.Wire, call: *Ca
     var out: Outbox = .{
         .arena = &call.arena,
         .call = call,
-        .dead_stack = guard.innermost.?.mark,
         .lent = if (call.lending != 0) &ranges else &.{},
     };
     out.send(C, value, wire, .{ .name = "", .owned = true });

@@ -3,38 +3,40 @@
 const std = @import("std");
 const builtin = @import("builtin");
 
-threadlocal var cached_floor: usize = 0;
+pub const Bounds = struct {
+    low: usize = 0,
+    high: usize = 0,
 
-/// Whether `address` lies in the part of the stack below `mark`, which a call there has used.
-pub fn isBelow(address: usize, mark: usize) bool {
-    return address < mark and address >= floor(mark);
+    pub fn contains(stack: Bounds, address: usize) bool {
+        return address >= stack.low and address < stack.high;
+    }
+};
+
+threadlocal var known: Bounds = .{};
+
+/// Empty if the system will not say.
+pub inline fn bounds() Bounds {
+    if (known.high == 0) known = askSystem();
+    return known;
 }
 
-/// The bytes of stack that are left below `address`.
-pub fn roomBelow(address: usize) usize {
-    return address -| floor(address);
-}
-
-/// Where the system will not say, the stack is taken to end a little below `known`.
-fn floor(known: usize) usize {
-    if (cached_floor == 0) cached_floor = askSystem() orelse return known -| 256 * 1024;
-    return cached_floor;
-}
-
-noinline fn askSystem() ?usize {
-    var low: usize = 0;
-    var other: usize = 0;
+noinline fn askSystem() Bounds {
+    var stack: Bounds = .{};
     switch (builtin.os.tag) {
-        .windows => GetCurrentThreadStackLimits(&low, &other),
-        .macos => low = pthread_get_stackaddr_np(pthread_self()) -% pthread_get_stacksize_np(pthread_self()),
+        .windows => GetCurrentThreadStackLimits(&stack.low, &stack.high),
+        .macos => {
+            stack.high = pthread_get_stackaddr_np(pthread_self());
+            stack.low = stack.high -% pthread_get_stacksize_np(pthread_self());
+        },
         else => {
-            var attributes: std.c.pthread_attr_t = undefined;
-            if (pthread_getattr_np(pthread_self(), &attributes) != 0) return null;
-            defer _ = std.c.pthread_attr_destroy(&attributes);
-            if (pthread_attr_getstack(&attributes, &low, &other) != 0) return null;
+            var attributes = std.mem.zeroes(std.c.pthread_attr_t);
+            if (pthread_getattr_np(pthread_self(), &attributes) != 0) return stack;
+            _ = pthread_attr_getstack(&attributes, &stack.low, &stack.high);
+            _ = std.c.pthread_attr_destroy(&attributes);
+            stack.high +%= stack.low;
         },
     }
-    return low;
+    return stack;
 }
 
 const pthread_self = std.c.pthread_self;
@@ -46,10 +48,9 @@ extern "kernel32" fn GetCurrentThreadStackLimits(low: *usize, high: *usize) call
 
 test "a local is on the stack, and heap and static memory are not" {
     var local: u8 = 0;
-    const mark = @intFromPtr(&local) + 1;
     const allocated = try std.heap.c_allocator.create(u8);
     defer std.heap.c_allocator.destroy(allocated);
-    try std.testing.expect(isBelow(@intFromPtr(&local), mark));
-    try std.testing.expect(!isBelow(@intFromPtr(allocated), mark));
-    try std.testing.expect(!isBelow(@intFromPtr("static"), mark));
+    try std.testing.expect(bounds().contains(@intFromPtr(&local)));
+    try std.testing.expect(!bounds().contains(@intFromPtr(allocated)));
+    try std.testing.expect(!bounds().contains(@intFromPtr("static")));
 }

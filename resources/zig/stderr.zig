@@ -10,7 +10,8 @@ const Io = std.Io;
 pub const io: Io = .{ .userdata = null, .vtable = &vtable };
 
 const vtable: Io.VTable = table: {
-    var table = Io.failing.vtable.*;
+    var table: Io.VTable = undefined;
+    for (std.meta.fieldNames(Io.VTable)) |name| @field(table, name) = @ptrCast(&unavailable);
     table.lockStderr = lock;
     table.unlockStderr = unlock;
     table.swapCancelProtection = swapCancelProtection;
@@ -35,6 +36,10 @@ pub fn write(bytes: []const u8) void {
 }
 
 extern "c" fn _write(descriptor: c_int, bytes: [*]const u8, len: c_uint) c_int;
+
+fn unavailable() noreturn {
+    @panic("std.Options.debug_io can only write to standard error here; make an Io of your own");
+}
 
 fn lock(_: ?*anyopaque, _: ?Io.Terminal.Mode) Io.Cancelable!Io.LockedStderr {
     writer.interface = .{ .vtable = &.{ .drain = drain }, .buffer = &buffer };

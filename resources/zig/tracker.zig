@@ -46,8 +46,7 @@ pub fn remember(memory: *anyopaque, size: usize) void {
 }
 
 fn shared() *const Service {
-    const process = library.this.process orelse return &service;
-    return process.tracker orelse &service;
+    return library.this.tracker orelse &service;
 }
 
 fn counted(memory: ?*anyopaque, size: usize) ?*anyopaque {

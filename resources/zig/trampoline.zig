@@ -7,16 +7,10 @@
 
 const builtin = @import("builtin");
 
-pub const Body = *const fn (*const anyopaque) callconv(.c) u64;
-
 /// Returns `body(context)`, having stored in `mark` what `leave` needs.
-pub inline fn enter(context: *const anyopaque, body: Body, mark: *usize) u64 {
-    // An optimiser that saw the naked function would conclude that it never returns.
-    const function = asm (""
-        : [hidden] "=r" (-> *const fn (*const anyopaque, Body, *usize) callconv(.c) u64),
-        : [code] "0" (&enterCode),
-    );
-    return function(context, body, mark);
+pub inline fn enter(comptime body: anytype, context: *const anyopaque, mark: *usize) u64 {
+    const function: *const fn (*const anyopaque, *usize) callconv(.c) u64 = @ptrCast(&Entry(body).code);
+    return @call(.never_inline, function, .{ context, mark });
 }
 
 /// Returns `value` from the running `enter` that stored `mark`.
@@ -25,9 +19,16 @@ pub inline fn leave(mark: usize, value: u64) noreturn {
     @call(.never_inline, function, .{ mark, value });
 }
 
-/// The code of `enter`. Public for tests that must call it with no compiled code in between.
-pub fn enterCode() callconv(.naked) noreturn {
-    asm volatile (abi.save ++ "\n" ++ abi.call ++ "\n" ++ abi.restore);
+/// One for each body, so that both calls are direct: an indirect one costs as much as all the rest.
+pub fn Entry(comptime body: anytype) type {
+    return struct {
+        pub fn code() callconv(.naked) void {
+            asm volatile (abi.save ++ "\n" ++ abi.call ++ "\n" ++ abi.restore
+                :
+                : [body] "X" (&body),
+            );
+        }
+    };
 }
 
 fn leaveCode() callconv(.naked) noreturn {
@@ -52,8 +53,8 @@ const system_v = struct {
         \\pushq %%rax
     ;
     const call =
-        \\movq %%rsp, (%%rdx)
-        \\callq *%%rsi
+        \\movq %%rsp, (%%rsi)
+        \\callq %[body:P]
     ;
     const rewind =
         \\movq %%rdi, %%rsp
@@ -85,8 +86,8 @@ const windows_x64 = struct {
         \\.endr
     ;
     const call =
-        \\movq %%rsp, (%%r8)
-        \\callq *%%rdx
+        \\movq %%rsp, (%%rdx)
+        \\callq %[body:P]
     ;
     const rewind =
         \\movq %%rcx, %%rsp
@@ -119,8 +120,8 @@ const aarch64 = struct {
         \\stp d14, d15, [sp, #144]
     ;
     const call =
-        \\str x29, [x2]
-        \\blr x1
+        \\str x29, [x1]
+        \\bl %[body]
     ;
     const rewind =
         \\mov sp, x0

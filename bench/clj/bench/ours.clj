@@ -74,6 +74,6 @@
   "Calls every shape, so that the library's shared code is profiled as in a real program."
   []
   (let [point {:x 1.0 :y 2.0} xs (double-array 4) handles [(bare) (owned)]]
-    (dotimes [i 3000]
+    (dotimes [i 2000]
       (add i 1) (other :ok) (run! total handles) (midpoint point point) (copy "abc") (report 8) (sum xs) (critical-sum xs)
       (iota 3) (moment (diagonal 3)) (reduce + 0 (stream 3)) (sum-of inc 2))))

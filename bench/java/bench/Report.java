@@ -119,24 +119,24 @@ public final class Report {
         : RT.assoc(value, bytes, RT.seq(RT.get(value, bytes)));
   }
 
-  /** By the benchmark's {@code count}, which is null for most. Each is the median iteration. */
+  /** By the benchmark's {@code count}, which is null for most. Each is the best iteration, as noise only adds. */
   private Map<String, Score> run(String method) throws RunnerException {
     if (!scores.containsKey(method)) {
+      String heap = method.endsWith("In") || method.endsWith("Out") ? "2g" : "256m";
       OptionsBuilder options = new OptionsBuilder();
       options
           .include("\\." + method + "$")
           .mode(Mode.AverageTime)
           .timeUnit(TimeUnit.NANOSECONDS)
           .forks(1)
-          .warmupIterations(4)
+          .warmupIterations(3)
           .warmupTime(TimeValue.milliseconds(400))
-          .measurementIterations(7)
-          .measurementTime(TimeValue.milliseconds(250))
+          .measurementIterations(10)
+          .measurementTime(TimeValue.milliseconds(120))
           .addProfiler(GCProfiler.class)
           .jvmArgs(
               "--enable-native-access=ALL-UNNAMED",
-              "-Xms3g",
-              "-Xmx3g",
+              "-Xms" + heap, "-Xmx" + heap,
               "-XX:+AlwaysPreTouch",
               "-Dbench.floor=" + System.getProperty("bench.floor"))
           .shouldFailOnError(true)
@@ -149,7 +149,7 @@ public final class Report {
         byCount.put(
             result.getParams().getParam("count"),
             new Score(
-                result.getPrimaryResult().getStatistics().getPercentile(50),
+                result.getPrimaryResult().getStatistics().getMin(),
                 result.getSecondaryResults().get("gc.alloc.rate.norm").getScore()));
       }
       scores.put(method, byCount);

@@ -24,7 +24,7 @@ export fn main() c_int {
     print("handler stack aligned: {}\n", .{registers.isAligned(handler_stack)});
     pointers();
     threads();
-    print("frames left: {}\n", .{rt.guard.innermost != null});
+    print("frames left: {}\n", .{rt.guard.nearest() != null});
     if (rt.track_allocations) allocations();
     return 0;
 }
@@ -61,10 +61,10 @@ fn nest(depth: u64) u64 {
 
 fn probe(name: []const u8, ending: *const fn () callconv(.c) u64) void {
     var state: registers.Probe = .{ .ending = ending };
-    var frame: rt.guard.Frame = .{ .previous = null, .call = null };
-    rt.guard.innermost = &frame;
-    const word = state.run(&rt.trampoline.enterCode, &frame.mark);
-    rt.guard.innermost = null;
+    var frame: rt.guard.Frame = .{ .seal = 0, .mark = 0 };
+    frame.open();
+    const word = state.run(&rt.trampoline.Entry(registers.clobber).code, &frame.mark);
+    frame.close();
 
     report(name, word);
     print("{s} stack aligned: {}\n", .{ name, registers.isAligned(state.body_stack) });

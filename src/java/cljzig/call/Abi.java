@@ -10,36 +10,30 @@ final class Abi {
   /** {@code library.zig}. */
   static final class Library {
     static final String SYMBOL = "clj_zig_library";
-    static final int PROCESS = 0;
-    static final int INNERMOST_FRAME = 8;
-    static final int RELEASE_FAULT = 16;
-    static final int TRACKER = 24;
+    static final int RELEASE_FAULT = 0;
+    static final int TRACKER = 8;
 
     private Library() {}
   }
 
-  /** {@code library.zig}: a {@code Process}, and a {@code Member} of its list. */
-  static final class Shared {
-    static final int MEMBERS = 0;
-    static final int TRACKER = 8;
+  /** {@code callback.zig}: a {@code Target}. */
+  static final class Target {
+    static final int UPCALL = 0;
+    static final int TOKEN = 8;
     static final int SIZE = 16;
-    static final int MEMBER_NEXT = 0;
-    static final int MEMBER_INNERMOST_FRAME = 8;
-    static final int MEMBER_SIZE = 16;
 
-    private Shared() {}
+    private Target() {}
   }
 
   /** {@code call.zig}, and the chunks of {@code arena.zig}. */
   static final class Call {
     static final int LENDING = 0;
-    static final int UPCALL = 8;
-    static final int PROBLEM = 16;
-    static final int PROBLEM_SITE = 24;
-    static final int CLAIMS = 32;
-    static final int CLAIM_COUNT = 40;
-    static final int CLEANUP = 48;
-    static final int CHUNKS = 56;
+    static final int PROBLEM = 8;
+    static final int PROBLEM_SITE = 16;
+    static final int CLAIMS = 24;
+    static final int CLAIM_COUNT = 32;
+    static final int CLEANUP = 40;
+    static final int CHUNKS = 48;
     static final int SIZE = 4096;
     static final int CLAIM_ADDRESS = 0;
     static final int CLAIM_BYTES = 8;

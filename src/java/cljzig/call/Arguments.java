@@ -90,7 +90,7 @@ public final class Arguments {
 
     private @Nullable MemorySegment inPlace(Object value) {
       if (elements.isMatchingArray(value)) {
-        return critical ? ArrayKind.inPlace(value) : null;
+        return critical && elements.primitives() != null ? elements.primitives().inPlace(value) : null;
       }
       return Lent.isOne(value) ? lent.segment(value) : null;
     }

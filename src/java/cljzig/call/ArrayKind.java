@@ -27,22 +27,25 @@ record ArrayKind(Class<?> arrayClass, ValueLayout layout) {
   }
 
   /** The array in place, or null for a {@code boolean[]}, which no segment can cover. */
-  static @Nullable MemorySegment inPlace(Object array) {
-    return switch (array) {
-      case double[] a -> MemorySegment.ofArray(a);
-      case byte[] a -> MemorySegment.ofArray(a);
-      case float[] a -> MemorySegment.ofArray(a);
-      case long[] a -> MemorySegment.ofArray(a);
-      case int[] a -> MemorySegment.ofArray(a);
-      case short[] a -> MemorySegment.ofArray(a);
-      default -> null;
-    };
+  @Nullable MemorySegment inPlace(Object array) {
+    if (arrayClass == double[].class) {
+      return MemorySegment.ofArray((double[]) array);
+    } else if (arrayClass == float[].class) {
+      return MemorySegment.ofArray((float[]) array);
+    } else if (arrayClass == long[].class) {
+      return MemorySegment.ofArray((long[]) array);
+    } else if (arrayClass == int[].class) {
+      return MemorySegment.ofArray((int[]) array);
+    } else if (arrayClass == short[].class) {
+      return MemorySegment.ofArray((short[]) array);
+    }
+    return arrayClass == byte[].class ? MemorySegment.ofArray((byte[]) array) : null;
   }
 
   void write(Object array, int count, long address) {
     if (arrayClass == boolean[].class) {
       for (int i = 0; i < count; i++) {
-        Memory.set(address + i, 1, ((boolean[]) array)[i] ? 1 : 0);
+        Bits.BYTE.set(address + i, ((boolean[]) array)[i] ? 1 : 0);
       }
     } else {
       MemorySegment.copy(arrayClass.cast(array), 0, Memory.ALL, layout, address, count);
@@ -60,7 +63,7 @@ record ArrayKind(Class<?> arrayClass, ValueLayout layout) {
   void readInto(Object array, int count, long address) {
     if (arrayClass == boolean[].class) {
       for (int i = 0; i < count; i++) {
-        ((boolean[]) array)[i] = (Memory.get(address + i, 1) & 1) != 0;
+        ((boolean[]) array)[i] = (Bits.BYTE.get(address + i) & 1) != 0;
       }
     } else {
       MemorySegment.copy(Memory.ALL, layout, address, arrayClass.cast(array), 0, count);

@@ -1,9 +1,11 @@
 package cljzig.call;
 
+import java.util.Collections;
 import static java.lang.invoke.MethodHandles.collectArguments;
 import static java.lang.invoke.MethodHandles.dropArguments;
 import static java.lang.invoke.MethodHandles.filterArguments;
 import static java.lang.invoke.MethodHandles.foldArguments;
+import static java.lang.invoke.MethodHandles.guardWithTest;
 import static java.lang.invoke.MethodHandles.permuteArguments;
 import static java.lang.invoke.MethodHandles.tryFinally;
 
@@ -38,18 +40,25 @@ public final class Binder {
   private final Writers writers;
   private final boolean takesCall;
   private final boolean isStream;
+
+  /** Whether each slice is known to be an array that is passed in place. */
+  private final boolean arraysInPlace;
+
+  private final boolean usesMemory;
   private final List<Spec.Parameter> passed = new ArrayList<>();
 
   /** What each parameter of the handle, so far as it is converted, is to be given. */
   private final List<Integer> inputs = new ArrayList<>();
 
-  private Binder(Callee callee) {
+  private Binder(Callee callee, boolean arraysInPlace) {
     this.callee = callee;
     this.spec = callee.spec();
     this.readers = new Readers(callee, layouts);
     this.writers = new Writers(callee, layouts, readers);
     this.takesCall = Passing.takesCall(spec);
     this.isStream = spec.payload() instanceof Type.Stream;
+    this.arraysInPlace = arraysInPlace;
+    this.usesMemory = takesCall || (spec.mentions(Type.Slice.class) && !arraysInPlace);
     for (Spec.Parameter parameter : spec.parameters()) {
       if (Passing.of(parameter.type()) != Passing.NONE) {
         passed.add(parameter);
@@ -64,8 +73,14 @@ public final class Binder {
    */
   public static MethodHandle bind(
       Spec spec, int arguments, @Nullable String library, @Nullable Lines lines) {
-    Binder binder = new Binder(Callee.load(spec, library, lines));
-    return LargeStack.ifNeeded(binder.compose(arguments), spec, binder.layouts);
+    Callee callee = Callee.load(spec, library, lines);
+    Binder binder = new Binder(callee, false);
+    MethodHandle call = binder.compose(arguments);
+    MethodHandle inPlace = binder.isCritical() && !binder.takesCall ? InPlaceArrays.test(binder.passed, arguments) : null;
+    if (inPlace != null) {
+      call = guardWithTest(inPlace, new Binder(callee, true).compose(arguments), call);
+    }
+    return LargeStack.ifNeeded(call, spec, binder.layouts);
   }
 
   /** Has the JVM link its native interface, which is slow the first time. */
@@ -89,10 +104,6 @@ public final class Binder {
       call = converting(call, --position, parameter);
     }
     return fromArguments(call, arguments);
-  }
-
-  private boolean usesMemory() {
-    return takesCall || isStream;
   }
 
   @SuppressWarnings("restricted")
@@ -139,29 +150,18 @@ public final class Binder {
 
   /** Feeds the trailing parameters and decodes the result, both with the call memory. */
   private MethodHandle finished(MethodHandle downcall) {
-    if (!usesMemory()) {
-      boolean fallible = spec.result() instanceof Type.ErrorUnion;
-      return collectArguments(
-          Handles.bound(new Outcome.Direct(callee, word(spec.payload()), fallible), "finish"),
-          0,
-          downcall);
+    boolean fallible = spec.result() instanceof Type.ErrorUnion;
+    if (!usesMemory) {
+      Outcome.Direct outcome = new Outcome.Direct(callee, word(spec.payload()), fallible);
+      return collectArguments(Handles.bound(outcome, "finish"), 0, downcall);
     }
     List<MethodHandle> trailing = trailing();
-    MethodHandle fed =
-        filterArguments(
-            downcall,
-            downcall.type().parameterCount() - trailing.size(),
-            trailing.toArray(new MethodHandle[0]));
-    for (int i = 0; i <= trailing.size(); i++) {
-      inputs.add(MEMORY);
-    }
-    Outcome outcome =
-        new Outcome(
-            callee,
-            decoder(),
-            takesCall ? callee.export("__free") : 0,
-            callee.library().isTracked());
-    return collectArguments(Handles.bound(outcome, "finish"), 0, fed);
+    int declared = downcall.type().parameterCount() - trailing.size();
+    MethodHandle fed = filterArguments(downcall, declared, trailing.toArray(new MethodHandle[0]));
+    long free = takesCall ? callee.export("__free") : 0;
+    Outcome outcome = new Outcome(callee, decoder(), free, callee.library().isTracked(), fallible);
+    inputs.addAll(Collections.nCopies(trailing.size() + 2, MEMORY));
+    return collectArguments(Handles.bound(outcome, "decode"), 0, collectArguments(Handles.bound(outcome, "settle"), 0, fed));
   }
 
   private Outcome.Decoder decoder() {
@@ -224,6 +224,9 @@ public final class Binder {
       return Handles.bound(
           new Arguments.Word(word(type), callee.name(), parameter.binding()), "encode");
     }
+    if (arraysInPlace) {
+      return InPlaceArrays.converter(type);
+    }
     if (Passing.isLendable(type) && !isStream) {
       Elements elements = writers.lendable((Type.Slice) type);
       Lent lent = Objects.requireNonNull(elements.lent());
@@ -248,13 +251,13 @@ public final class Binder {
   }
 
   private MethodHandle fromArguments(MethodHandle call, int arguments) {
-    int first = usesMemory() ? 1 : 0;
+    int first = usesMemory ? 1 : 0;
     int[] order = new int[inputs.size()];
     for (int i = 0; i < order.length; i++) {
       order[i] = inputs.get(i) == MEMORY ? 0 : inputs.get(i) + first;
     }
     MethodType generic = MethodType.genericMethodType(arguments);
-    if (!usesMemory()) {
+    if (!usesMemory) {
       return permuteArguments(call, generic, order);
     }
     MethodHandle inMemory =

@@ -1,5 +1,7 @@
 package cljzig.call;
 
+import clojure.lang.Symbol;
+import clojure.lang.Keyword;
 import cljzig.layout.Layouts;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -40,6 +42,8 @@ final class CallMemory {
   private long cursor;
   private long limit;
   private long result;
+  private long free;
+  private @Nullable Keyword error;
   private int depth;
   private @Nullable Extras extras;
 
@@ -99,20 +103,57 @@ final class CallMemory {
   void release() {
     Extras held = extras;
     if (held == null) {
+      freeResult();
       giveBack();
-    } else if (held.kept) {
-      held.kept = false;
     } else {
-      extras = null;
-      for (int i = 0; i < held.chunks.length; i += 2) {
-        C.free(held.chunks[i]);
-      }
-      if (held.callbacks > 0) {
-        Callback.unbind(held.callbacks);
-      }
-      giveBack();
-      leaveAll(held.handles);
+      release(held);
     }
+  }
+
+  private void release(Extras held) {
+    if (held.kept) {
+      held.kept = false;
+      return;
+    }
+    freeResult();
+    extras = null;
+    for (int i = 0; i < held.chunks.length; i += 2) {
+      C.free(held.chunks[i]);
+    }
+    if (held.callbacks > 0) {
+      Callback.unbind(held.callbacks);
+    }
+    giveBack();
+    leaveAll(held.handles);
+  }
+
+  /** Whether there is more to the end of the call than its result. */
+  boolean hasExtras() {
+    return extras != null;
+  }
+
+  /** Has {@code <symbol>__free} called, by {@link #release} at the latest. */
+  void freeResultLater(long function) {
+    free = function;
+  }
+
+  void freeResult() {
+    long function = free;
+    if (function != 0) {
+      free = 0;
+      C.call(function, block);
+    }
+  }
+
+  void setError(Keyword error) {
+    this.error = error;
+  }
+
+  /** The error that the body returned in place of a result. It is given once. */
+  @Nullable Keyword takeError() {
+    Keyword taken = error;
+    error = null;
+    return taken;
   }
 
   /** The address of the Zig runtime's {@code Call}. */
@@ -186,10 +227,14 @@ final class CallMemory {
     extras().copyBacks.add(copy);
   }
 
-  void copyBack() {
+  void copyBack(Symbol function) {
     if (extras != null) {
       for (Elements.CopyBack copy : extras.copyBacks) {
-        copy.run();
+        try {
+          copy.run();
+        } catch (Misfit closedMeanwhile) {
+          throw closedMeanwhile.in(function, "An argument");
+        }
       }
     }
   }
@@ -224,6 +269,7 @@ final class CallMemory {
     long bytes = Math.max(size, held.growth);
     long[] chunks = Arrays.copyOf(held.chunks, held.chunks.length + 2);
     long chunk = C.malloc(bytes);
+    HugePages.advise(chunk, size);
     chunks[chunks.length - 2] = chunk;
     chunks[chunks.length - 1] = bytes;
     held.chunks = chunks;

@@ -30,26 +30,21 @@ final class Claims {
       return null;
     }
     // Should this fail midway, a leak is better than freeing from a list that nobody has checked.
-    discard(memory);
+    Memory.setWord(memory.call() + Abi.Call.CLAIM_COUNT, 0);
     Claims claims = new Claims(memory, tracked);
     claims.sift(Math.toIntExact(count));
     Memory.setWord(memory.call() + Abi.Call.CLAIM_COUNT, claims.kept);
     return claims.foreign;
   }
 
-  static void discard(CallMemory memory) {
-    Memory.setWord(memory.call() + Abi.Call.CLAIM_COUNT, 0);
-  }
-
-  /** Calls {@code <symbol>__free}, unless it would have nothing to do. */
-  static void free(CallMemory memory, long free) {
+  /** Whether the call has left anything to check or to free. */
+  static boolean anyIn(CallMemory memory) {
     long call = memory.call();
-    if ((Memory.word(call + Abi.Call.CLAIM_COUNT)
+    return (Memory.word(call + Abi.Call.PROBLEM)
+            | Memory.word(call + Abi.Call.CLAIM_COUNT)
             | Memory.word(call + Abi.Call.CLEANUP)
             | Memory.word(call + Abi.Call.CHUNKS))
-        != 0) {
-      C.call(free, call);
-    }
+        != 0;
   }
 
   /** For certain if the library is tracked, and otherwise as far as the address tells. */

@@ -29,25 +29,6 @@ final class Memory {
     ALL.set(JAVA_LONG_UNALIGNED, address, value);
   }
 
-  /** An integer of 1, 2, 4 or 8 bytes, zero-extended. */
-  static long get(long address, int bytes) {
-    return switch (bytes) {
-      case 1 -> Byte.toUnsignedLong(ALL.get(JAVA_BYTE, address));
-      case 2 -> Short.toUnsignedLong(ALL.get(JAVA_SHORT_UNALIGNED, address));
-      case 4 -> Integer.toUnsignedLong(ALL.get(JAVA_INT_UNALIGNED, address));
-      default -> word(address);
-    };
-  }
-
-  static void set(long address, int bytes, long value) {
-    switch (bytes) {
-      case 1 -> ALL.set(JAVA_BYTE, address, (byte) value);
-      case 2 -> ALL.set(JAVA_SHORT_UNALIGNED, address, (short) value);
-      case 4 -> ALL.set(JAVA_INT_UNALIGNED, address, (int) value);
-      default -> setWord(address, value);
-    }
-  }
-
   /** Invalid UTF-8 becomes U+FFFD. */
   static String string(long address, int length) {
     if (length == 0) {
@@ -60,7 +41,7 @@ final class Memory {
 
   static String terminatedString(long address) {
     int length = 0;
-    while (get(address + length, 1) != 0) {
+    while (ALL.get(JAVA_BYTE, address + length) != 0) {
       length++;
     }
     return string(address, length);

@@ -23,8 +23,6 @@ final class NativeLibrary {
   /** By the address of the record that each exports. */
   private static final Map<Long, NativeLibrary> LOADED = new HashMap<>();
 
-  private static long process;
-
   private final String path;
   private final Symbol function;
   private final SymbolLookup symbols;
@@ -84,25 +82,10 @@ final class NativeLibrary {
     return info.map(known -> known.linesAt(returnAddress - base - 1)).orElse(List.of());
   }
 
-  /**
-   * A panic on another thread may be walking the list, so a member is whole before it is linked.
-   */
   private void join() {
-    if (process == 0) {
-      process = Arena.global().allocate(Abi.Shared.SIZE, Long.BYTES).address();
-    }
-    long member = Arena.global().allocate(Abi.Shared.MEMBER_SIZE, Long.BYTES).address();
-    Memory.setWord(member + Abi.Shared.MEMBER_NEXT, Memory.word(process + Abi.Shared.MEMBERS));
-    Memory.setWord(
-        member + Abi.Shared.MEMBER_INNERMOST_FRAME,
-        Memory.word(record + Abi.Library.INNERMOST_FRAME));
-    VarHandle.releaseFence();
-    Memory.setWord(process + Abi.Shared.MEMBERS, member);
     if (isTracked()) {
-      Memory.setWord(
-          process + Abi.Shared.TRACKER, Tracker.adopt(Memory.word(record + Abi.Library.TRACKER)));
+      Memory.setWord(record + Abi.Library.TRACKER, Tracker.adopt(Memory.word(record + Abi.Library.TRACKER)));
     }
-    Memory.setWord(record + Abi.Library.PROCESS, process);
     Images.forget();
   }
 }

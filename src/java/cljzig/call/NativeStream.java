@@ -107,9 +107,7 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
     /** Each other element is copied and freed like the result of a call. */
     private @Nullable Object oneByOne(
         IFn f, @Nullable Object start, long wire, long done, CallMemory memory) {
-      if (puller.free() != 0) {
-        memory.continueCall(arguments);
-      }
+      memory.continueCall(arguments);
       Object result = start;
       while (isOpen() && !(result instanceof Reduced)) {
         Object element = puller.finish(puller.pull(iterator, wire, done, memory), memory);

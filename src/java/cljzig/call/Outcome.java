@@ -4,20 +4,15 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What happens after a wrapper returns: faults become exceptions, arguments are copied back, the
- * result is copied, and then it is freed, also if any of that throws.
+ * result is copied, and the call memory is told to free it when it is released.
  *
  * @param free the address of {@code <symbol>__free}, or zero if the wrapper takes no {@code Call}
  */
-record Outcome(Callee callee, Decoder decoder, long free, boolean tracked) {
+record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boolean fallible) {
 
   /** Makes the Clojure value of a call that did not fail. */
   interface Decoder {
     @Nullable Object decode(long word, CallMemory memory);
-
-    /** Whether the value now has the call's memory, and will free it. */
-    default boolean keepsMemory() {
-      return false;
-    }
   }
 
   record OfWord(WordCodec codec) implements Decoder {
@@ -65,52 +60,49 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked) {
     }
   }
 
-  @Nullable Object finish(long word, CallMemory memory) {
-    boolean handedOver = false;
+  /** Returns the word of the result, which is then fit to read. Any failure is thrown. */
+  long settle(long word, CallMemory memory) {
+    boolean routine = !Fault.isOne(word) && !memory.hasExtras() && (free == 0 || !Claims.anyIn(memory));
+    return routine ? word : settleFully(word, memory);
+  }
+
+  /** Apart from {@link #settle}, and small, so that it is inlined and its decoder is a constant. */
+  @Nullable Object decode(long word, CallMemory memory) {
+    Object error = fallible ? memory.takeError() : null;
     try {
-      Fault fault = Fault.isOne(word) ? Fault.take(word, callee.library()) : null;
-      if (fault != null && fault.kind() != Fault.Kind.VALUE) {
-        return failed(fault, memory);
-      }
-      Object value = succeeded(fault == null ? word : fault.value(), memory);
-      handedOver = decoder.keepsMemory();
-      return value;
+      return error != null ? error : decoder.decode(word, memory);
     } catch (Misfit misfit) {
       throw misfit.inResult(callee.name());
-    } finally {
-      if (free != 0 && !handedOver) {
-        Claims.free(memory, free);
-      }
     }
   }
 
-  private @Nullable Object succeeded(long word, CallMemory memory) {
-    Misfit foreign = free == 0 ? null : Claims.settle(memory, tracked);
+  private long settleFully(long word, CallMemory memory) {
+    Fault fault = Fault.isOne(word) ? Fault.take(word, callee.library()) : null;
+    boolean failed = fault != null && fault.kind() != Fault.Kind.VALUE;
+    long value = fault == null ? word : fault.value();
+    Misfit foreign = null;
+    if (free != 0 && Claims.anyIn(memory)) {
+      memory.freeResultLater(free);
+      foreign = Claims.settle(memory, tracked);
+    }
     Throwable trouble = trouble(memory);
     if (trouble != null) {
-      if (decoder instanceof OfWord
-          && decoder.decode(word, memory) instanceof OwnedHandle unclaimed) {
+      if (!failed && decoder instanceof OfWord && decode(value, memory) instanceof OwnedHandle unclaimed) {
         unclaimed.close();
       }
       throw Handles.rethrow(trouble);
     }
+    if (fault != null && failed && fault.kind() != Fault.Kind.ZIG_ERROR) {
+      throw Handles.rethrow(callee.exception(fault));
+    }
     if (foreign != null) {
-      throw foreign;
+      throw foreign.inResult(callee.name());
     }
-    memory.copyBack();
-    return decoder.decode(word, memory);
-  }
-
-  private Object failed(Fault fault, CallMemory memory) {
-    if (free != 0) {
-      Claims.discard(memory);
+    memory.copyBack(callee.name());
+    if (fault != null && failed) {
+      memory.setError(callee.error(fault));
     }
-    Throwable trouble = trouble(memory);
-    if (trouble != null || fault.kind() != Fault.Kind.ZIG_ERROR) {
-      throw Handles.rethrow(trouble != null ? trouble : callee.exception(fault));
-    }
-    memory.copyBack();
-    return callee.error(fault);
+    return value;
   }
 
   /** What went wrong during the call, and so comes before whatever the body made of it. */

@@ -11,7 +11,6 @@ import org.jspecify.annotations.Nullable;
  *
  * @param batch how many elements one pull asks for
  * @param step the outcome of one pull, or null if the elements are plain
- * @param free the address of {@code <symbol>__free}, or zero if the function takes no {@code Call}
  */
 record Puller(
     Callee callee,
@@ -21,8 +20,7 @@ record Puller(
     int batch,
     @Nullable Outcome step,
     long next,
-    long close,
-    long free)
+    long close)
     implements Outcome.Decoder {
 
   static Puller of(Type.Stream type, Callee callee, Readers readers, Layouts layouts) {
@@ -39,10 +37,9 @@ record Puller(
         callee.spec().options().readAhead(),
         type.element().isPlain()
             ? null
-            : new Outcome(callee, unlessEnded, free, callee.library().isTracked()),
+            : new Outcome(callee, unlessEnded, free, callee.library().isTracked(), false),
         callee.export("__next"),
-        callee.export("__close"),
-        Passing.takesCall(callee.spec()) ? free : 0);
+        callee.export("__close"));
   }
 
   @Override
@@ -55,26 +52,24 @@ record Puller(
     return stream;
   }
 
-  @Override
-  public boolean keepsMemory() {
-    return true;
-  }
-
   long pull(long iterator, long elements, long done, CallMemory memory) {
     return C.call(next, iterator, elements, batch, done, memory.call());
   }
 
   @Nullable Object finish(long word, CallMemory memory) {
-    return Objects.requireNonNull(step).finish(word, memory);
+    Outcome outcome = Objects.requireNonNull(step);
+    try {
+      return outcome.decode(outcome.settle(word, memory), memory);
+    } finally {
+      memory.freeResult();
+    }
   }
 
   void dispose(long iterator, CallMemory arguments) {
     try {
       callee.unseal(C.call(close, iterator));
     } finally {
-      if (free != 0) {
-        Claims.free(arguments, free);
-      }
+      
       arguments.release();
     }
   }

@@ -65,13 +65,13 @@ final class Readers {
           new NilableReader(
               of(nilable.value(), context),
               nilable.isNullable()
-                  ? new Bits(0, Long.SIZE)
-                  : new Bits(layouts.of(type).offset(1) * Byte.SIZE, Byte.SIZE));
+                  ? Bits.at(0, Long.SIZE)
+                  : Bits.at(layouts.of(type).offset(1) * Byte.SIZE, Byte.SIZE));
       case Type.Borrowed(Type value) -> of(value, new Context(context.top(), true));
       case Type.Handle handle ->
           new WordReader(
               HandleCodec.of(handle, handle.owned() && !context.borrowed(), callee),
-              new Bits(0, Long.SIZE));
+              Bits.at(0, Long.SIZE));
       case Type.ErrorUnion _, Type.Stream _, Type.Callback _, Type.Arena _ ->
           throw new IllegalArgumentException("Not a value on the wire: " + type);
     };
@@ -93,9 +93,9 @@ final class Readers {
     }
     if (type instanceof Scalar scalar && scalar.isWide()) {
       return new WideReader(
-          scalar.isSigned(), new Bits(offset, Long.SIZE), new Bits(offset + Long.SIZE, Long.SIZE));
+          scalar.isSigned(), Bits.at(offset, Long.SIZE), Bits.at(offset + Long.SIZE, Long.SIZE));
     }
-    return new WordReader(WordCodec.of(type), new Bits(offset, width));
+    return new WordReader(WordCodec.of(type), Bits.at(offset, width));
   }
 
   private Reader slice(Type.Slice slice, Context context) {
@@ -224,7 +224,7 @@ final class Readers {
 
   @SuppressWarnings("ArrayRecordComponent") // Never compared; a record, so that the JIT trusts it.
   private record UnionReader(Keyword[] tags, Reader[] payloads, long offset) implements Reader {
-    static final Reader NO_PAYLOAD = new WordReader(new Scalars.VoidCodec(), new Bits(0, 0));
+    static final Reader NO_PAYLOAD = new WordReader(new Scalars.VoidCodec(), Bits.at(0, 0));
 
     static UnionReader of(List<StructReader.Field> members) {
       UnionReader union =
@@ -240,7 +240,7 @@ final class Readers {
     @Override
     @SuppressWarnings("ReferenceEquality")
     public Object read(long address, int depth) {
-      long tag = Memory.get(address, Layouts.TAG_BYTES);
+      long tag = Bits.TAG.get(address);
       if (tag >= tags.length) {
         throw new Misfit("unknown-union-member", "has the tag " + tag + ", which no member has");
       }

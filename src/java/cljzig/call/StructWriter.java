@@ -57,7 +57,7 @@ record StructWriter(
       throw notAMap(value);
     }
     for (int i = 0; i < padding; i++) {
-      Memory.set(address + i, 1, 0);
+      Bits.BYTE.set(address + i, 0);
     }
     try {
       fields.invokeExact(map, address, memory);

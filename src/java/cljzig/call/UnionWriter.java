@@ -46,7 +46,7 @@ record UnionWriter(Symbol name, Keywords tags, List<Member> members, long offset
               .with("expected", name)
               .with("actual", vector.getClass()));
     }
-    Memory.set(address, Layouts.TAG_BYTES, tag);
+    Bits.TAG.set(address, tag);
     try {
       if (payload != null) {
         payload.write(vector.nth(1), address + offset, memory);

@@ -117,11 +117,8 @@ final class Writers {
   }
 
   private Writer callback(Type.Callback callback) {
-    Reader[] parameters = new Reader[callback.parameters().size()];
-    for (int i = 0; i < parameters.length; i++) {
-      parameters[i] = readers.callbackArgument(callback.parameters().get(i));
-    }
-    return new Callback(
+    List<Reader> parameters = callback.parameters().stream().map(readers::callbackArgument).toList();
+    return Callback.of(
         callee.name(),
         parameters,
         Nesting.guarding(of(callback.result(), Context.FIELD), callback.result()));
@@ -147,9 +144,9 @@ final class Writers {
     }
     if (type instanceof Scalar scalar && scalar.isWide()) {
       return new WideWriter(
-          scalar, new Bits(offset, Long.SIZE), new Bits(offset + Long.SIZE, Long.SIZE));
+          scalar, Bits.at(offset, Long.SIZE), Bits.at(offset + Long.SIZE, Long.SIZE));
     }
-    return new WordWriter(WordCodec.of(type), new Bits(offset, width));
+    return new WordWriter(WordCodec.of(type), Bits.at(offset, width));
   }
 
   private Writer composite(Composite type, Context context) {
@@ -287,7 +284,7 @@ final class Writers {
     @Override
     public void write(@Nullable Object value, long address, CallMemory memory) {
       if (flag >= 0) {
-        Memory.set(address + flag, 1, value == null ? 0 : 1);
+        Bits.BYTE.set(address + flag, value == null ? 0 : 1);
       } else {
         Memory.setWord(address, 0);
       }

@@ -66,13 +66,10 @@ final class BodyWrapper extends Wrapper {
     return switch (Passing.of(type)) {
       case WORD -> "__rt.word.from(" + ZigTypes.value(type) + ", " + local(index, "word") + ")";
       case ADDRESS -> codec(index) + ".load(&" + pointer + ", __call)";
-      case SPAN ->
-          codec(index)
-              + ".load(&.{ .ptr = "
-              + pointer
-              + ", .len = "
-              + local(index, "len")
-              + " }, __call)";
+      case SPAN -> {
+        String span = "&.{ .ptr = " + pointer + ", .len = " + local(index, "len") + " }";
+        yield codec(index) + (Passing.isLendable(type) ? ".view(" + span + ")" : ".load(" + span + ", __call)");
+      }
       case REFERENCE -> "__rt.codec.loadAt(" + codec(index) + ", " + pointer + ", __call)";
       case NONE -> "__call.arena.allocator()";
     };

@@ -74,8 +74,6 @@ final class RawWrapper extends Wrapper {
     }
     if (Types.ownsMemory(spec.result())) {
       statement(PLUMBING, freeLater(passing));
-    } else if (Passing.takesCall(spec)) {
-      statement(PLUMBING, "_ = __call;");
     }
     statement(PLUMBING, "return __rt.result.scalar(__result);");
   }

@@ -55,10 +55,13 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
         PLUMBING);
     out.blankLine();
     out.glue(PLUMBING, "fn __guarded(" + declared + ") u64 {");
+    if (takesCall) {
+      statement(PLUMBING, "_ = &__call;");
+    }
     guarded();
     out.glue(PLUMBING, "}");
 
-    if (takesCall || spec.payload() instanceof Type.Stream) {
+    if (takesCall) {
       export("__free", "__call: *__rt.Call) void", "__call.free();", PLUMBING);
     }
     if (spec.payload() instanceof Type.Stream stream) {

@@ -40,12 +40,13 @@ public enum Passing {
 
   /** Whether the wrapper's last parameter is the address of a {@code Call}. */
   public static boolean takesCall(Spec spec) {
-    for (Type type : spec.types()) {
-      if (of(type) != WORD) {
+    for (Spec.Parameter parameter : spec.parameters()) {
+      if (of(parameter.type()) != WORD && !isLendable(parameter.type())) {
         return true;
       }
     }
-    return false;
+    // A stream's elements may point into the memory of its call.
+    return of(spec.result()) != WORD || spec.payload() instanceof Type.Stream;
   }
 
   /** Whether the JVM may pass this parameter in place, where it is not the call's to keep. */

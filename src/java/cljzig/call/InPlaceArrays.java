@@ -1,0 +1,51 @@
+package cljzig.call;
+
+import cljzig.contract.Spec;
+import cljzig.contract.Type;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The short way for a critical function: given arrays for all its slices, it needs no call memory. */
+record InPlaceArrays(ArrayKind kind, long stride) {
+
+  /** Tests the Clojure arguments for that. Null if it could never hold, or would not matter. */
+  static @Nullable MethodHandle test(List<Spec.Parameter> parameters, int arguments) {
+    MethodType type = MethodType.genericMethodType(arguments).changeReturnType(boolean.class);
+    MethodHandle never = MethodHandles.empty(type);
+    MethodHandle all = null;
+    for (Spec.Parameter parameter : parameters) {
+      if (parameter.type() instanceof Type.Slice slice) {
+        InPlaceArrays arrays = of(slice);
+        if (arrays == null || !(parameter.source() instanceof Spec.Source.Argument(int index))) {
+          return null;
+        }
+        MethodHandle one = MethodHandles.permuteArguments(Handles.bound(arrays, "matches"), type, index);
+        all = all == null ? one : MethodHandles.guardWithTest(one, all, never);
+      }
+    }
+    return all;
+  }
+
+  static MethodHandle converter(Type slice) {
+    return Handles.bound(Objects.requireNonNull(of((Type.Slice) slice)), "span");
+  }
+
+  boolean matches(@Nullable Object value) {
+    return kind.arrayClass().isInstance(value);
+  }
+
+  Arguments.Span span(Object array) {
+    MemorySegment segment = Objects.requireNonNull(kind.inPlace(array));
+    return new Arguments.Span(segment, segment.byteSize() / stride);
+  }
+
+  private static @Nullable InPlaceArrays of(Type.Slice slice) {
+    ArrayKind kind = ArrayKind.of(slice.element());
+    return kind == null || kind.arrayClass() == boolean[].class ? null : new InPlaceArrays(kind, kind.layout().byteSize());
+  }
+}
