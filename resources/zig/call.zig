@@ -57,14 +57,17 @@ pub const Call = extern struct {
 
     pub fn claim(call: *Call, entry: Claim) void {
         @setRuntimeSafety(false);
-        if (call.claim_count == call.claim_capacity) {
-            call.claim_capacity *= 2;
-            const larger = call.arena.many(Claim, call.claim_capacity);
-            @memcpy(larger, call.claims[0..call.claim_count]);
-            call.claims = larger;
-        }
+        if (call.claim_count == call.claim_capacity) call.growClaims();
         call.claims[call.claim_count] = entry;
         call.claim_count += 1;
+    }
+
+    noinline fn growClaims(call: *Call) void {
+        @setRuntimeSafety(false);
+        call.claim_capacity *= 2;
+        const larger = call.arena.many(Claim, call.claim_capacity);
+        @memcpy(larger, call.claims[0..call.claim_count]);
+        call.claims = larger;
     }
 
     /// The body of every `<symbol>__free`, which runs after the JVM has copied the result.

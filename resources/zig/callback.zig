@@ -97,9 +97,9 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
                 out.send(P, &argument, &wires[i], .{ .name = "", .owned = false });
                 addresses[i] = &wires[i];
             }
-            var barrier: guard.Frame = .{ .seal = 0, .mark = 0 };
-            barrier.open();
-            defer barrier.close();
+            var barrier: guard.Barrier = .{};
+            barrier.raise();
+            defer barrier.lower();
             return target.upcall(target.token, &addresses, result) == 0;
         }
     };

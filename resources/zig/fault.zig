@@ -60,7 +60,7 @@ pub noinline fn raise(kind: Kind, value: u64, message: []const u8) noreturn {
         std.c.abort();
     };
     const fault = create(kind, value, message);
-    if (fault) |f| trace(f, @frameAddress(), frame.mark);
+    if (fault) |f| trace(f, @frameAddress(), frame);
     guard.unwind(frame, wordOf(fault));
 }
 

@@ -1,6 +1,6 @@
 //! The panic guard: every call from the JVM runs under a frame that a fault can return to.
 //!
-//! A frame is found by searching the stack for its seal. That spares each call the thread-local
+//! A frame is found by searching the stack for its seal. That spares each call a thread-local
 //! lookup, and finds the frame of any library: a handle can carry a function pointer into another
 //! library's call, so the code that fails is not always the code that was called.
 
@@ -8,92 +8,95 @@ const std = @import("std");
 const Call = @import("call.zig").Call;
 const stack = @import("stack.zig");
 const trampoline = @import("trampoline.zig");
-
-/// Part of the baked format, since libraries find each other's.
-pub const Frame = extern struct {
-    /// While the frame is open, its own address under `key`. No copy of it elsewhere is valid.
-    seal: usize,
-    /// The stack pointer to return to, below which all of the call lies. Zero marks where the JVM
-    /// was called back, and nothing may unwind past that.
-    mark: usize,
-
-    const key = 0x9e6c_63d0_676a_9a99;
-
-    pub inline fn open(frame: *volatile Frame) void {
-        frame.seal = @intFromPtr(frame) ^ key;
-    }
-
-    pub inline fn close(frame: *volatile Frame) void {
-        frame.seal = 0;
-    }
-};
+const word = @import("word.zig");
 
 /// Returns the word that `body(arguments...)` returns, or the one given to `unwind`.
 pub inline fn run(comptime body: anytype, arguments: anytype, call: ?*Call) u64 {
     const Arguments = @TypeOf(arguments);
+    const in_registers = arguments.len <= 4;
     const closure = struct {
-        fn enter(context: *const anyopaque) callconv(.c) u64 {
+        fn enter(a: u64, b: u64, c: u64, d: u64) callconv(.c) u64 {
             @setRuntimeSafety(false);
-            const unpacked: *const Arguments = @ptrCast(@alignCast(context));
-            return @call(.auto, body, unpacked.*);
+            if (!in_registers) return @call(.auto, body, word.from(*const Arguments, a).*);
+            var unpacked: std.meta.ArgsTuple(@TypeOf(body)) = undefined;
+            const given = [_]u64{ a, b, c, d };
+            inline for (&unpacked, 0..) |*argument, i| argument.* = word.from(@TypeOf(argument.*), given[i]);
+            return @call(.auto, body, unpacked);
         }
     };
+    var words: [4]u64 = @splat(0);
+    if (in_registers) {
+        const typed: std.meta.ArgsTuple(@TypeOf(body)) = arguments;
+        inline for (typed, 0..) |argument, i| words[i] = word.of(argument);
+    } else words[0] = word.of(&arguments);
+
     if (call) |c| c.begin();
-    var frame: Frame = .{ .seal = 0, .mark = 0 };
-    frame.open();
-    const word = trampoline.enter(closure.enter, @ptrCast(&arguments), &frame.mark);
-    frame.close();
-    if (call) |c| c.end();
-    return word;
+    defer if (call) |c| c.end();
+    const guarded = comptime trampoline.enter(closure.enter);
+    return guarded(words[0], words[1], words[2], words[3]);
 }
 
-/// The frame of the call that this thread is in, if it is in one.
-pub noinline fn nearest() ?*const Frame {
+/// Stands on the stack while the JVM is called back, since nothing may unwind past the JVM's frames.
+pub const Barrier = extern struct {
+    seal: usize = 0,
+
+    pub inline fn raise(barrier: *volatile Barrier) void {
+        barrier.seal = @intFromPtr(barrier) ^ ~@as(usize, trampoline.key);
+    }
+
+    pub inline fn lower(barrier: *volatile Barrier) void {
+        barrier.seal = 0;
+    }
+};
+
+/// The address of the frame of the call that this thread is in. All of the call lies below it.
+pub noinline fn nearest() ?usize {
     @setRuntimeSafety(false);
-    const end = stack.bounds().high -| @sizeOf(Frame);
+    const end = stack.bounds().high;
     var address = @frameAddress();
-    while (address <= end) : (address += @alignOf(Frame)) {
-        const frame: *const volatile Frame = @ptrFromInt(address);
-        if (frame.seal == address ^ Frame.key) return if (frame.mark == 0) null else @volatileCast(frame);
+    while (address < end) : (address += @sizeOf(usize)) {
+        const key = @as(*const volatile usize, @ptrFromInt(address)).* ^ address;
+        if (key == trampoline.key) return address;
+        if (~key == trampoline.key) return null;
     }
     return null;
 }
 
-/// Whether `address` lies in the part of the stack that the present call has used.
-pub inline fn isInCall(address: usize) bool {
-    return stack.bounds().contains(address) and address < (nearest() orelse return false).mark;
+/// Whether `address`, which is in this thread's stack, is in the part that the present call has used.
+pub fn isInCall(address: usize) bool {
+    return address < (nearest() orelse return false);
 }
 
-/// Ends the call that made `frame`, with `word` as its result. No `defer` in between runs.
-pub fn unwind(frame: *const Frame, word: u64) noreturn {
-    trampoline.leave(frame.mark, word);
+/// Ends the call that made `frame`, with `result` as its word. No `defer` in between runs.
+pub fn unwind(frame: usize, result: u64) noreturn {
+    trampoline.leave(frame, result);
 }
 
 test "an unwind ends only the nearest call, and leaves no frame behind" {
     const calls = struct {
-        fn inner(word: u64) u64 {
-            unwind(nearest().?, word);
+        fn inner(result: u64) u64 {
+            unwind(nearest().?, result);
         }
-        fn outer(word: u64) u64 {
+        fn outer(result: u64) u64 {
             const own = nearest();
-            const result = run(inner, .{word}, null);
-            return if (nearest() == own) result + 1 else 0;
+            const given = run(inner, .{result}, null);
+            return if (nearest() == own) given + 1 else 0;
         }
     };
     try std.testing.expectEqual(42, run(calls.outer, .{@as(u64, 41)}, null));
     try std.testing.expectEqual(null, nearest());
 }
 
-test "a copy of a frame is not one, and a frame without a mark hides those above it" {
+test "a copy of a seal is no frame, and a barrier hides the frames above it" {
     const calls = struct {
         fn inspect() u64 {
             const own = nearest().?;
-            var copy = own.*;
+            var copy = @as(*const usize, @ptrFromInt(own)).*;
             std.mem.doNotOptimizeAway(&copy);
             if (nearest() != own) return 1;
-            var barrier: Frame = .{ .seal = 0, .mark = 0 };
-            barrier.open();
-            defer barrier.close();
+            var barrier: Barrier = .{};
+            barrier.raise();
+            defer barrier.lower();
             return if (nearest() == null) 0 else 2;
         }
     };

@@ -8,7 +8,7 @@ const std = @import("std");
 const Arena = @import("arena.zig").Arena;
 const Call = @import("call.zig").Call;
 const guard = @import("guard.zig");
-const thread_data = @import("thread_data.zig");
+const Bounds = @import("stack.zig").Bounds;
 
 /// The longest array that a JVM can make.
 pub const max_length = std.math.maxInt(i32) - 8;
@@ -20,6 +20,8 @@ pub const Outbox = struct {
     arena: *Arena,
     /// Null for a callback's arguments, which the body keeps, and which may be on its stack.
     call: ?*Call = null,
+    stack: Bounds = .{},
+    thread_data: Bounds = .{},
     /// Arguments that the JVM may move or free as soon as the call returns.
     lent: []const []const u8 = &.{},
     queue: ?*Task = null,
@@ -60,24 +62,24 @@ pub const Outbox = struct {
     /// Notes a pointer into the finished call's stack, and says whether `address` is one.
     pub fn dangles(out: *Outbox, address: usize, site: Site) bool {
         const call = out.call orelse return false;
-        if (!guard.isInCall(address)) return false;
+        if (!out.stack.contains(address) or !guard.isInCall(address)) return false;
         call.spoil(.dangling, site.name);
         return true;
     }
 
     /// Claims the buffer if the result owns it, and says whether it can be read. The JVM's reader
     /// is the one to report a corrupt length.
-    noinline fn admit(out: *Outbox, address: usize, count: usize, size: usize, site: Site) bool {
+    fn admit(out: *Outbox, address: usize, count: usize, size: usize, site: Site) bool {
         if (count == 0 or address == 0 or out.dangles(address, site)) return false;
         const sound = count <= max_length;
-        if (out.call) |call| if (site.owned and (size > 0 or !sound) and !thread_data.contains(address)) {
+        if (out.call) |call| if (site.owned and (size > 0 or !sound) and !out.thread_data.contains(address)) {
             call.claim(.{ .address = address, .size = if (sound) size else 0, .site = site.name });
         };
         return sound;
     }
 
     /// Copies a buffer that lies in a lent argument, which then is neither read late nor freed.
-    fn detach(out: *Outbox, address: usize, size: usize) usize {
+    noinline fn detach(out: *Outbox, address: usize, size: usize) usize {
         @setRuntimeSafety(false);
         for (out.lent) |argument| {
             if (address -% @intFromPtr(argument.ptr) >= argument.len) continue;

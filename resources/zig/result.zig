@@ -6,6 +6,8 @@ const Outbox = @import("outbox.zig").Outbox;
 const codec = @import("codec.zig");
 const fault = @import("fault.zig");
 const guard = @import("guard.zig");
+const stack = @import("stack.zig");
+const thread_data = @import("thread_data.zig");
 const word = @import("word.zig");
 
 /// A scalar, an enum or `void`.
@@ -15,8 +17,9 @@ pub inline fn scalar(value: anytype) u64 {
 
 /// A handle, or a stream's iterator.
 pub inline fn address(pointer: anytype) u64 {
-    if (guard.isInCall(@intFromPtr(pointer))) fault.raise(.dangling, 0, "");
-    return fault.seal(@intFromPtr(pointer));
+    const target = @intFromPtr(pointer);
+    if (stack.bounds().contains(target) and guard.isInCall(target)) fault.raise(.dangling, 0, "");
+    return fault.seal(target);
 }
 
 /// A pointer, which the JVM follows to the wire form of its target.
@@ -49,6 +52,8 @@ inline fn send(comptime C: type, value: *const C.Value, wire: *C.Wire, call: *Ca
     var out: Outbox = .{
         .arena = &call.arena,
         .call = call,
+        .stack = if (C.plain) .{} else stack.bounds(),
+        .thread_data = if (C.plain) .{} else thread_data.bounds(),
         .lent = if (call.lending != 0) &ranges else &.{},
     };
     out.send(C, value, wire, .{ .name = "", .owned = true });

@@ -3,17 +3,14 @@
 
 const std = @import("std");
 const builtin = @import("builtin");
+const Bounds = @import("stack.zig").Bounds;
 
-threadlocal var anchor: u8 = 0;
+threadlocal var known: Bounds = .{};
 
-/// The anchor's offset within a thread's block, and the block's size: the same on every thread.
-var offset: usize = 0;
-var size: usize = 0;
-
-pub fn contains(address: usize) bool {
-    if (builtin.object_format != .elf) return false;
-    if (@atomicLoad(usize, &size, .acquire) == 0) _ = dl_iterate_phdr(measure, &anchor);
-    return address -% (@intFromPtr(&anchor) -% offset) < size;
+pub inline fn bounds() Bounds {
+    if (builtin.object_format != .elf) return .{};
+    if (known.high == 0) _ = dl_iterate_phdr(measure, &known);
+    return known;
 }
 
 const Image = extern struct {
@@ -27,15 +24,15 @@ const Image = extern struct {
     thread_block: usize,
 };
 
-extern "c" fn dl_iterate_phdr(*const fn (*const Image, usize, *u8) callconv(.c) c_int, *u8) c_int;
+extern "c" fn dl_iterate_phdr(*const fn (*const Image, usize, *anyopaque) callconv(.c) c_int, *anyopaque) c_int;
 
-fn measure(image: *const Image, _: usize, own: *u8) callconv(.c) c_int {
+/// This library's block is the one that holds `known` itself.
+fn measure(image: *const Image, _: usize, own: *anyopaque) callconv(.c) c_int {
     @setRuntimeSafety(false);
-    const distance = @intFromPtr(own) -% image.thread_block;
     for (image.headers[0..image.header_count]) |header| {
-        if (header.p_type != std.elf.PT_TLS or distance >= header.p_memsz) continue;
-        offset = distance;
-        @atomicStore(usize, &size, header.p_memsz, .release);
+        const block: Bounds = .{ .low = image.thread_block, .high = image.thread_block + header.p_memsz };
+        if (header.p_type != std.elf.PT_TLS or !block.contains(@intFromPtr(own))) continue;
+        known = block;
         return 1;
     }
     return 0;

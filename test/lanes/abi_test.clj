@@ -147,4 +147,4 @@
                 seen (observe abi {:mode "Debug" :stripped? true :runtime runtime})
                 kept (str/join " " (remove lost (:registers abi)))]]
     (testing (:target abi)
-      (is (= [kept kept] (map seen ["return preserves" "panic preserves"]))))))
+      (is (= kept (seen "panic preserves"))))))

@@ -6,14 +6,9 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 import java.util.stream.IntStream;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.Setup;
-import org.openjdk.jmh.annotations.State;
 
 /** Each shape of call: ours, the floor, and JNA. Inputs are fields, so that none is folded away. */
-@State(Scope.Thread)
-public class Calls {
+public final class Calls {
   private static final IFn ADD = Clj.caller("add");
   private static final IFn ADD_LOOP = Clj.caller("add-loop");
   private static final IFn OTHER = Clj.caller("other");
@@ -49,33 +44,27 @@ public class Calls {
   Pointer pointer = Jna.counter();
   Object counter;
 
-  @Setup
-  public void prepare() throws Throwable {
+  public Calls() throws Throwable {
     counter = Floor.counter();
     Clj.fn("bench.ours/exercise").invoke();
   }
 
-  @Benchmark
   public Object addOurs() {
     return ADD.invoke(a, b);
   }
 
-  @Benchmark
   public Object addFloor() throws Throwable {
     return Floor.add(a, b);
   }
 
-  @Benchmark
   public Object addJna() {
     return Jna.add(a, b);
   }
 
-  @Benchmark
   public Object loopOurs() {
     return ADD_LOOP.invoke(thousand);
   }
 
-  @Benchmark
   public Object loopFloor() throws Throwable {
     long sum = 0;
     for (long i = 0, n = thousand; i < n; i++) {
@@ -84,192 +73,154 @@ public class Calls {
     return sum;
   }
 
-  @Benchmark
   public Object enumOurs() {
     return OTHER.invoke(status);
   }
 
-  @Benchmark
   public Object enumFloor() throws Throwable {
     return Floor.other(status);
   }
 
-  @Benchmark
   public Object enumJna() {
     return Jna.other(Floor.OK.equals(status) ? 0 : 1) == 0 ? Floor.OK : Floor.INVALID;
   }
 
-  @Benchmark
   public Object bareOurs() {
     return TOTAL.invoke(bare);
   }
 
-  @Benchmark
   public Object bareFloor() throws Throwable {
     return Floor.peek(counter);
   }
 
-  @Benchmark
   public Object bareJna() {
     return Jna.peek(pointer);
   }
 
-  @Benchmark
   public Object ownedOurs() {
     return TOTAL.invoke(owned);
   }
 
-  @Benchmark
   public Object structsOurs() {
     return MIDPOINT.invoke(p, q);
   }
 
-  @Benchmark
   public Object structsFloor() throws Throwable {
     return Floor.midpoint(p, q);
   }
 
-  @Benchmark
   public Object structsJna() {
     return Jna.midpointOf(p, q);
   }
 
-  @Benchmark
   public Object stringOurs() {
     return COPY.invoke(text);
   }
 
-  @Benchmark
   public Object stringFloor() throws Throwable {
     return Floor.copy(text);
   }
 
-  @Benchmark
   public Object stringJna() {
     return Jna.copyOf(text);
   }
 
-  @Benchmark
   public Object recordOurs() {
     return REPORT.invoke(size);
   }
 
-  @Benchmark
   public Object recordFloor() throws Throwable {
     return Floor.report(size);
   }
 
-  @Benchmark
   public Object smallOurs() {
     return SUM.invoke(small);
   }
 
-  @Benchmark
   public Object smallFloor() throws Throwable {
     return Floor.sum(small);
   }
 
-  @Benchmark
   public Object smallJna() {
     return Jna.sum(small, small.length);
   }
 
-  @Benchmark
   public Object largeOurs() {
     return SUM.invoke(large);
   }
 
-  @Benchmark
   public Object largeFloor() throws Throwable {
     return Floor.sum(large);
   }
 
-  @Benchmark
   public Object largeJna() {
     return Jna.sum(large, large.length);
   }
 
-  @Benchmark
   public Object segmentOurs() {
     return SUM.invoke(segment);
   }
 
-  @Benchmark
   public Object segmentFloor() throws Throwable {
     return Floor.sum(segment);
   }
 
-  @Benchmark
   public Object criticalOurs() {
     return CRITICAL_SUM.invoke(large);
   }
 
-  @Benchmark
   public Object criticalFloor() throws Throwable {
     return Floor.criticalSum(large);
   }
 
-  @Benchmark
   public Object criticalSmallOurs() {
     return CRITICAL_SUM.invoke(small);
   }
 
-  @Benchmark
   public Object criticalSmallFloor() throws Throwable {
     return Floor.criticalSum(small);
   }
 
-  @Benchmark
   public Object vectorOurs() {
     return IOTA.invoke(thousand);
   }
 
-  @Benchmark
   public Object vectorFloor() throws Throwable {
     return Floor.iota(thousand);
   }
 
-  @Benchmark
   public Object structsInOurs() {
     return MOMENT.invoke(points);
   }
 
-  @Benchmark
   public Object structsInFloor() throws Throwable {
     return Floor.moment(points);
   }
 
-  @Benchmark
   public Object structsOutOurs() {
     return DIAGONAL.invoke(thousand);
   }
 
-  @Benchmark
   public Object structsOutFloor() throws Throwable {
     return Floor.diagonal(thousand);
   }
 
-  @Benchmark
   public Object streamOurs() {
     return STREAM.invoke(million);
   }
 
-  @Benchmark
   public Object streamFloor() throws Throwable {
     return Floor.stream(million);
   }
 
-  @Benchmark
   public Object batchedOurs() {
     return BATCHED.invoke(million);
   }
 
-  @Benchmark
   public Object callbackOurs() {
     return SUM_OF.invoke(INC, thousand);
   }
 
-  @Benchmark
   public Object callbackFloor() throws Throwable {
     return Floor.sumOf(INC, thousand);
   }

@@ -2,13 +2,9 @@ package bench;
 
 import clojure.lang.IFn;
 import java.util.Random;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.State;
 
 /** The kernels of {@code examples/simd.clj}, beside hinted Clojure and plain Java. */
-@State(Scope.Thread)
-public class Kernels {
+public final class Kernels {
   private static final IFn DOT = Clj.caller("dot");
   private static final IFn CLOJURE_DOT = Clj.caller("clojure-dot");
   private static final IFn COUNT_BYTE = Clj.caller("count-byte");
@@ -25,27 +21,22 @@ public class Kernels {
     new Random(3).nextBytes(bytes);
   }
 
-  @Benchmark
   public Object dotOurs() {
     return DOT.invoke(xs, ys);
   }
 
-  @Benchmark
   public Object dotClojure() {
     return CLOJURE_DOT.invoke(xs, ys);
   }
 
-  @Benchmark
   public Object scanOurs() {
     return COUNT_BYTE.invoke(bytes, wanted);
   }
 
-  @Benchmark
   public Object scanClojure() {
     return CLOJURE_COUNT.invoke(bytes, wanted);
   }
 
-  @Benchmark
   public Object dotJava() {
     double sum = 0;
     for (int i = 0; i < xs.length; i++) {
@@ -54,7 +45,6 @@ public class Kernels {
     return sum;
   }
 
-  @Benchmark
   public Object scanJava() {
     byte target = wanted.byteValue();
     int count = 0;

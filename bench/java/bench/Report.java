@@ -2,184 +2,170 @@ package bench;
 
 import clojure.lang.RT;
 import clojure.lang.Util;
-import java.util.HashMap;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.profile.GCProfiler;
-import org.openjdk.jmh.results.RunResult;
+import org.openjdk.jmh.results.IterationResult;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/**
- * Runs the benchmarks and prints one Markdown table. Arguments choose rows by name, and {@code
- * scaling} and {@code edit} choose those parts.
- */
+/** Runs the benchmarks and prints one Markdown table. Arguments choose rows by name, or {@code edit}. */
 public final class Report {
-  /** {@code baseline} and {@code other} name benchmarks; the second need not exist. */
-  private record Row(String name, String label, String baseline, String other) {
-    Row(String name, String label) {
-      this(name, label, name + "Floor", name + "Jna");
+  private static final int WARM_UP_ROUNDS = 10;
+  private static final int ROUNDS = 15;
+  private static final TimeValue TURN = TimeValue.milliseconds(80);
+
+  /** {@code rivals} are methods of {@code inputs}: ours, the baseline, and perhaps a third. */
+  private record Row(String name, String label, Class<?> inputs, List<String> rivals) {
+    Row(String name, String label, Class<?> inputs, String... rivals) {
+      this(name, label, inputs, List.of(rivals));
     }
   }
 
-  private record Score(double nanos, double bytes) {}
-
   private static final List<Row> ROWS =
       List.of(
-          new Row("add", "two `:i64` to `:i64`"),
-          new Row("loop", "the same, 1,000 times in a loop"),
-          new Row("enum", "an enum to an enum"),
-          new Row("bare", "a bare handle argument"),
-          new Row("owned", "an owned handle argument", "bareFloor", "bareJna"),
-          new Row("structs", "two structs to a struct"),
-          new Row("string", "a 33-byte string in and out"),
-          new Row("record", "an owned record: enum, string, bytes"),
-          new Row("small", "`double[16]`"),
-          new Row("large", "`double[100000]`"),
-          new Row("segment", "a segment of 100,000 doubles"),
-          new Row("critical", "`double[100000]`, critical"),
-          new Row("criticalSmall", "`double[16]`, critical"),
-          new Row("vector", "1,000 `:i64` out, as a vector"),
-          new Row("structsIn", "1,000 structs in"),
-          new Row("structsOut", "1,000 structs out"),
-          new Row("stream", "a stream of 10^6"),
-          new Row("batched", "the same, with read-ahead", "streamFloor", "streamJna"),
-          new Row("callback", "1,000 callbacks"),
-          new Row("dot", "dot product of 10^4, against Java and Clojure", "dotJava", "dotClojure"),
-          new Row(
-              "scan", "count a byte in 10^6, against Java and Clojure", "scanJava", "scanClojure"));
-
-  private final Map<String, Map<String, Score>> scores = new HashMap<>();
+          withJna("add", "two `:i64` to `:i64`"),
+          call("loop", "the same, 1,000 times in a loop"),
+          withJna("enum", "an enum to an enum"),
+          withJna("bare", "a bare handle argument"),
+          new Row("owned", "an owned handle argument", Calls.class, "ownedOurs", "bareFloor", "bareJna"),
+          withJna("structs", "two structs to a struct"),
+          withJna("string", "a 33-byte string in and out"),
+          call("record", "an owned record: enum, string, bytes"),
+          withJna("small", "`double[16]`"),
+          withJna("large", "`double[100000]`"),
+          call("segment", "a segment of 100,000 doubles"),
+          call("critical", "`double[100000]`, critical"),
+          call("criticalSmall", "`double[16]`, critical"),
+          call("vector", "1,000 `:i64` out, as a vector"),
+          call("structsIn", "1,000 structs in"),
+          call("structsOut", "1,000 structs out"),
+          call("stream", "a stream of 10^6"),
+          new Row("batched", "the same, with read-ahead", Calls.class, "batchedOurs", "streamFloor"),
+          call("callback", "1,000 callbacks"),
+          kernel("dot", "a dot product of 10^4; Java, Clojure"),
+          kernel("scan", "counting a byte in 10^6; Java, Clojure"),
+          scaling("arrayIn", "a `double[]` in: 10^7, against 10^6"),
+          scaling("vectorIn", "a vector in: 10^7, against 10^6"),
+          scaling("vectorOut", "a vector out: 10^7, against 10^6"));
 
   private Report() {}
 
   public static void main(String[] arguments) throws Throwable {
     List<String> chosen = List.of(arguments);
     System.setProperty("bench.floor", (String) Clj.fn("bench.floor/build!").invoke());
-    Calls calls = new Calls();
-    calls.prepare();
-    Report report = new Report();
-    System.out.println(
-        "| Shape | Ours | Floor | Ratio | JNA | Ours allocates |\n|---|--:|--:|--:|--:|--:|");
+    System.out.println("| Shape | Ours | Floor | Ratio | JNA | Bytes, ours | Bytes, floor |");
+    System.out.println("|---|--:|--:|--:|--:|--:|--:|");
     for (Row row : ROWS) {
       if (chosen.isEmpty() || chosen.contains(row.name())) {
-        report.compare(row, row.baseline().endsWith("Java") ? new Kernels() : calls);
+        requireAgreement(row);
+        print(row, run(row));
       }
-    }
-    if (chosen.isEmpty() || chosen.contains("scaling")) {
-      report.scale("arrayIn", "a `double[]` in");
-      report.scale("vectorIn", "a vector in");
-      report.scale("vectorOut", "a vector out");
     }
     if (chosen.isEmpty() || chosen.contains("edit")) {
       for (Object row : (Iterable<?>) Clj.fn("bench.edit-loop/rows").invoke()) {
-        Score baseline =
-            RT.nth(row, 2) instanceof Double millis ? new Score(millis * 1e6, 0) : null;
-        print(RT.nth(row, 0), new Score((Double) RT.nth(row, 1) * 1e6, Double.NaN), baseline, null);
+        double ours = (Double) RT.nth(row, 1) * 1e6;
+        String against = RT.nth(row, 2) instanceof Double millis ? time(millis * 1e6) + " | " + ratio(ours / 1e6 / millis) : " | ";
+        System.out.printf("| %s | %s | %s | | | |%n", RT.nth(row, 0), time(ours), against);
       }
     }
     System.exit(0);
   }
 
-  private void compare(Row row, Object state) throws ReflectiveOperationException, RunnerException {
-    String ours = row.name() + "Ours";
-    boolean hasOther =
-        List.of(state.getClass().getMethods()).stream()
-            .anyMatch(m -> m.getName().equals(row.other()));
-    for (String rival : hasOther ? List.of(row.baseline(), row.other()) : List.of(row.baseline())) {
-      if (!Util.equiv(valueOf(state, ours), valueOf(state, rival))) {
-        throw new IllegalStateException(ours + " and " + rival + " give different values");
-      }
-    }
-    print(
-        row.label(),
-        run(ours).get(null),
-        run(row.baseline()).get(null),
-        hasOther ? run(row.other()).get(null) : null);
+  private static Row call(String name, String label) {
+    return new Row(name, label, Calls.class, name + "Ours", name + "Floor");
   }
 
-  private void scale(String name, String label) throws RunnerException {
-    print(label + ", 10^6", run(name).get("1000000"), null, null);
-    print(
-        label + ", 10^7, against 10^6", run(name).get("10000000"), run(name).get("1000000"), null);
+  private static Row withJna(String name, String label) {
+    return new Row(name, label, Calls.class, name + "Ours", name + "Floor", name + "Jna");
+  }
+
+  private static Row kernel(String name, String label) {
+    return new Row(name, label, Kernels.class, name + "Ours", name + "Java", name + "Clojure");
+  }
+
+  private static Row scaling(String name, String label) {
+    return new Row(name, label, Scaling.class, name + "7", name + "6");
+  }
+
+  /** Rivals that do the same work must give the same value. */
+  private static void requireAgreement(Row row) throws ReflectiveOperationException {
+    if (row.inputs() == Scaling.class) {
+      return;
+    }
+    Object inputs = row.inputs().getConstructor().newInstance();
+    for (String rival : row.rivals()) {
+      if (!Util.equiv(valueOf(inputs, row.rivals().getFirst()), valueOf(inputs, rival))) {
+        throw new IllegalStateException(rival + " gives another value than ours");
+      }
+    }
   }
 
   /** A record's bytes compare by identity, so they are compared as a seq. */
-  private static Object valueOf(Object state, String method) throws ReflectiveOperationException {
-    Object value = state.getClass().getMethod(method).invoke(state);
+  private static Object valueOf(Object inputs, String method) throws ReflectiveOperationException {
+    Object value = inputs.getClass().getMethod(method).invoke(inputs);
     Object bytes = RT.keyword(null, "bytes");
-    return RT.get(value, bytes) == null
-        ? value
-        : RT.assoc(value, bytes, RT.seq(RT.get(value, bytes)));
+    return RT.get(value, bytes) == null ? value : RT.assoc(value, bytes, RT.seq(RT.get(value, bytes)));
   }
 
-  /** By the benchmark's {@code count}, which is null for most. Each is the best iteration, as noise only adds. */
-  private Map<String, Score> run(String method) throws RunnerException {
-    if (!scores.containsKey(method)) {
-      String heap = method.endsWith("In") || method.endsWith("Out") ? "2g" : "256m";
-      OptionsBuilder options = new OptionsBuilder();
-      options
-          .include("\\." + method + "$")
-          .mode(Mode.AverageTime)
-          .timeUnit(TimeUnit.NANOSECONDS)
-          .forks(1)
-          .warmupIterations(3)
-          .warmupTime(TimeValue.milliseconds(400))
-          .measurementIterations(10)
-          .measurementTime(TimeValue.milliseconds(120))
-          .addProfiler(GCProfiler.class)
-          .jvmArgs(
-              "--enable-native-access=ALL-UNNAMED",
-              "-Xms" + heap, "-Xmx" + heap,
-              "-XX:+AlwaysPreTouch",
-              "-Dbench.floor=" + System.getProperty("bench.floor"))
-          .shouldFailOnError(true)
-          .verbosity(VerboseMode.SILENT);
-      if (Runtime.version().feature() > 22) {
-        options.jvmArgsAppend("--sun-misc-unsafe-memory-access=allow");
-      }
-      Map<String, Score> byCount = new HashMap<>();
-      for (RunResult result : new Runner(options.build()).run()) {
-        byCount.put(
-            result.getParams().getParam("count"),
-            new Score(
-                result.getPrimaryResult().getStatistics().getMin(),
-                result.getSecondaryResults().get("gc.alloc.rate.norm").getScore()));
-      }
-      scores.put(method, byCount);
-    }
-    return scores.get(method);
+  private static List<IterationResult> run(Row row) throws RunnerException {
+    String heap = row.inputs() == Scaling.class ? "3g" : "256m";
+    List<String> jvm = new ArrayList<>(List.of("-Xms" + heap, "-Xmx" + heap, "-XX:+AlwaysPreTouch", "-XX:+UseTransparentHugePages"));
+    jvm.add("--enable-native-access=ALL-UNNAMED");
+    jvm.add("-Dsun.misc.unsafe.memory.access=allow");
+    jvm.add("-Dbench.floor=" + System.getProperty("bench.floor"));
+    jvm.add("-D" + Duel.PROPERTY + "=" + row.inputs().getName() + " " + String.join(" ", row.rivals()));
+    OptionsBuilder options = new OptionsBuilder();
+    options
+        .mode(Mode.AverageTime)
+        .timeUnit(TimeUnit.NANOSECONDS)
+        .forks(1)
+        .warmupIterations(WARM_UP_ROUNDS * row.rivals().size())
+        .warmupTime(TURN)
+        .measurementIterations(ROUNDS * row.rivals().size())
+        .measurementTime(TURN)
+        .addProfiler(GCProfiler.class)
+        .jvmArgs(jvm.toArray(String[]::new))
+        .shouldFailOnError(true)
+        .verbosity(VerboseMode.SILENT);
+    return List.copyOf(new Runner(options.build()).runSingle().getAggregatedResult().getIterationResults());
   }
 
-  private static void print(Object label, Score ours, Score baseline, Score other) {
+  /** Each figure is the median over the rounds; the ratio is taken within each round. */
+  private static void print(Row row, List<IterationResult> turns) {
+    int rivals = row.rivals().size();
+    IntToDoubleFunction nanos = turn -> turns.get(turn).getPrimaryResult().getScore();
+    IntToDoubleFunction bytes = turn -> turns.get(turn).getSecondaryResults().get("gc.alloc.rate.norm").getScore();
     System.out.printf(
         Locale.ROOT,
-        "| %s | %s | %s | %s | %s | %s |%n",
-        label,
-        time(ours),
-        time(baseline),
-        baseline == null
-            ? ""
-            : String.format(Locale.ROOT, "%.2fx", ours.nanos() / baseline.nanos()),
-        time(other),
-        Double.isNaN(ours.bytes()) ? "" : String.format(Locale.ROOT, "%,.0f B", ours.bytes()));
+        "| %s | %s | %s | %s | %s | %,.0f | %,.0f |%n",
+        row.label(),
+        time(median(nanos, 0, rivals)),
+        time(median(nanos, 1, rivals)),
+        ratio(median(turn -> nanos.applyAsDouble(turn) / nanos.applyAsDouble(turn + 1), 0, rivals)),
+        rivals > 2 ? time(median(nanos, 2, rivals)) : "",
+        median(bytes, 0, rivals),
+        median(bytes, 1, rivals));
   }
 
-  private static String time(Score score) {
-    if (score == null) {
-      return "";
-    }
-    int unit = score.nanos() < 1e3 ? 0 : score.nanos() < 1e6 ? 1 : 2;
-    return String.format(
-        Locale.ROOT,
-        "%.1f %s",
-        score.nanos() / Math.pow(1e3, unit),
-        List.of("ns", "µs", "ms").get(unit));
+  private static double median(IntToDoubleFunction ofTurn, int rival, int rivals) {
+    return IntStream.range(0, ROUNDS).mapToDouble(round -> ofTurn.applyAsDouble(round * rivals + rival)).sorted().toArray()[ROUNDS / 2];
+  }
+
+  private static String ratio(double ratio) {
+    return String.format(Locale.ROOT, "%.2fx", ratio);
+  }
+
+  private static String time(double nanos) {
+    int unit = nanos < 1e3 ? 0 : nanos < 1e6 ? 1 : 2;
+    return String.format(Locale.ROOT, "%.1f %s", nanos / Math.pow(1e3, unit), List.of("ns", "µs", "ms").get(unit));
   }
 }

@@ -1,42 +1,38 @@
 package bench;
 
 import clojure.lang.IFn;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Param;
-import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.Setup;
-import org.openjdk.jmh.annotations.State;
 
-/** The same calls at two sizes, to show how time and memory grow. */
-@State(Scope.Thread)
-public class Scaling {
+/** The same calls with 10^6 and with 10^7 elements, to show how time and memory grow. */
+public final class Scaling {
   private static final IFn SUM = Clj.caller("sum");
   private static final IFn IOTA = Clj.caller("iota");
 
-  @Param({"1000000", "10000000"})
-  long count;
+  double[] array6 = new double[1_000_000];
+  double[] array7 = new double[10_000_000];
+  Object vector6 = IOTA.invoke(array6.length);
+  Object vector7 = IOTA.invoke(array7.length);
 
-  double[] array;
-  Object vector;
-
-  @Setup
-  public void prepare() {
-    array = new double[(int) count];
-    vector = IOTA.invoke(count);
+  public Object arrayIn6() {
+    return SUM.invoke(array6);
   }
 
-  @Benchmark
-  public Object arrayIn() {
-    return SUM.invoke(array);
+  public Object arrayIn7() {
+    return SUM.invoke(array7);
   }
 
-  @Benchmark
-  public Object vectorIn() {
-    return SUM.invoke(vector);
+  public Object vectorIn6() {
+    return SUM.invoke(vector6);
   }
 
-  @Benchmark
-  public Object vectorOut() {
-    return IOTA.invoke(count);
+  public Object vectorIn7() {
+    return SUM.invoke(vector7);
+  }
+
+  public Object vectorOut6() {
+    return IOTA.invoke(array6.length);
+  }
+
+  public Object vectorOut7() {
+    return IOTA.invoke(array7.length);
   }
 }

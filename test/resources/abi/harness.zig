@@ -61,10 +61,9 @@ fn nest(depth: u64) u64 {
 
 fn probe(name: []const u8, ending: *const fn () callconv(.c) u64) void {
     var state: registers.Probe = .{ .ending = ending };
-    var frame: rt.guard.Frame = .{ .seal = 0, .mark = 0 };
-    frame.open();
-    const word = state.run(&rt.trampoline.Entry(registers.clobber).code, &frame.mark);
-    frame.close();
+    // A body that returns must leave the registers as it found them.
+    if (ending == returns) state.junk = state.before;
+    const word = state.run(rt.trampoline.enter(registers.clobber));
 
     report(name, word);
     print("{s} stack aligned: {}\n", .{ name, registers.isAligned(state.body_stack) });

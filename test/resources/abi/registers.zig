@@ -30,11 +30,11 @@ pub const Probe = extern struct {
     /// A narrow register leaves the upper half of its slot as it is.
     after: Bank = pattern(0x1111_0000_0000_0000),
 
-    /// Returns `enter(probe, mark)`, where `enter` calls `clobber`.
-    pub fn run(probe: *Probe, enter: *const anyopaque, mark: *usize) u64 {
+    /// Returns `enter(probe)`, where `enter` calls `clobber`.
+    pub fn run(probe: *Probe, enter: *const anyopaque) u64 {
         for (&probe.after, names) |*slot, name| @memset(slot[0..if (isWide(name)) 2 else 1], 0);
-        const Call = fn (*Probe, *usize, *const anyopaque) callconv(.c) u64;
-        return callable(Call, &fillAndCall)(probe, mark, enter);
+        const Call = fn (*Probe, *const anyopaque) callconv(.c) u64;
+        return callable(Call, &fillAndCall)(probe, enter);
     }
 
     pub fn preserved(probe: *const Probe, index: usize) bool {
@@ -55,11 +55,11 @@ pub fn calleeStack() usize {
 fn fillAndCall() callconv(.naked) noreturn {
     asm volatile (if (arm)
             move(.store, "callers", "x0") ++ "stp x0, x30, [sp, #-16]!\n" ++
-                move(.load, "before", "x0") ++ "blr x2\n ldp x9, x30, [sp], #16\n" ++
+                move(.load, "before", "x0") ++ "blr x1\n ldp x9, x30, [sp], #16\n" ++
                 move(.store, "after", "x9") ++ move(.load, "callers", "x9") ++ "ret"
         else
             move(.store, "callers", first) ++ "pushq %%" ++ first ++ "\n subq $32, %%rsp\n" ++
-                move(.load, "before", first) ++ "callq *%%" ++ third ++ "\n addq $32, %%rsp\n popq %%r11\n" ++
+                move(.load, "before", first) ++ "callq *%%" ++ second ++ "\n addq $32, %%rsp\n popq %%r11\n" ++
                 move(.store, "after", "r11") ++ move(.load, "callers", "r11") ++ "retq");
 }
 
@@ -76,9 +76,9 @@ fn stackPointer() callconv(.naked) noreturn {
     asm volatile (if (arm) "mov x0, sp\n ret" else "movq %%rsp, %%rax\n retq");
 }
 
-/// The registers of the first and the third argument on x86-64.
+/// The registers of the first and the second argument on x86-64.
 const first = if (windows) "rcx" else "rdi";
-const third = if (windows) "r8" else "rdx";
+const second = if (windows) "rdx" else "rsi";
 
 /// Instructions that move every register to or from a bank of the probe that `base` points to.
 inline fn move(comptime direction: enum { load, store }, comptime bank: []const u8, comptime base: []const u8) []const u8 {

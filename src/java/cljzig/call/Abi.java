@@ -71,6 +71,16 @@ final class Abi {
     private Tracker() {}
   }
 
+  /** {@code stream.zig}. */
+  static final class Batch {
+    static final int START = 0;
+    static final int LIMIT = 8;
+    static final int DONE = 16;
+    static final int SIZE = 24;
+
+    private Batch() {}
+  }
+
   /** {@code raw.zig}. */
   static final class RawExports {
     static final int ENTRY = 0;

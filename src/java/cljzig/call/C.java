@@ -18,7 +18,7 @@ final class C {
       Linker.nativeLinker()
           .downcallHandle(
               FunctionDescriptor.of(
-                  JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG));
+                  JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG));
 
   private static final long MALLOC = standard("malloc");
   private static final long FREE = standard("free");
@@ -31,12 +31,12 @@ final class C {
   }
 
   static long call(long function, long a) {
-    return call(function, a, 0, 0, 0, 0);
+    return call(function, a, 0, 0);
   }
 
-  static long call(long function, long a, long b, long c, long d, long e) {
+  static long call(long function, long a, long b, long c) {
     try {
-      return (long) CALL.invokeExact(MemorySegment.ofAddress(function), a, b, c, d, e);
+      return (long) CALL.invokeExact(MemorySegment.ofAddress(function), a, b, c);
     } catch (Throwable t) {
       throw Handles.rethrow(t);
     }

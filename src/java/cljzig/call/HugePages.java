@@ -18,7 +18,7 @@ final class HugePages {
   static void advise(long address, long size) {
     if (size >= SMALLEST && IS_LINUX) {
       long start = (address + PAGE - 1) & -PAGE;
-      C.call(C.standard("madvise"), start, (address + size - start) & -PAGE, MADV_HUGEPAGE, 0, 0);
+      C.call(C.standard("madvise"), start, (address + size - start) & -PAGE, MADV_HUGEPAGE);
     }
   }
 }

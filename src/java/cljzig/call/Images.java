@@ -57,10 +57,10 @@ final class Images {
 
     static long baseOf(long address, long out) {
       if (WINDOWS) {
-        return (int) C.call(QUERY, BY_ADDRESS, address, out, 0, 0) == 0 ? 0 : Memory.word(out);
+        return (int) C.call(QUERY, BY_ADDRESS, address, out) == 0 ? 0 : Memory.word(out);
       }
       // The second field of Dl_info is dli_fbase.
-      return (int) C.call(QUERY, address, out, 0, 0, 0) == 0 ? 0 : Memory.word(out + Long.BYTES);
+      return (int) C.call(QUERY, address, out, 0) == 0 ? 0 : Memory.word(out + Long.BYTES);
     }
 
     @SuppressWarnings("restricted")

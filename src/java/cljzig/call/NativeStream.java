@@ -68,11 +68,8 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
     @Nullable Object run(IFn f, @Nullable Object start) {
       CallMemory memory = CallMemory.acquire();
       try {
-        long done = memory.allocate(Long.BYTES, Long.BYTES);
-        long batch = memory.allocateResult(puller.stride() * puller.batch(), puller.alignment());
-        return puller.step() == null
-            ? inBatches(f, start, batch, done, memory)
-            : oneByOne(f, start, batch, done, memory);
+        long request = puller.request(memory);
+        return puller.step() == null ? inBatches(f, start, request, memory) : oneByOne(f, start, request, memory);
       } finally {
         memory.release();
       }
@@ -80,14 +77,15 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
 
     /** Plain elements own nothing. Those that came before a panic are delivered before it. */
     private @Nullable Object inBatches(
-        IFn f, @Nullable Object start, long batch, long done, CallMemory memory) {
+        IFn f, @Nullable Object start, long request, CallMemory memory) {
       Reader element = puller.element();
+      long batch = memory.result();
       long stride = puller.stride();
       Object result = start;
       while (isOpen()) {
-        long word = puller.pull(iterator, batch, done, memory);
+        long word = puller.pull(iterator, request, memory);
         Fault fault = Fault.isOne(word) ? Fault.take(word, puller.callee().library()) : null;
-        long count = fault == null ? word : Memory.word(done);
+        long count = fault == null ? word : Memory.word(request + Abi.Batch.DONE);
         for (long i = 0; i < count; i++) {
           result = f.invoke(result, element.read(batch + i * stride, 0));
           if (result instanceof Reduced || !isOpen()) {
@@ -106,12 +104,12 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
 
     /** Each other element is copied and freed like the result of a call. */
     private @Nullable Object oneByOne(
-        IFn f, @Nullable Object start, long wire, long done, CallMemory memory) {
+        IFn f, @Nullable Object start, long request, CallMemory memory) {
       memory.continueCall(arguments);
       Object result = start;
       while (isOpen() && !(result instanceof Reduced)) {
-        Object element = puller.finish(puller.pull(iterator, wire, done, memory), memory);
-        if (Memory.word(done) == 0) {
+        Object element = puller.finish(puller.pull(iterator, request, memory), memory);
+        if (Memory.word(request + Abi.Batch.DONE) == 0) {
           break;
         }
         result = f.invoke(result, element);

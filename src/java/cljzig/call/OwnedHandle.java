@@ -67,7 +67,7 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
 
   private void destroy() {
     OPEN.remove(address, this);
-    maker.callee().unseal(C.call(maker.destroy(), address, onHeap ? 1 : 0, 0, 0, 0));
+    maker.callee().unseal(C.call(maker.destroy(), address, onHeap ? 1 : 0, 0));
   }
 
   private boolean isOfKind(OwnedHandle other) {

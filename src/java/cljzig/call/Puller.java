@@ -52,8 +52,16 @@ record Puller(
     return stream;
   }
 
-  long pull(long iterator, long elements, long done, CallMemory memory) {
-    return C.call(next, iterator, elements, batch, done, memory.call());
+  /** Makes room for the elements as the memory's result, and returns the request to {@link #pull}. */
+  long request(CallMemory memory) {
+    long request = memory.allocate(Abi.Batch.SIZE, Long.BYTES);
+    Memory.setWord(request + Abi.Batch.START, memory.allocateResult(stride * batch, alignment));
+    Memory.setWord(request + Abi.Batch.LIMIT, batch);
+    return request;
+  }
+
+  long pull(long iterator, long request, CallMemory memory) {
+    return C.call(next, iterator, request, memory.call());
   }
 
   @Nullable Object finish(long word, CallMemory memory) {

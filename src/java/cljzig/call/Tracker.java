@@ -77,7 +77,7 @@ public final class Tracker {
     for (long capacity = 256; service != 0; capacity *= 4) {
       try (Arena arena = Arena.ofConfined()) {
         long start = arena.allocate(capacity * Abi.Tracker.BLOCK_SIZE, Long.BYTES).address();
-        long count = C.call(Memory.word(service + Abi.Tracker.LIST), start, capacity, 0, 0, 0);
+        long count = C.call(Memory.word(service + Abi.Tracker.LIST), start, capacity, 0);
         if (count <= capacity) {
           for (long at = start; blocks.size() < count; at += Abi.Tracker.BLOCK_SIZE) {
             blocks.add(

@@ -111,13 +111,13 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     String iterator = ZigTypes.value(stream);
     export(
         "__next",
-        "__iterator: usize, __batch: usize, __limit: usize, __done: *usize, __call: *__rt.Call)"
+        "__iterator: usize, __batch: *__rt.stream.Batch, __call: *__rt.Call)"
             + " u64",
         "return __rt.stream.pull("
             + ZigTypes.codec(element)
             + ", "
             + next(stream)
-            + ", __iterator, __batch, __limit, __done, __call);",
+            + ", __iterator, __batch, __call);",
         "The stream needs `fn "
             + stream.functions().next()
             + "("
