@@ -17,17 +17,14 @@ const thunk_count = 32;
 /// The JVM ends the process if it overflows its stack on the way into an upcall.
 const stack_for_upcall = 160 * 1024;
 
-/// What the JVM passes for a callback. Mirrored by `cljzig.call.Abi`.
-const Target = extern struct {
-    upcall: *const fn (token: u64, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) u64,
-    token: u64,
-};
+/// What the JVM passes for a callback: a pointer to its stub, which also tells the JVM which it is.
+const Token = *const *const fn (token: *const anyopaque, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) u64;
 
 /// One callback argument of a running call.
 const Binding = struct {
     previous: ?*Binding,
     call: *Call,
-    target: *const Target,
+    token: Token,
     /// Identifies the thunk, and is set when that is called from a thread with no call.
     misused: *std.atomic.Value(bool),
 };
@@ -57,7 +54,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
         var turn: std.atomic.Value(usize) = .init(0);
         var misused: [thunk_count]std.atomic.Value(bool) = @splat(.init(false));
 
-        pub fn load(target: *const Wire, call: *Call) Value {
+        pub fn load(token: *const Wire, call: *Call) Value {
             const thunks = comptime all: {
                 var all: [thunk_count]Value = undefined;
                 for (&all, 0..) |*entry, index| entry.* = thunk(index);
@@ -66,7 +63,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             const index = turn.fetchAdd(1, .monotonic) % thunk_count;
             misused[index].store(false, .monotonic);
             const binding = &call.arena.many(Binding, 1)[0];
-            binding.* = .{ .previous = newest, .call = call, .target = @ptrFromInt(target.*), .misused = &misused[index] };
+            binding.* = .{ .previous = newest, .call = call, .token = @ptrFromInt(token.*), .misused = &misused[index] };
             newest = binding;
             call.has_callbacks = true;
             return thunks[index];
@@ -81,11 +78,11 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             if (@frameAddress() -% stack.bounds().low < stack_for_upcall) fault.raise(.stack_exhausted, 0, "");
 
             var result: R.Wire = undefined;
-            if (upcall(binding.target, arguments, &result)) return R.load(&result, binding.call);
-            return if (fallible) failure(Returned) else fault.raise(.callback_threw, binding.target.token, "");
+            if (upcall(binding.token, arguments, &result)) return R.load(&result, binding.call);
+            return if (fallible) failure(Returned) else fault.raise(.callback_threw, @intFromPtr(binding.token), "");
         }
 
-        inline fn upcall(target: *const Target, arguments: anytype, result: *R.Wire) bool {
+        inline fn upcall(token: Token, arguments: anytype, result: *R.Wire) bool {
             @setRuntimeSafety(false);
             var arena: Arena = .{};
             defer arena.deinit();
@@ -100,7 +97,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             var barrier: guard.Barrier = .{};
             barrier.raise();
             defer barrier.lower();
-            return target.upcall(target.token, &addresses, result) == 0;
+            return token.*(@ptrCast(token), &addresses, result) == 0;
         }
     };
 }

@@ -87,7 +87,7 @@ inline fn wordOf(fault: ?*Fault) u64 {
 }
 
 /// Follows frame pointers, trusting one only while it climbs within this call's part of the stack.
-fn trace(fault: *Fault, start: usize, end: usize) void {
+inline fn trace(fault: *Fault, start: usize, end: usize) void {
     @setRuntimeSafety(false);
     var address = start;
     while (fault.trace_len < fault.trace.len and address < end and address % @alignOf(usize) == 0) {

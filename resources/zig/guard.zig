@@ -68,7 +68,7 @@ pub fn isInCall(address: usize) bool {
 }
 
 /// Ends the call that made `frame`, with `result` as its word. No `defer` in between runs.
-pub fn unwind(frame: usize, result: u64) noreturn {
+pub inline fn unwind(frame: usize, result: u64) noreturn {
     trampoline.leave(frame, result);
 }
 

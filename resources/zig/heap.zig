@@ -7,15 +7,15 @@ const tracker = @import("tracker.zig");
 
 /// The process's own allocator, also in a library whose `malloc` the tracker has captured.
 pub const system = struct {
-    pub fn malloc(size: usize) ?*anyopaque {
+    pub inline fn malloc(size: usize) ?*anyopaque {
         return original("malloc")(size);
     }
 
-    pub fn free(memory: ?*anyopaque) void {
+    pub inline fn free(memory: ?*anyopaque) void {
         original("free")(memory);
     }
 
-    pub fn original(comptime name: [:0]const u8) *const @TypeOf(@field(std.c, name)) {
+    pub inline fn original(comptime name: [:0]const u8) *const @TypeOf(@field(std.c, name)) {
         if (!library.tracking) return &@field(std.c, name);
         const cache = struct {
             const symbol = name;

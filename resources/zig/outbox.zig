@@ -41,7 +41,7 @@ pub const Outbox = struct {
     }
 
     /// Returns where the JVM finds the wire form of the `count` elements at `start`.
-    pub fn elements(out: *Outbox, comptime E: type, start: *const anyopaque, count: usize, site: Site) usize {
+    pub inline fn elements(out: *Outbox, comptime E: type, start: *const anyopaque, count: usize, site: Site) usize {
         @setRuntimeSafety(false);
         const address = opaqueAddress(start);
         const size = count *% @sizeOf(E.Value);

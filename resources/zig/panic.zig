@@ -9,14 +9,14 @@ const builtin = @import("builtin");
 const root = @import("root");
 const fault = @import("fault.zig");
 
-/// Zig's own wording for each check.
-const standard = std.debug.FullPanic(report);
+/// For the rare checks. The others have Zig's wording without its code.
+const standard = std.debug.FullPanic(call);
 
 const Handler = fn (usize, usize) callconv(.c) noreturn;
 
 threadlocal var observing = false;
 
-fn report(message: []const u8, _: ?usize) noreturn {
+inline fn report(message: []const u8) noreturn {
     if (@hasDecl(root, "panic_observer") and @TypeOf(root.panic_observer) != void) {
         // Set again on entry means that the observer itself panicked.
         observing = !observing;
@@ -57,42 +57,65 @@ inline fn fromHere(comptime handler: Handler, a: usize, b: usize) noreturn {
     unreachable;
 }
 
-fn check(comptime name: []const u8) fn () noreturn {
+fn check(comptime message: []const u8) fn () noreturn {
     return struct {
         fn site() noreturn {
-            fromHere(handler, 0, 0);
-        }
-        fn handler(_: usize, _: usize) callconv(.c) noreturn {
-            @field(standard, name)();
+            fromHere(reportText, @intFromPtr(message.ptr), message.len);
         }
     }.site;
 }
 
-fn rangeCheck(comptime name: []const u8) fn (usize, usize) noreturn {
+fn rangeCheck(comptime before: []const u8, comptime between: []const u8) fn (usize, usize) noreturn {
     return struct {
         fn site(a: usize, b: usize) noreturn {
             fromHere(handler, a, b);
         }
         fn handler(a: usize, b: usize) callconv(.c) noreturn {
-            @field(standard, name)(a, b);
+            var digits: [2][20]u8 = undefined;
+            reportParts(&.{ before, decimal(&digits[0], a), between, decimal(&digits[1], b) });
         }
     }.site;
 }
 
+fn reportText(address: usize, len: usize) callconv(.c) noreturn {
+    @setRuntimeSafety(false);
+    report(@as([*]const u8, @ptrFromInt(address))[0..len]);
+}
+
+/// `std.fmt` would add a tenth of a second to the build of any function that indexes a slice.
+noinline fn reportParts(parts: []const []const u8) noreturn {
+    @setRuntimeSafety(false);
+    var message: [512]u8 = undefined;
+    var len: usize = 0;
+    for (parts) |part| {
+        const fitting = @min(part.len, message.len - len);
+        @memcpy(message[len..].ptr, part[0..fitting]);
+        len += fitting;
+    }
+    report(message[0..len]);
+}
+
+noinline fn decimal(buffer: *[20]u8, value: usize) []const u8 {
+    @setRuntimeSafety(false);
+    var start = buffer.len;
+    var rest = value;
+    while (rest > 0 or start == buffer.len) : (rest /= 10) {
+        start -= 1;
+        buffer[start] = @truncate('0' + rest % 10);
+    }
+    return buffer[start..];
+}
+
 pub fn call(message: []const u8, _: ?usize) noreturn {
-    fromHere(struct {
-        fn handler(address: usize, len: usize) callconv(.c) noreturn {
-            @setRuntimeSafety(false);
-            report(@as([*]const u8, @ptrFromInt(address))[0..len], null);
-        }
-    }.handler, @intFromPtr(message.ptr), message.len);
+    fromHere(reportText, @intFromPtr(message.ptr), message.len);
 }
 
 pub fn unwrapError(err: anyerror) noreturn {
     fromHere(struct {
         fn handler(code: usize, _: usize) callconv(.c) noreturn {
             @setRuntimeSafety(false);
-            standard.unwrapError(@errorFromInt(@as(@TypeOf(@intFromError(error.Any)), @truncate(code))));
+            const Code = @TypeOf(@intFromError(error.Any));
+            reportParts(&.{ "attempt to unwrap error: ", @errorName(@errorFromInt(@as(Code, @truncate(code)))) });
         }
     }.handler, @intFromError(err), 0);
 }
@@ -106,7 +129,8 @@ pub fn inactiveUnionField(active: anytype, accessed: @TypeOf(active)) noreturn {
     fromHere(struct {
         fn handler(a: usize, b: usize) callconv(.c) noreturn {
             @setRuntimeSafety(false);
-            standard.inactiveUnionField(@as(Tag, @enumFromInt(a)), @enumFromInt(b));
+            const names = .{ @tagName(@as(Tag, @enumFromInt(b))), @tagName(@as(Tag, @enumFromInt(a))) };
+            reportParts(&.{ "access of union field '", names[0], "' while field '", names[1], "' is active" });
         }
     }.handler, @intFromEnum(active), @intFromEnum(accessed));
 }
@@ -114,25 +138,25 @@ pub fn inactiveUnionField(active: anytype, accessed: @TypeOf(active)) noreturn {
 pub const sentinelMismatch = standard.sentinelMismatch;
 pub const sliceCastLenRemainder = standard.sliceCastLenRemainder;
 
-pub const outOfBounds = rangeCheck("outOfBounds");
-pub const startGreaterThanEnd = rangeCheck("startGreaterThanEnd");
+pub const outOfBounds = rangeCheck("index out of bounds: index ", ", len ");
+pub const startGreaterThanEnd = rangeCheck("start index ", " is larger than end index ");
 
-pub const castToNull = check("castToNull");
-pub const copyLenMismatch = check("copyLenMismatch");
-pub const corruptSwitch = check("corruptSwitch");
-pub const divideByZero = check("divideByZero");
-pub const exactDivisionRemainder = check("exactDivisionRemainder");
-pub const forLenMismatch = check("forLenMismatch");
-pub const incorrectAlignment = check("incorrectAlignment");
-pub const integerOutOfBounds = check("integerOutOfBounds");
-pub const integerOverflow = check("integerOverflow");
-pub const integerPartOutOfBounds = check("integerPartOutOfBounds");
-pub const invalidEnumValue = check("invalidEnumValue");
-pub const invalidErrorCode = check("invalidErrorCode");
-pub const memcpyAlias = check("memcpyAlias");
-pub const noreturnReturned = check("noreturnReturned");
-pub const reachedUnreachable = check("reachedUnreachable");
-pub const shiftRhsTooBig = check("shiftRhsTooBig");
-pub const shlOverflow = check("shlOverflow");
-pub const shrOverflow = check("shrOverflow");
-pub const unwrapNull = check("unwrapNull");
+pub const castToNull = check("cast causes pointer to be null");
+pub const copyLenMismatch = check("source and destination arguments have non-equal lengths");
+pub const corruptSwitch = check("switch on corrupt value");
+pub const divideByZero = check("division by zero");
+pub const exactDivisionRemainder = check("exact division produced remainder");
+pub const forLenMismatch = check("for loop over objects with non-equal lengths");
+pub const incorrectAlignment = check("incorrect alignment");
+pub const integerOutOfBounds = check("integer does not fit in destination type");
+pub const integerOverflow = check("integer overflow");
+pub const integerPartOutOfBounds = check("integer part of floating point value out of bounds");
+pub const invalidEnumValue = check("invalid enum value");
+pub const invalidErrorCode = check("invalid error code");
+pub const memcpyAlias = check("@memcpy arguments alias");
+pub const noreturnReturned = check("'noreturn' function returned");
+pub const reachedUnreachable = check("reached unreachable code");
+pub const shiftRhsTooBig = check("shift amount is greater than the type size");
+pub const shlOverflow = check("left shift overflowed bits");
+pub const shrOverflow = check("right shift overflowed bits");
+pub const unwrapNull = check("attempt to use null value");

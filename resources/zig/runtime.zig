@@ -2,6 +2,7 @@
 //! which reaches everything here through `@import("root")`.
 
 const std = @import("std");
+const builtin = @import("builtin");
 const unit = @import("unit");
 
 pub const panic = @import("panic.zig");
@@ -27,6 +28,7 @@ pub const word = @import("word.zig");
 
 comptime {
     @export(&@import("library.zig").this, .{ .name = "clj_zig_library" });
+    if (builtin.object_format == .elf) @export(&@import("memset.zig").memset, .{ .name = "memset", .visibility = .hidden });
     if (track_allocations) tracker.captureMalloc();
     _ = unit;
 }

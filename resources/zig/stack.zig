@@ -21,6 +21,7 @@ pub inline fn bounds() Bounds {
 }
 
 noinline fn askSystem() Bounds {
+    @setRuntimeSafety(false);
     var stack: Bounds = .{};
     switch (builtin.os.tag) {
         .windows => GetCurrentThreadStackLimits(&stack.low, &stack.high),
@@ -29,7 +30,7 @@ noinline fn askSystem() Bounds {
             stack.low = stack.high -% pthread_get_stacksize_np(pthread_self());
         },
         else => {
-            var attributes = std.mem.zeroes(std.c.pthread_attr_t);
+            var attributes: std.c.pthread_attr_t = undefined;
             if (pthread_getattr_np(pthread_self(), &attributes) != 0) return stack;
             _ = pthread_attr_getstack(&attributes, &stack.low, &stack.high);
             _ = std.c.pthread_attr_destroy(&attributes);

@@ -22,7 +22,7 @@ threadlocal var buffer: [1024]u8 = undefined;
 threadlocal var writer: Io.File.Writer = undefined;
 
 /// Writes as much as the system takes: there is nowhere to report a failure.
-pub fn write(bytes: []const u8) void {
+pub noinline fn write(bytes: []const u8) void {
     @setRuntimeSafety(false);
     var rest = bytes;
     while (rest.len > 0) {
@@ -42,23 +42,38 @@ fn unavailable() noreturn {
 }
 
 fn lock(_: ?*anyopaque, _: ?Io.Terminal.Mode) Io.Cancelable!Io.LockedStderr {
-    writer.interface = .{ .vtable = &.{ .drain = drain }, .buffer = &buffer };
+    writer.interface = .{ .vtable = &.{ .drain = drain, .flush = flush, .rebase = rebase }, .buffer = &buffer };
     return .{ .file_writer = &writer, .terminal_mode = .no_color };
 }
 
 fn unlock(_: ?*anyopaque) void {
-    write(writer.interface.buffered());
-    writer.interface.end = 0;
+    empty(&writer.interface);
 }
 
 fn swapCancelProtection(_: ?*anyopaque, new: Io.CancelProtection) Io.CancelProtection {
     return new;
 }
 
-fn drain(w: *Io.Writer, data: []const []const u8, splat: usize) Io.Writer.Error!usize {
-    write(w.buffered());
+fn empty(w: *Io.Writer) void {
+    @setRuntimeSafety(false);
+    write(w.buffer[0..w.end]);
     w.end = 0;
-    for (data[0 .. data.len - 1]) |bytes| write(bytes);
-    for (0..splat) |_| write(data[data.len - 1]);
-    return Io.Writer.countSplat(data, splat);
+}
+
+fn flush(w: *Io.Writer) Io.Writer.Error!void {
+    empty(w);
+}
+
+fn rebase(w: *Io.Writer, preserve: usize, capacity: usize) Io.Writer.Error!void {
+    if (preserve > 0 or capacity > w.buffer.len) return error.WriteFailed;
+    empty(w);
+}
+
+/// Takes the first piece alone, as a drain may.
+fn drain(w: *Io.Writer, data: []const []const u8, splat: usize) Io.Writer.Error!usize {
+    @setRuntimeSafety(false);
+    empty(w);
+    if (data.len == 1 and splat == 0) return 0;
+    write(data[0]);
+    return data[0].len;
 }

@@ -6,6 +6,7 @@ test {
     _ = @import("fault.zig");
     _ = @import("guard.zig");
     _ = @import("handle.zig");
+    _ = @import("memset.zig");
     _ = @import("stack.zig");
     _ = @import("tracker.zig");
     _ = @import("word.zig");

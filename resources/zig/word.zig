@@ -3,22 +3,22 @@
 
 const std = @import("std");
 
-pub fn from(comptime T: type, word: u64) T {
+pub inline fn from(comptime T: type, word: u64) T {
     @setRuntimeSafety(false);
     return switch (@typeInfo(T)) {
         .bool => @as(u8, @truncate(word)) != 0,
-        .@"enum" => |info| @enumFromInt(from(info.tag_type, word)),
+        .@"enum" => |info| @enumFromInt(@as(info.tag_type, @bitCast(@as(Bits(T), @truncate(word))))),
         .pointer, .optional => @ptrFromInt(@as(usize, @truncate(word))),
         else => @bitCast(@as(Bits(T), @truncate(word))),
     };
 }
 
-pub fn of(value: anytype) u64 {
+pub inline fn of(value: anytype) u64 {
     const T = @TypeOf(value);
     return switch (@typeInfo(T)) {
         .void => 0,
         .bool => @intFromBool(value),
-        .@"enum" => of(@intFromEnum(value)),
+        .@"enum" => @as(Bits(T), @bitCast(@intFromEnum(value))),
         .pointer, .optional => @intFromPtr(value),
         else => @as(Bits(T), @bitCast(value)),
     };

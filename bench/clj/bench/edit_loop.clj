@@ -48,13 +48,14 @@
   (let [classpath (str/trim (process/exec "bin/classpath"))
         java (str (io/file (System/getProperty "java.home") "bin" "java"))
         start #(process/exec java "--enable-native-access=ALL-UNNAMED" "-cp" classpath "clojure.main" %)
-        [bare plain printing] (medians 9 bare-build #(redefine "") #(redefine "std.debug.print(\"{d}\\n\", .{a});"))
+        [bare plain printing] (medians 15 bare-build #(redefine "") #(redefine "std.debug.print(\"{d}\\n\", .{a});"))
         [nothing one forty] [(write! "nothing.clj" "nil") (program 1) (program 40)]
         cold (millis #(start forty))
-        [clojure warm-one warm-forty] (medians 9 #(start nothing) #(start one) #(start forty))]
+        [clojure with-macro warm-one warm-forty] (medians 7 #(start nothing) #(start (write! "macro.clj" "(defn f [])")) #(start one) #(start forty))]
     [["redefine, against bare zig build-lib" plain bare]
      ["the same with std.debug.print" printing bare]
      ["start, define cached and call, against clojure.main" warm-one clojure]
+     ["the same, against clojure.main with one defn" warm-one with-macro]
      ["each further cached definition" (/ (- warm-forty warm-one) 39) nil]
      ["start and load 40 functions, warm" warm-forty nil]
      ["the same, cold, against 40 redefinitions" cold (* 40 plain)]]))

@@ -50,7 +50,8 @@ public class Duel {
 
   private static MethodHandle rival(int index) {
     try {
-      return MethodHandles.lookup().bind(INPUTS, NAMES.get(index), MethodType.methodType(Object.class));
+      return MethodHandles.lookup()
+          .bind(INPUTS, NAMES.get(index), MethodType.methodType(Object.class));
     } catch (ReflectiveOperationException e) {
       throw new LinkageError(NAMES.get(index), e);
     }

@@ -17,7 +17,10 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** Runs the benchmarks and prints one Markdown table. Arguments choose rows by name, or {@code edit}. */
+/**
+ * Runs the benchmarks and prints one Markdown table. Arguments choose rows by name, or {@code
+ * edit}.
+ */
 public final class Report {
   private static final int WARM_UP_ROUNDS = 10;
   private static final int ROUNDS = 15;
@@ -36,7 +39,13 @@ public final class Report {
           call("loop", "the same, 1,000 times in a loop"),
           withJna("enum", "an enum to an enum"),
           withJna("bare", "a bare handle argument"),
-          new Row("owned", "an owned handle argument", Calls.class, "ownedOurs", "bareFloor", "bareJna"),
+          new Row(
+              "owned",
+              "an owned handle argument",
+              Calls.class,
+              "ownedOurs",
+              "bareFloor",
+              "bareJna"),
           withJna("structs", "two structs to a struct"),
           withJna("string", "a 33-byte string in and out"),
           call("record", "an owned record: enum, string, bytes"),
@@ -49,7 +58,8 @@ public final class Report {
           call("structsIn", "1,000 structs in"),
           call("structsOut", "1,000 structs out"),
           call("stream", "a stream of 10^6"),
-          new Row("batched", "the same, with read-ahead", Calls.class, "batchedOurs", "streamFloor"),
+          new Row(
+              "batched", "the same, with read-ahead", Calls.class, "batchedOurs", "streamFloor"),
           call("callback", "1,000 callbacks"),
           kernel("dot", "a dot product of 10^4; Java, Clojure"),
           kernel("scan", "counting a byte in 10^6; Java, Clojure"),
@@ -73,7 +83,10 @@ public final class Report {
     if (chosen.isEmpty() || chosen.contains("edit")) {
       for (Object row : (Iterable<?>) Clj.fn("bench.edit-loop/rows").invoke()) {
         double ours = (Double) RT.nth(row, 1) * 1e6;
-        String against = RT.nth(row, 2) instanceof Double millis ? time(millis * 1e6) + " | " + ratio(ours / 1e6 / millis) : " | ";
+        String against =
+            RT.nth(row, 2) instanceof Double millis
+                ? time(millis * 1e6) + " | " + ratio(ours / 1e6 / millis)
+                : " | ";
         System.out.printf("| %s | %s | %s | | | |%n", RT.nth(row, 0), time(ours), against);
       }
     }
@@ -113,16 +126,25 @@ public final class Report {
   private static Object valueOf(Object inputs, String method) throws ReflectiveOperationException {
     Object value = inputs.getClass().getMethod(method).invoke(inputs);
     Object bytes = RT.keyword(null, "bytes");
-    return RT.get(value, bytes) == null ? value : RT.assoc(value, bytes, RT.seq(RT.get(value, bytes)));
+    return RT.get(value, bytes) == null
+        ? value
+        : RT.assoc(value, bytes, RT.seq(RT.get(value, bytes)));
   }
 
   private static List<IterationResult> run(Row row) throws RunnerException {
     String heap = row.inputs() == Scaling.class ? "3g" : "256m";
-    List<String> jvm = new ArrayList<>(List.of("-Xms" + heap, "-Xmx" + heap, "-XX:+AlwaysPreTouch", "-XX:+UseTransparentHugePages"));
+    List<String> jvm =
+        new ArrayList<>(
+            List.of(
+                "-Xms" + heap,
+                "-Xmx" + heap,
+                "-XX:+AlwaysPreTouch",
+                "-XX:+UseTransparentHugePages"));
     jvm.add("--enable-native-access=ALL-UNNAMED");
     jvm.add("-Dsun.misc.unsafe.memory.access=allow");
     jvm.add("-Dbench.floor=" + System.getProperty("bench.floor"));
-    jvm.add("-D" + Duel.PROPERTY + "=" + row.inputs().getName() + " " + String.join(" ", row.rivals()));
+    jvm.add(
+        "-D" + Duel.PROPERTY + "=" + row.inputs().getName() + " " + String.join(" ", row.rivals()));
     OptionsBuilder options = new OptionsBuilder();
     options
         .mode(Mode.AverageTime)
@@ -136,14 +158,16 @@ public final class Report {
         .jvmArgs(jvm.toArray(String[]::new))
         .shouldFailOnError(true)
         .verbosity(VerboseMode.SILENT);
-    return List.copyOf(new Runner(options.build()).runSingle().getAggregatedResult().getIterationResults());
+    return List.copyOf(
+        new Runner(options.build()).runSingle().getAggregatedResult().getIterationResults());
   }
 
   /** Each figure is the median over the rounds; the ratio is taken within each round. */
   private static void print(Row row, List<IterationResult> turns) {
     int rivals = row.rivals().size();
     IntToDoubleFunction nanos = turn -> turns.get(turn).getPrimaryResult().getScore();
-    IntToDoubleFunction bytes = turn -> turns.get(turn).getSecondaryResults().get("gc.alloc.rate.norm").getScore();
+    IntToDoubleFunction bytes =
+        turn -> turns.get(turn).getSecondaryResults().get("gc.alloc.rate.norm").getScore();
     System.out.printf(
         Locale.ROOT,
         "| %s | %s | %s | %s | %s | %,.0f | %,.0f |%n",
@@ -157,7 +181,10 @@ public final class Report {
   }
 
   private static double median(IntToDoubleFunction ofTurn, int rival, int rivals) {
-    return IntStream.range(0, ROUNDS).mapToDouble(round -> ofTurn.applyAsDouble(round * rivals + rival)).sorted().toArray()[ROUNDS / 2];
+    return IntStream.range(0, ROUNDS)
+        .mapToDouble(round -> ofTurn.applyAsDouble(round * rivals + rival))
+        .sorted()
+        .toArray()[ROUNDS / 2];
   }
 
   private static String ratio(double ratio) {
@@ -166,6 +193,7 @@ public final class Report {
 
   private static String time(double nanos) {
     int unit = nanos < 1e3 ? 0 : nanos < 1e6 ? 1 : 2;
-    return String.format(Locale.ROOT, "%.1f %s", nanos / Math.pow(1e3, unit), List.of("ns", "µs", "ms").get(unit));
+    return String.format(
+        Locale.ROOT, "%.1f %s", nanos / Math.pow(1e3, unit), List.of("ns", "µs", "ms").get(unit));
   }
 }

@@ -24,6 +24,7 @@ final class ZigRuntime {
           "heap.zig",
           "library.zig",
           "lock.zig",
+          "memset.zig",
           "outbox.zig",
           "panic.zig",
           "raw.zig",

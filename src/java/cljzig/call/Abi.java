@@ -16,15 +16,6 @@ final class Abi {
     private Library() {}
   }
 
-  /** {@code callback.zig}: a {@code Target}. */
-  static final class Target {
-    static final int UPCALL = 0;
-    static final int TOKEN = 8;
-    static final int SIZE = 16;
-
-    private Target() {}
-  }
-
   /** {@code call.zig}, and the chunks of {@code arena.zig}. */
   static final class Call {
     static final int LENDING = 0;

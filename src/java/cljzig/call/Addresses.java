@@ -4,7 +4,6 @@ import java.util.Arrays;
 
 /** Sorts addresses in linear time. */
 final class Addresses {
-  private static final int FEW = 16;
   private static final int DIGIT_BITS = 11;
   private static final int RADIX = 1 << DIGIT_BITS;
 
@@ -12,24 +11,10 @@ final class Addresses {
 
   /** Sorts the first {@code count} values, which are not negative. */
   static void sort(long[] values, int count) {
-    if (count < FEW) {
-      insertionSort(values, count);
-    } else if (count < RADIX) {
+    if (count < RADIX) {
       Arrays.sort(values, 0, count);
     } else {
       radixSort(values, count);
-    }
-  }
-
-  /** Most results have a buffer or two, for which the JDK's sort takes longer to start. */
-  private static void insertionSort(long[] values, int count) {
-    for (int i = 1; i < count; i++) {
-      long value = values[i];
-      int at = i;
-      for (; at > 0 && values[at - 1] > value; at--) {
-        values[at] = values[at - 1];
-      }
-      values[at] = value;
     }
   }
 

@@ -90,7 +90,9 @@ public final class Arguments {
 
     private @Nullable MemorySegment inPlace(Object value) {
       if (elements.isMatchingArray(value)) {
-        return critical && elements.primitives() != null ? elements.primitives().inPlace(value) : null;
+        return critical && elements.primitives() != null
+            ? elements.primitives().inPlace(value)
+            : null;
       }
       return Lent.isOne(value) ? lent.segment(value) : null;
     }

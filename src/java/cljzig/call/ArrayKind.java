@@ -8,7 +8,7 @@ import java.lang.reflect.Array;
 import org.jspecify.annotations.Nullable;
 
 /** One class of primitive array, and the bulk copies to and from it. */
-record ArrayKind(Class<?> arrayClass, ValueLayout layout) {
+record ArrayKind(Class<?> arrayClass, Class<?> component, ValueLayout layout) {
   /** Null for elements that no primitive array holds. */
   static @Nullable ArrayKind of(Type element) {
     Class<?> type = PrimitiveArrays.classOf(element);
@@ -23,7 +23,7 @@ record ArrayKind(Class<?> arrayClass, ValueLayout layout) {
           case "double" -> ValueLayout.JAVA_DOUBLE_UNALIGNED;
           default -> null;
         };
-    return layout == null ? null : new ArrayKind(type, layout);
+    return layout == null ? null : new ArrayKind(type, layout.carrier(), layout);
   }
 
   /** The array in place, or null for a {@code boolean[]}, which no segment can cover. */
@@ -53,7 +53,7 @@ record ArrayKind(Class<?> arrayClass, ValueLayout layout) {
   }
 
   Object read(long address, int count) {
-    Object array = Array.newInstance(arrayClass.componentType(), count);
+    Object array = Array.newInstance(component, count);
     if (count > 0) {
       readInto(array, count, address);
     }

@@ -1,6 +1,5 @@
 package cljzig.call;
 
-import java.util.Collections;
 import static java.lang.invoke.MethodHandles.collectArguments;
 import static java.lang.invoke.MethodHandles.dropArguments;
 import static java.lang.invoke.MethodHandles.filterArguments;
@@ -21,6 +20,7 @@ import java.lang.foreign.ValueLayout;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodType;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -76,7 +76,10 @@ public final class Binder {
     Callee callee = Callee.load(spec, library, lines);
     Binder binder = new Binder(callee, false);
     MethodHandle call = binder.compose(arguments);
-    MethodHandle inPlace = binder.isCritical() && !binder.takesCall ? InPlaceArrays.test(binder.passed, arguments) : null;
+    MethodHandle inPlace =
+        binder.isCritical() && !binder.takesCall
+            ? InPlaceArrays.test(binder.passed, arguments)
+            : null;
     if (inPlace != null) {
       call = guardWithTest(inPlace, new Binder(callee, true).compose(arguments), call);
     }
@@ -161,7 +164,10 @@ public final class Binder {
     long free = takesCall ? callee.export("__free") : 0;
     Outcome outcome = new Outcome(callee, decoder(), free, callee.library().isTracked(), fallible);
     inputs.addAll(Collections.nCopies(trailing.size() + 2, MEMORY));
-    return collectArguments(Handles.bound(outcome, "decode"), 0, collectArguments(Handles.bound(outcome, "settle"), 0, fed));
+    return collectArguments(
+        Handles.bound(outcome, "decode"),
+        0,
+        collectArguments(Handles.bound(outcome, "settle"), 0, fed));
   }
 
   private Outcome.Decoder decoder() {

@@ -16,9 +16,7 @@ final class C {
   @SuppressWarnings("restricted")
   private static final MethodHandle CALL =
       Linker.nativeLinker()
-          .downcallHandle(
-              FunctionDescriptor.of(
-                  JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG));
+          .downcallHandle(FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG));
 
   private static final long MALLOC = standard("malloc");
   private static final long FREE = standard("free");

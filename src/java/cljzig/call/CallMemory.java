@@ -1,8 +1,8 @@
 package cljzig.call;
 
-import clojure.lang.Symbol;
-import clojure.lang.Keyword;
 import cljzig.layout.Layouts;
+import clojure.lang.Keyword;
+import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -185,6 +185,10 @@ final class CallMemory {
     extras().origin = origin;
   }
 
+  boolean isInBlock(long address) {
+    return Long.compareUnsigned(address - block, blockBytes) < 0;
+  }
+
   /** Whether the address is the call's own, on either side. Its {@code Call} must have begun. */
   boolean contains(long address) {
     long chunk = Memory.word(block + Abi.Call.CHUNKS);
@@ -193,7 +197,7 @@ final class CallMemory {
         return true;
       }
     }
-    if (Long.compareUnsigned(address - block, blockBytes) < 0) {
+    if (isInBlock(address)) {
       return true;
     }
     for (int i = 0; extras != null && i < extras.chunks.length; i += 2) {

@@ -10,10 +10,7 @@ import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -24,14 +21,28 @@ import org.jspecify.annotations.Nullable;
  */
 record Callback(MemorySegment stub) implements Writer {
   /** It holds the stub, which so outlives the call even if the function is redefined meanwhile. */
-  private record Bound(Callback callback, IFn fn, CallMemory memory) {}
+  record Bound(long token, Callback callback, IFn fn, CallMemory memory) {}
 
-  /** The callbacks of this thread's running calls. A token is a position here. */
-  private static final ThreadLocal<ArrayList<Bound>> BOUND = ThreadLocal.withInitial(ArrayList::new);
+  record Shape(Symbol function, List<Reader> parameters, Writer result) {}
+
+  /** What the stub calls. */
+  interface Target {
+    /** Returns zero, or one if the callback failed. Nothing may be thrown into native frames. */
+    long run(long token, long arguments, long result);
+  }
+
+  /** The callbacks of this thread's running calls. */
+  private static final ThreadLocal<ArrayList<Bound>> BOUND =
+      ThreadLocal.withInitial(ArrayList::new);
+
+  /** The latest of any thread, which spares most upcalls the thread-local. A miss is harmless. */
+  private static @Nullable Bound latest;
 
   @SuppressWarnings("restricted")
   static Callback of(Symbol function, List<Reader> parameters, Writer result) {
-    MethodHandle upcall = Handles.bound(new Upcall(function, invoker(function, parameters), result), "run");
+    Object target =
+        Handles.copyOf(Upcall.class, new Shape(function, List.copyOf(parameters), result));
+    MethodHandle upcall = Handles.method(Target.class, "run").bindTo(target);
     FunctionDescriptor words = FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG);
     return new Callback(Linker.nativeLinker().upcallStub(upcall, words, Arena.ofAuto()));
   }
@@ -41,12 +52,13 @@ record Callback(MemorySegment stub) implements Writer {
     if (!(value instanceof IFn fn)) {
       throw Misfit.mismatch(value, Data.keyword("fn"), "a function");
     }
-    List<Bound> bound = BOUND.get();
-    long target = memory.allocate(Abi.Target.SIZE, Long.BYTES);
-    Memory.setWord(target + Abi.Target.UPCALL, stub.address());
-    Memory.setWord(target + Abi.Target.TOKEN, bound.size());
-    Memory.setWord(address, target);
-    bound.add(new Bound(this, fn, memory));
+    // The token is the address of a word that holds the stub, so no two live ones are equal.
+    long token = memory.allocate(Long.BYTES, Long.BYTES);
+    Memory.setWord(token, stub.address());
+    Memory.setWord(address, token);
+    Bound bound = new Bound(token, this, fn, memory);
+    BOUND.get().add(bound);
+    latest = bound;
     memory.unbindCallbackLater();
   }
 
@@ -56,56 +68,20 @@ record Callback(MemorySegment stub) implements Writer {
     for (int i = 0; i < count; i++) {
       bound.removeLast();
     }
+    latest = bound.isEmpty() ? null : bound.getLast();
   }
 
-  static @Nullable Throwable failureOf(long token) {
-    return BOUND.get().get((int) token).memory().callbackFailure();
+  static Bound bound(long token) {
+    Bound guess = latest;
+    return guess != null && guess.token() == token ? guess : search(token);
   }
 
-  /** {@code (IFn, long arguments)Object}, which reads each argument and calls the function. */
-  private static MethodHandle invoker(Symbol function, List<Reader> parameters) {
-    MethodHandle[] readers = new MethodHandle[parameters.size()];
-    Arrays.setAll(readers, i -> Handles.bound(new Argument(function, i, parameters.get(i)), "read"));
-    int[] order = new int[readers.length + 1];
-    Arrays.fill(order, 1, order.length, 1);
-    try {
-      MethodHandle invoke = MethodHandles.publicLookup().findVirtual(IFn.class, "invoke", MethodType.genericMethodType(readers.length));
-      return MethodHandles.permuteArguments(
-          MethodHandles.filterArguments(invoke, 1, readers), MethodType.methodType(Object.class, IFn.class, long.class), order);
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError("IFn.invoke", e);
+  private static Bound search(long token) {
+    List<Bound> bound = BOUND.get();
+    int index = bound.size() - 1;
+    while (bound.get(index).token() != token) {
+      index--;
     }
-  }
-
-  record Argument(Symbol function, int index, Reader reader) {
-    @Nullable Object read(long arguments) {
-      try {
-        return reader.read(Memory.word(arguments + (long) index * Long.BYTES), 0);
-      } catch (Misfit misfit) {
-        throw misfit.in(function, "Argument " + (index + 1) + " of a callback");
-      }
-    }
-  }
-
-  record Upcall(Symbol function, MethodHandle invoker, Writer result) {
-    /** Returns zero, or one if the callback failed. Nothing may be thrown into native frames. */
-    long run(long token, long arguments, long address) {
-      Bound bound = BOUND.get().get((int) token);
-      CallMemory memory = bound.memory();
-      if (memory.callbackFailure() != null) {
-        return 1;
-      }
-      try {
-        result.write((Object) invoker.invokeExact(bound.fn(), arguments), address, memory);
-        return 0;
-      } catch (Throwable t) {
-        fail(t, memory);
-        return 1;
-      }
-    }
-
-    private void fail(Throwable thrown, CallMemory memory) {
-      memory.failCallback(thrown instanceof Misfit misfit ? misfit.in(function, "The result of a callback") : thrown);
-    }
+    return bound.get(index);
   }
 }

@@ -81,7 +81,8 @@ record Callee(Spec spec, Symbol name, NativeLibrary library, String prefix, @Nul
                           + " std.heap.c_allocator, or from an :arena"),
                   fault.message())
               .inResult(name);
-      case CALLBACK_THREW -> Objects.requireNonNull(Callback.failureOf(fault.value()));
+      case CALLBACK_THREW ->
+          Objects.requireNonNull(Callback.bound(fault.value()).memory().callbackFailure());
       case CALLBACK_MISUSED ->
           located(
                   fault,

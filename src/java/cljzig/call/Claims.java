@@ -11,6 +11,8 @@ final class Claims {
   /** No {@code malloc} returns an address that is less aligned. */
   private static final int MALLOC_ALIGNMENT = 8;
 
+  private static final int FEW = 8;
+
   private final CallMemory memory;
   private final boolean tracked;
   private final long list;
@@ -37,14 +39,44 @@ final class Claims {
     return claims.foreign;
   }
 
-  /** Whether the call has left anything to check or to free. */
-  static boolean anyIn(CallMemory memory) {
+  /**
+   * The usual case, in few steps: nothing is amiss, and a few claims are all to be freed as they
+   * stand. If so, this has the memory free them.
+   */
+  static boolean settleIfRoutine(CallMemory memory, long free) {
     long call = memory.call();
-    return (Memory.word(call + Abi.Call.PROBLEM)
-            | Memory.word(call + Abi.Call.CLAIM_COUNT)
+    long count = Memory.word(call + Abi.Call.CLAIM_COUNT);
+    long unusual =
+        Memory.word(call + Abi.Call.PROBLEM)
             | Memory.word(call + Abi.Call.CLEANUP)
-            | Memory.word(call + Abi.Call.CHUNKS))
-        != 0;
+            | Memory.word(call + Abi.Call.CHUNKS);
+    if (unusual != 0 || count > FEW) {
+      return false;
+    }
+    long list = Memory.word(call + Abi.Call.CLAIMS);
+    for (int i = 0; i < count; i++) {
+      long address = field(list, i, Abi.Call.CLAIM_ADDRESS);
+      long end = address + field(list, i, Abi.Call.CLAIM_BYTES);
+      if (end == address
+          || !isFromMalloc(address, false)
+          || memory.isInBlock(address)
+          || Images.isStatic(address)
+          || overlaps(list, i, address, end)) {
+        return false;
+      }
+    }
+    memory.freeResultLater(count == 0 ? 0 : free);
+    return true;
+  }
+
+  private static boolean overlaps(long list, int count, long start, long end) {
+    for (int i = 0; i < count; i++) {
+      long other = field(list, i, Abi.Call.CLAIM_ADDRESS);
+      if (other < end && start < other + field(list, i, Abi.Call.CLAIM_BYTES)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** For certain if the library is tracked, and otherwise as far as the address tells. */
@@ -80,8 +112,8 @@ final class Claims {
     long[] ends = new long[count];
     int candidates = 0;
     for (int i = 0; i < count; i++) {
-      long address = field(i, Abi.Call.CLAIM_ADDRESS);
-      long bytes = field(i, Abi.Call.CLAIM_BYTES);
+      long address = field(list, i, Abi.Call.CLAIM_ADDRESS);
+      long bytes = field(list, i, Abi.Call.CLAIM_BYTES);
       // With a corrupt length the address is in doubt too, unless the tracker vouches for it.
       if (!memory.contains(address) && (bytes > 0 || (tracked && Tracker.knows(address)))) {
         starts[candidates] = address;
@@ -113,13 +145,13 @@ final class Claims {
 
   private Misfit foreignAt(long address, int count) {
     int index = 0;
-    while (index < count - 1 && field(index, Abi.Call.CLAIM_ADDRESS) != address) {
+    while (index < count - 1 && field(list, index, Abi.Call.CLAIM_ADDRESS) != address) {
       index++;
     }
-    return atSite(foreign(), Memory.terminatedString(field(index, Abi.Call.CLAIM_SITE)));
+    return atSite(foreign(), Memory.terminatedString(field(list, index, Abi.Call.CLAIM_SITE)));
   }
 
-  private long field(int index, int offset) {
+  private static long field(long list, int index, int offset) {
     return Memory.word(list + (long) index * Abi.Call.CLAIM_SIZE + offset);
   }
 }

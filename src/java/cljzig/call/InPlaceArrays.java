@@ -10,7 +10,9 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The short way for a critical function: given arrays for all its slices, it needs no call memory. */
+/**
+ * The short way for a critical function: given arrays for all its slices, it needs no call memory.
+ */
 record InPlaceArrays(ArrayKind kind, long stride) {
 
   /** Tests the Clojure arguments for that. Null if it could never hold, or would not matter. */
@@ -24,7 +26,8 @@ record InPlaceArrays(ArrayKind kind, long stride) {
         if (arrays == null || !(parameter.source() instanceof Spec.Source.Argument(int index))) {
           return null;
         }
-        MethodHandle one = MethodHandles.permuteArguments(Handles.bound(arrays, "matches"), type, index);
+        MethodHandle one =
+            MethodHandles.permuteArguments(Handles.bound(arrays, "matches"), type, index);
         all = all == null ? one : MethodHandles.guardWithTest(one, all, never);
       }
     }
@@ -46,6 +49,8 @@ record InPlaceArrays(ArrayKind kind, long stride) {
 
   private static @Nullable InPlaceArrays of(Type.Slice slice) {
     ArrayKind kind = ArrayKind.of(slice.element());
-    return kind == null || kind.arrayClass() == boolean[].class ? null : new InPlaceArrays(kind, kind.layout().byteSize());
+    return kind == null || kind.arrayClass() == boolean[].class
+        ? null
+        : new InPlaceArrays(kind, kind.layout().byteSize());
   }
 }

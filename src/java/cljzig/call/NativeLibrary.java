@@ -4,9 +4,7 @@ import cljzig.debug.DebugInfo;
 import cljzig.debug.SourceLine;
 import cljzig.foreign.Libraries;
 import clojure.lang.Symbol;
-import java.lang.foreign.Arena;
 import java.lang.foreign.SymbolLookup;
-import java.lang.invoke.VarHandle;
 import java.lang.ref.SoftReference;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -84,7 +82,8 @@ final class NativeLibrary {
 
   private void join() {
     if (isTracked()) {
-      Memory.setWord(record + Abi.Library.TRACKER, Tracker.adopt(Memory.word(record + Abi.Library.TRACKER)));
+      Memory.setWord(
+          record + Abi.Library.TRACKER, Tracker.adopt(Memory.word(record + Abi.Library.TRACKER)));
     }
     Images.forget();
   }

@@ -69,7 +69,9 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
       CallMemory memory = CallMemory.acquire();
       try {
         long request = puller.request(memory);
-        return puller.step() == null ? inBatches(f, start, request, memory) : oneByOne(f, start, request, memory);
+        return puller.step() == null
+            ? inBatches(f, start, request, memory)
+            : oneByOne(f, start, request, memory);
       } finally {
         memory.release();
       }

@@ -62,7 +62,10 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boole
 
   /** Returns the word of the result, which is then fit to read. Any failure is thrown. */
   long settle(long word, CallMemory memory) {
-    boolean routine = !Fault.isOne(word) && !memory.hasExtras() && (free == 0 || !Claims.anyIn(memory));
+    boolean routine =
+        !Fault.isOne(word)
+            && !memory.hasExtras()
+            && (free == 0 || (!tracked && Claims.settleIfRoutine(memory, free)));
     return routine ? word : settleFully(word, memory);
   }
 
@@ -81,13 +84,15 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boole
     boolean failed = fault != null && fault.kind() != Fault.Kind.VALUE;
     long value = fault == null ? word : fault.value();
     Misfit foreign = null;
-    if (free != 0 && Claims.anyIn(memory)) {
+    if (free != 0) {
       memory.freeResultLater(free);
       foreign = Claims.settle(memory, tracked);
     }
     Throwable trouble = trouble(memory);
     if (trouble != null) {
-      if (!failed && decoder instanceof OfWord && decode(value, memory) instanceof OwnedHandle unclaimed) {
+      if (!failed
+          && decoder instanceof OfWord
+          && decode(value, memory) instanceof OwnedHandle unclaimed) {
         unclaimed.close();
       }
       throw Handles.rethrow(trouble);

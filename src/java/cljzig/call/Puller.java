@@ -2,7 +2,6 @@ package cljzig.call;
 
 import cljzig.contract.Type;
 import cljzig.layout.Layouts;
-import cljzig.layout.Passing;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -52,7 +51,9 @@ record Puller(
     return stream;
   }
 
-  /** Makes room for the elements as the memory's result, and returns the request to {@link #pull}. */
+  /**
+   * Makes room for the elements as the memory's result, and returns the request to {@link #pull}.
+   */
   long request(CallMemory memory) {
     long request = memory.allocate(Abi.Batch.SIZE, Long.BYTES);
     Memory.setWord(request + Abi.Batch.START, memory.allocateResult(stride * batch, alignment));
@@ -77,7 +78,7 @@ record Puller(
     try {
       callee.unseal(C.call(close, iterator));
     } finally {
-      
+
       arguments.release();
     }
   }

@@ -1,7 +1,6 @@
 package cljzig.call;
 
 import cljzig.contract.Data;
-import cljzig.layout.Layouts;
 import clojure.lang.IPersistentVector;
 import clojure.lang.Keyword;
 import clojure.lang.Symbol;

@@ -117,7 +117,8 @@ final class Writers {
   }
 
   private Writer callback(Type.Callback callback) {
-    List<Reader> parameters = callback.parameters().stream().map(readers::callbackArgument).toList();
+    List<Reader> parameters =
+        callback.parameters().stream().map(readers::callbackArgument).toList();
     return Callback.of(
         callee.name(),
         parameters,

@@ -68,7 +68,8 @@ final class BodyWrapper extends Wrapper {
       case ADDRESS -> codec(index) + ".load(&" + pointer + ", __call)";
       case SPAN -> {
         String span = "&.{ .ptr = " + pointer + ", .len = " + local(index, "len") + " }";
-        yield codec(index) + (Passing.isLendable(type) ? ".view(" + span + ")" : ".load(" + span + ", __call)");
+        yield codec(index)
+            + (Passing.isLendable(type) ? ".view(" + span + ")" : ".load(" + span + ", __call)");
       }
       case REFERENCE -> "__rt.codec.loadAt(" + codec(index) + ", " + pointer + ", __call)";
       case NONE -> "__call.arena.allocator()";

@@ -111,8 +111,7 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     String iterator = ZigTypes.value(stream);
     export(
         "__next",
-        "__iterator: usize, __batch: *__rt.stream.Batch, __call: *__rt.Call)"
-            + " u64",
+        "__iterator: usize, __batch: *__rt.stream.Batch, __call: *__rt.Call)" + " u64",
         "return __rt.stream.pull("
             + ZigTypes.codec(element)
             + ", "

@@ -10,9 +10,6 @@ import java.util.List;
 
 /** Turns type forms into types, and refuses those that make no sense where they stand. */
 public final class Resolver {
-  /** The most that a Clojure function takes one by one. */
-  private static final int MAX_CALLBACK_PARAMETERS = 20;
-
   private final Symbol namespace;
   private final DeclaredTypes declared;
 
@@ -286,9 +283,6 @@ public final class Resolver {
   private Type callback(TypeForm.Function form, Place place) {
     if (!place.isWhole(Role.PARAMETER)) {
       throw refusal(place.code("unsupported-callback"), form, "can only be a whole parameter");
-    }
-    if (form.parameters().size() > MAX_CALLBACK_PARAMETERS) {
-      throw refusal("unsupported-callback", form, "has over " + MAX_CALLBACK_PARAMETERS + " parameters");
     }
     List<Type> parameters = new ArrayList<>();
     for (TypeForm parameter : form.parameters()) {

@@ -58,11 +58,15 @@ record Compilation(Plan.Reading reading, byte[] library) {
             .with("var", spec.qualifiedName())
             .with("signature", spec.signature())
             .with("zig/source-path", source.toString())
-            .with("zig/stderr", diagnostics.text())
+            .with("zig/stderr", diagnostics.text().isBlank() ? crashed(result) : diagnostics.text())
             .with("zig/exit-code", (long) result.exitCode());
     Position first = diagnostics.first() == null ? form : diagnostics.first();
     blame(failure, plan, result.stderr());
     return Explanation.explained(first.addTo(failure).build());
+  }
+
+  private static String crashed(ZigBuild.Result result) {
+    return "Zig crashed or was killed, with exit code " + result.exitCode() + " and no message.";
   }
 
   private static void blame(Failure failure, Plan plan, String stderr) {
