@@ -22,14 +22,19 @@ pub const Call = extern struct {
     problem_site: [*:0]const u8,
     claims: [*]Claim,
     claim_count: usize,
-    /// A raw file's own `__free`, if this result needs it.
-    cleanup: ?*const fn (usize, usize) callconv(.c) void,
+    /// Calls a raw file's own `__free`, if this result needs it, and returns the guard's word.
+    cleanup: ?*const fn (usize, usize) callconv(.c) u64,
     arena: Arena,
     cleanup_arguments: [2]usize,
     claim_capacity: usize,
     has_callbacks: bool,
+    is_loading: bool,
+    loads: ?*Load,
     first_claims: [8]Claim,
-    first_chunk: [3784]u8,
+    first_chunk: [3776]u8,
+
+    /// Elements of an argument that are still to be converted from the wire.
+    pub const Load = struct { next: ?*Load = null, run: *const fn (*const Load, *Call) void, from: usize, to: usize, count: usize };
 
     comptime {
         if (@sizeOf(usize) == 8) std.debug.assert(@sizeOf(Call) == 4096);
@@ -43,10 +48,30 @@ pub const Call = extern struct {
         call.cleanup = null;
         call.arena = .over(&call.first_chunk);
         call.has_callbacks = false;
+        call.is_loading = false;
     }
 
     pub fn end(call: *Call) void {
         if (call.has_callbacks) callback.unbind(call);
+    }
+
+    /// Queues the elements, so that the depth of a value costs no stack. The outermost use does all.
+    pub fn loadInTurn(call: *Call, load: Load) void {
+        if (call.is_loading) {
+            const queued = &call.arena.many(Load, 1)[0];
+            queued.* = load;
+            queued.next = call.loads;
+            call.loads = queued;
+            return;
+        }
+        call.is_loading = true;
+        call.loads = null;
+        load.run(&load, call);
+        while (call.loads) |queued| {
+            call.loads = queued.next;
+            queued.run(queued, call);
+        }
+        call.is_loading = false;
     }
 
     pub fn spoil(call: *Call, problem: fault.Kind, site: [*:0]const u8) void {
@@ -71,10 +96,10 @@ pub const Call = extern struct {
     }
 
     /// The body of every `<symbol>__free`, which runs after the JVM has copied the result.
-    pub fn free(call: *Call) void {
+    pub fn free(call: *Call) u64 {
         @setRuntimeSafety(false);
         for (call.claims[0..call.claim_count]) |entry| std.c.free(@ptrFromInt(entry.address));
-        if (call.cleanup) |cleanup| cleanup(call.cleanup_arguments[0], call.cleanup_arguments[1]);
         call.arena.deinit();
+        return if (call.cleanup) |cleanup| cleanup(call.cleanup_arguments[0], call.cleanup_arguments[1]) else 0;
     }
 };

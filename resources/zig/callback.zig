@@ -25,8 +25,9 @@ const Binding = struct {
     previous: ?*Binding,
     call: *Call,
     token: Token,
-    /// Identifies the thunk, and is set when that is called from a thread with no call.
-    misused: *std.atomic.Value(bool),
+    /// Identifies the thunk, and counts how often that is called from a thread with no call.
+    misuses: *std.atomic.Value(usize),
+    misuses_before: usize,
 };
 
 /// The callbacks of this thread's running calls, the newest first.
@@ -36,7 +37,7 @@ threadlocal var newest: ?*Binding = null;
 pub fn unbind(call: *Call) void {
     while (newest) |binding| : (newest = binding.previous) {
         if (binding.call != call) return;
-        if (binding.misused.load(.acquire)) call.spoil(.callback_misused, "");
+        if (binding.misuses.load(.acquire) != binding.misuses_before) call.spoil(.callback_misused, "");
     }
 }
 
@@ -52,7 +53,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
         const fallible = @typeInfo(Returned) == .error_union;
 
         var turn: std.atomic.Value(usize) = .init(0);
-        var misused: [thunk_count]std.atomic.Value(bool) = @splat(.init(false));
+        var misuses: [thunk_count]std.atomic.Value(usize) = @splat(.init(0));
 
         pub fn load(token: *const Wire, call: *Call) Value {
             const thunks = comptime all: {
@@ -61,18 +62,23 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
                 break :all all;
             };
             const index = turn.fetchAdd(1, .monotonic) % thunk_count;
-            misused[index].store(false, .monotonic);
             const binding = &call.arena.many(Binding, 1)[0];
-            binding.* = .{ .previous = newest, .call = call, .token = @ptrFromInt(token.*), .misused = &misused[index] };
+            binding.* = .{
+                .previous = newest,
+                .call = call,
+                .token = @ptrFromInt(token.*),
+                .misuses = &misuses[index],
+                .misuses_before = misuses[index].load(.monotonic),
+            };
             newest = binding;
             call.has_callbacks = true;
             return thunks[index];
         }
 
         pub noinline fn invoke(index: usize, arguments: anytype) Returned {
-            const binding = find(&misused[index]) orelse {
+            const binding = find(&misuses[index]) orelse {
                 if (guard.nearest() != null) fault.raise(.callback_misused, 0, "");
-                misused[index].store(true, .release);
+                _ = misuses[index].fetchAdd(1, .release);
                 return if (fallible) failure(Returned) else blank(Returned);
             };
             if (@frameAddress() -% stack.bounds().low < stack_for_upcall) fault.raise(.stack_exhausted, 0, "");
@@ -108,9 +114,9 @@ fn Wires(comptime codecs: []const type) type {
     return @Tuple(&types);
 }
 
-fn find(thunk: *std.atomic.Value(bool)) ?*const Binding {
+fn find(thunk: *std.atomic.Value(usize)) ?*const Binding {
     var binding = newest;
-    while (binding) |b| : (binding = b.previous) if (b.misused == thunk) return b;
+    while (binding) |b| : (binding = b.previous) if (b.misuses == thunk) return b;
     return null;
 }
 

@@ -251,9 +251,17 @@ pub fn assertLayout(comptime W: type, comptime size: usize, comptime offsets: []
 fn loadMany(comptime E: type, address: usize, count: usize, call: *Call) [*]E.Value {
     @setRuntimeSafety(false);
     if (E.plain) return @ptrFromInt(address);
-    const wires: [*]const E.Wire = @ptrFromInt(address);
     const values = call.arena.many(E.Value, count);
-    for (0..count) |i| values[i] = E.load(&wires[i], call);
+    const step = struct {
+        fn load(pending: *const Call.Load, c: *Call) void {
+            @setRuntimeSafety(false);
+            const from: [*]const E.Wire = @ptrFromInt(pending.from);
+            const to: [*]E.Value = @ptrFromInt(pending.to);
+            for (0..pending.count) |i| to[i] = E.load(&from[i], c);
+        }
+    };
+    const pending: Call.Load = .{ .run = step.load, .from = address, .to = @intFromPtr(values), .count = count };
+    if (@hasDecl(E, "recursive")) call.loadInTurn(pending) else step.load(&pending, call);
     return values;
 }
 

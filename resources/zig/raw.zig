@@ -2,6 +2,7 @@
 
 const Call = @import("call.zig").Call;
 const fault = @import("fault.zig");
+const guard = @import("guard.zig");
 
 /// The JVM looks these up and fills them in, so that a missing one is its error and not the linker's.
 pub const Exports = extern struct {
@@ -14,9 +15,17 @@ pub const Exports = extern struct {
     }
 
     /// Has the file's own `__free` called, once the result is copied.
-    pub fn freeLater(exports: *const Exports, call: *Call, address: usize, count: usize) void {
+    pub fn freeLater(comptime exports: *const Exports, call: *Call, address: usize, count: usize) void {
         if (address == 0) return;
-        call.cleanup = exports.free;
+        call.cleanup = struct {
+            fn guarded(a: usize, b: usize) callconv(.c) u64 {
+                return guard.run(release, .{ a, b }, null);
+            }
+            fn release(a: usize, b: usize) u64 {
+                exports.free.?(a, b);
+                return 0;
+            }
+        }.guarded;
         call.cleanup_arguments = .{ address, count };
     }
 

@@ -26,7 +26,7 @@
   [v]
   (when-let [{:keys [name params ret]} (inspect/spec v)]
     (->> [(str "### " name)
-          (str "```clojure\n" (apply list name (map :binding params)) "\n```")
+          (str "```clojure\n" (apply list name (map :binding (remove #(= :arena (:kind (:type %))) params))) "\n```")
           (:doc (meta v))
           (when (seq params) (parameter-table params))
           (str "**Returns:** `" (type-text ret) "`")]

@@ -1,10 +1,7 @@
 (ns clj-zig.template
   "Zig text for common function bodies. Each argument is inserted with `str`.
 
-  `defnz` needs a literal body, so splice the text in with a macro:
-
-      (defmacro defop [name op]
-        `(defnz ~name ~'[a :i64 b :i64 :ret :i64] ~(binary-op op 'a 'b)))"
+      (defnz add [a :i64 b :i64 :ret :i64] (binary-op '+ 'a 'b))"
   (:refer-clojure :exclude [comparator])
   (:require
    [clojure.string :as str]))

@@ -59,6 +59,18 @@
     (is (= 1 (push s 1))))
   (is (= :clj-zig/foreign-allocation (code (static true)))))
 
+(defnz despite [s [:handle Stack] f [:fn [] [:error-union anyerror :void]] :ret [:array 2 [:owned [:handle Stack]]]]
+  "f() catch {}; return .{ s, create() };")
+(defnz of-argument [xs [:slice :const :u64] :ret [:handle Stack]] "return @ptrCast(@constCast(xs.ptr));")
+
+(deftest a-result-that-is-not-delivered-has-its-new-handles-closed
+  (with-open [s (owned)]
+    (is (thrown? ArithmeticException (despite s #(/ 1 0))))
+    (is (= 1 (push s 1)))))
+
+(deftest a-handle-cannot-point-into-an-argument
+  (is (= :clj-zig/dangling-return (code (of-argument [1])))))
+
 (deftest a-refused-call-does-not-hold-its-handle
   (with-open [s (owned)]
     (is (= :clj-zig/type-mismatch (code (push s "x")) (code (sizes [s] 5))))))

@@ -82,6 +82,10 @@
     (is (re-find #"panic on a thread that is in no call from Clojure: lost" err))))
 
 (deftest a-raw-file-is-guarded-too
-  (let [dir (support/write! (support/temp-dir) {"raw.zig" "export fn less(x: u8) u8 { return x - 1; }"})]
+  (let [dir (support/write! (support/temp-dir) {"raw.zig" "export fn less(x: u8) u8 { return x - 1; }
+                                                          export fn text(address: *[*]const u8, len: *usize) void { address.* = \"a\"; len.* = 1; }
+                                                          export fn text__free(_: usize, _: usize) void { @panic(\"in free\"); }"})]
+    (is (= :zig/panic (code (support/evaluate (list 'defnz 'f [:ret :string] {:zig/file (str dir "/raw.zig") :zig/raw true :zig/symbol "text"})
+                                              '(f)))))
     (is (= :zig/panic (code (support/evaluate (list 'defnz 'f '[x :u8 :ret :u8] {:zig/file (str dir "/raw.zig") :zig/raw true :zig/symbol "less"})
                                               '(f 0)))))))

@@ -47,6 +47,7 @@
 
 (deftest floats-come-back-as-doubles
   (is (= [1.5 (double (float 0.1)) 0.25 ##Inf] [(through :f16 1.5) (through :f32 0.1) (through :f64 1/4) (through :f32 ##Inf)]))
+  (is (= 1.0009765625 (through :f16 1.0004882813)))
   (is (NaN? (through :f32 ##NaN))))
 
 (deftest narrow-values-are-right-in-every-mode

@@ -70,6 +70,14 @@
 (defnz same-value [v Value :ret Value] "return v;")
 (defnz same-node [n Node :ret Node] "return n;")
 
+(deftypez Bulky [data [:array 1024 :f64] children [:slice :const Bulky]])
+(defnz height {:zig/optimize :Debug} [root Bulky :ret :usize]
+  "var node = &root; var n: usize = 0; while (node.children.len > 0) : (n += 1) node = &node.children[0]; return n;")
+
+(deftest depth-costs-no-native-stack
+  (let [node #(hash-map :data (double-array 1024) :children %)]
+    (is (= 500 (on-stack 512 #(height (nth (iterate (comp node vector) (node [])) 500)))))))
+
 (deftest types-can-refer-to-each-other
   (let [table (nth (iterate #(vector :table [{:key "k" :value %}]) [:number 1.0]) 3)
         leaf {:id 2 :next nil :children []}

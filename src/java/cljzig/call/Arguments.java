@@ -75,14 +75,19 @@ public final class Arguments {
     Span span(@Nullable Object value, CallMemory memory) {
       try {
         MemorySegment inPlace = value == null ? null : inPlace(value);
+        MemorySegment start;
+        long count;
         if (inPlace != null && inPlace.byteSize() > 0) {
           memory.markLending();
-          return new Span(inPlace, inPlace.byteSize() / lent.stride());
+          start = inPlace;
+          count = inPlace.byteSize() / lent.stride();
+        } else {
+          count = elements.count(value);
+          start =
+              MemorySegment.ofAddress(
+                  elements.copy(Objects.requireNonNull(value), (int) count, memory));
         }
-        int count = elements.count(value);
-        return new Span(
-            MemorySegment.ofAddress(elements.copy(Objects.requireNonNull(value), count, memory)),
-            count);
+        return new Span(start, count);
       } catch (Misfit misfit) {
         throw misfit.inArgument(function, parameter);
       }

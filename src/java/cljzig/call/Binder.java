@@ -233,7 +233,9 @@ public final class Binder {
     if (arraysInPlace) {
       return InPlaceArrays.converter(type);
     }
-    if (Passing.isLendable(type) && !isStream) {
+    // Only the generated wrapper moves a result out of lent memory before that is let go.
+    boolean mayLend = !isStream && (!callee.isRaw() || spec.payload().isPlain());
+    if (Passing.isLendable(type) && mayLend) {
       Elements elements = writers.lendable((Type.Slice) type);
       Lent lent = Objects.requireNonNull(elements.lent());
       return Handles.bound(

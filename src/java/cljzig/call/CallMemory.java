@@ -42,7 +42,7 @@ final class CallMemory {
   private long cursor;
   private long limit;
   private long result;
-  private long free;
+  private @Nullable Outcome unfreed;
   private @Nullable Keyword error;
   private int depth;
   private @Nullable Extras extras;
@@ -102,29 +102,19 @@ final class CallMemory {
 
   void release() {
     Extras held = extras;
-    if (held == null) {
-      freeResult();
-      giveBack();
-    } else {
-      release(held);
-    }
-  }
-
-  private void release(Extras held) {
-    if (held.kept) {
+    if (held != null && held.kept) {
       held.kept = false;
       return;
     }
-    freeResult();
-    extras = null;
-    for (int i = 0; i < held.chunks.length; i += 2) {
-      C.free(held.chunks[i]);
+    try {
+      freeResult();
+    } finally {
+      if (held == null) {
+        giveBack();
+      } else {
+        giveBack(held);
+      }
     }
-    if (held.callbacks > 0) {
-      Callback.unbind(held.callbacks);
-    }
-    giveBack();
-    leaveAll(held.handles);
   }
 
   /** Whether there is more to the end of the call than its result. */
@@ -133,15 +123,15 @@ final class CallMemory {
   }
 
   /** Has {@code <symbol>__free} called, by {@link #release} at the latest. */
-  void freeResultLater(long function) {
-    free = function;
+  void freeResultLater(Outcome outcome) {
+    unfreed = outcome;
   }
 
   void freeResult() {
-    long function = free;
-    if (function != 0) {
-      free = 0;
-      C.call(function, block);
+    Outcome outcome = unfreed;
+    if (outcome != null) {
+      unfreed = null;
+      outcome.callee().unseal(C.call(outcome.free(), block));
     }
   }
 
@@ -197,6 +187,12 @@ final class CallMemory {
         return true;
       }
     }
+    return holdsArgumentAt(address)
+        || (extras != null && extras.origin != null && extras.origin.contains(address));
+  }
+
+  /** Whether the address is in the memory that the JVM allocated for the call. */
+  boolean holdsArgumentAt(long address) {
     if (isInBlock(address)) {
       return true;
     }
@@ -205,7 +201,7 @@ final class CallMemory {
         return true;
       }
     }
-    return extras != null && extras.origin != null && extras.origin.contains(address);
+    return false;
   }
 
   /** Tells Zig that an argument is passed in place, so a result must not point into it. */
@@ -282,6 +278,18 @@ final class CallMemory {
       limit = chunk + bytes;
     }
     return chunk;
+  }
+
+  private void giveBack(Extras held) {
+    extras = null;
+    for (int i = 0; i < held.chunks.length; i += 2) {
+      C.free(held.chunks[i]);
+    }
+    if (held.callbacks > 0) {
+      Callback.unbind(held.callbacks);
+    }
+    giveBack();
+    leaveAll(held.handles);
   }
 
   private void giveBack() {

@@ -37,6 +37,10 @@ record Callee(Spec spec, Symbol name, NativeLibrary library, String prefix, @Nul
     return new Callee(spec, spec.qualifiedName(), library, raw, lines);
   }
 
+  boolean isRaw() {
+    return !prefix.equals(spec.symbol());
+  }
+
   long export(String suffix) {
     return library.address(prefix + suffix);
   }

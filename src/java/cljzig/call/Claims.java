@@ -43,7 +43,7 @@ final class Claims {
    * The usual case, in few steps: nothing is amiss, and a few claims are all to be freed as they
    * stand. If so, this has the memory free them.
    */
-  static boolean settleIfRoutine(CallMemory memory, long free) {
+  static boolean settleIfRoutine(CallMemory memory, Outcome outcome) {
     long call = memory.call();
     long count = Memory.word(call + Abi.Call.CLAIM_COUNT);
     long unusual =
@@ -65,7 +65,9 @@ final class Claims {
         return false;
       }
     }
-    memory.freeResultLater(count == 0 ? 0 : free);
+    if (count > 0) {
+      memory.freeResultLater(outcome);
+    }
     return true;
   }
 

@@ -46,7 +46,12 @@ record Elements(
       return Array.getLength(value);
     }
     if (lent != null && Lent.isOne(value)) {
-      return Math.toIntExact(lent.segment(value).byteSize() / stride);
+      long count = lent.segment(value).byteSize() / stride;
+      if (count > Memory.MAX_LENGTH) {
+        throw new Misfit("too-long", "is too long to be copied, as it must be here")
+            .with("limit", (long) Memory.MAX_LENGTH);
+      }
+      return (int) count;
     }
     if (!isAccepted(value)) {
       String array = arrayClass().getSimpleName();

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * not hold Zig's copies of it. Overflowing the stack in native code would end the process.
  */
 record LargeStack(Arity arity, long stackBytes) {
-  private static final long MOST_ON_CALLERS_STACK = 32 * 1024;
+  static final long MOST_ON_CALLERS_STACK = 32 * 1024;
 
   /** Debug builds copy a value at each step between the wrapper and the body. */
   private static final int COPIES = 12;
@@ -34,6 +34,9 @@ record LargeStack(Arity arity, long stackBytes) {
         boolean copied = part == type || !part.isPlain();
         largest = Math.max(largest, copied ? layouts.of(part).size() : 0);
       }
+      for (Type passed : byCallbacks(type)) {
+        largest = Math.max(largest, layouts.of(passed).size());
+      }
       bytes += largest;
     }
     if (bytes <= MOST_ON_CALLERS_STACK) {
@@ -42,6 +45,11 @@ record LargeStack(Arity arity, long stackBytes) {
     int count = call.type().parameterCount();
     LargeStack runner = new LargeStack(new Arity(count, false, call), bytes * COPIES + HEADROOM);
     return Handles.bound(runner, "run").asCollector(Object[].class, count);
+  }
+
+  private static List<Type> byCallbacks(Type parameter) {
+    List<Type.Callback> callbacks = Types.reachable(List.of(parameter), Type.Callback.class);
+    return callbacks.isEmpty() ? List.of() : callbacks.getFirst().parts();
   }
 
   @Nullable Object run(@Nullable Object[] arguments) {

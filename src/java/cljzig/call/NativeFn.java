@@ -9,7 +9,6 @@ import clojure.lang.RestFn;
 import clojure.lang.Symbol;
 import java.io.NotSerializableException;
 import java.io.Serial;
-import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -79,11 +78,8 @@ public abstract class NativeFn extends RestFn {
     if (identity.plainArity()) {
       return new ArityException(count, identity.name().toString());
     }
-    List<Long> counts = new ArrayList<>();
-    for (Arity arity : arities) {
-      counts.add((long) arity.required());
-    }
-    counts.sort(null);
+    List<Long> counts =
+        arities.stream().map(arity -> (long) arity.required()).distinct().sorted().toList();
     Object expected = counts.size() == 1 ? counts.getFirst() : Data.vectorOf(counts);
     return Failure.of(
             "arity",

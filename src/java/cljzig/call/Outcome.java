@@ -1,5 +1,7 @@
 package cljzig.call;
 
+import cljzig.contract.Type;
+import cljzig.contract.Types;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +20,9 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boole
   record OfWord(WordCodec codec) implements Decoder {
     @Override
     public @Nullable Object decode(long word, CallMemory memory) {
+      if (codec instanceof HandleCodec && memory.holdsArgumentAt(word)) {
+        throw new Misfit("dangling-return", "is a handle to an argument, which ends with the call");
+      }
       return codec.decode(word);
     }
   }
@@ -65,7 +70,7 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boole
     boolean routine =
         !Fault.isOne(word)
             && !memory.hasExtras()
-            && (free == 0 || (!tracked && Claims.settleIfRoutine(memory, free)));
+            && (free == 0 || (!tracked && Claims.settleIfRoutine(memory, this)));
     return routine ? word : settleFully(word, memory);
   }
 
@@ -85,29 +90,34 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boole
     long value = fault == null ? word : fault.value();
     Misfit foreign = null;
     if (free != 0) {
-      memory.freeResultLater(free);
+      memory.freeResultLater(this);
       foreign = Claims.settle(memory, tracked);
     }
     Throwable trouble = trouble(memory);
+    if (trouble == null && foreign != null) {
+      trouble = foreign.inResult(callee.name());
+    }
     if (trouble != null) {
       if (!failed
-          && decoder instanceof OfWord
-          && decode(value, memory) instanceof OwnedHandle unclaimed) {
-        unclaimed.close();
+          && isReadable(memory)
+          && Types.contains(callee.spec().result(), Type.Handle.class)) {
+        OwnedHandle.discardThoseOf(() -> decode(value, memory), trouble);
       }
       throw Handles.rethrow(trouble);
     }
     if (fault != null && failed && fault.kind() != Fault.Kind.ZIG_ERROR) {
       throw Handles.rethrow(callee.exception(fault));
     }
-    if (foreign != null) {
-      throw foreign.inResult(callee.name());
-    }
     memory.copyBack(callee.name());
     if (fault != null && failed) {
       memory.setError(callee.error(fault));
     }
     return value;
+  }
+
+  private boolean isReadable(CallMemory memory) {
+    return !(decoder instanceof Puller)
+        && (free == 0 || Fault.kindAt(memory.call() + Abi.Call.PROBLEM) != Fault.Kind.DANGLING);
   }
 
   /** What went wrong during the call, and so comes before whatever the body made of it. */

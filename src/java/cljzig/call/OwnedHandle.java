@@ -1,8 +1,11 @@
 package cljzig.call;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A handle that {@link #close} destroys, once, through the library that made it. A close during a
@@ -15,6 +18,8 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
 
   /** By address. A value has one owner, however often it is returned. */
   private static final Map<Long, OwnedHandle> OPEN = new ConcurrentHashMap<>();
+
+  private static final ThreadLocal<@Nullable List<OwnedHandle>> UNWANTED = new ThreadLocal<>();
 
   private final HandleCodec maker;
   private final boolean onHeap;
@@ -38,7 +43,32 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
       throw Claims.foreign();
     }
     OwnedHandle fresh = new OwnedHandle(maker, address, onHeap);
-    return OPEN.merge(address, fresh, (open, _) -> open.isOfKind(fresh) ? open : fresh);
+    OwnedHandle owner =
+        OPEN.merge(address, fresh, (open, _) -> open.isOfKind(fresh) ? open : fresh);
+    List<OwnedHandle> unwanted = UNWANTED.get();
+    if (unwanted != null && owner.equals(fresh)) {
+      unwanted.add(fresh);
+    }
+    return owner;
+  }
+
+  /** Reads a result that nobody will get, because of {@code failure}, to close its new handles. */
+  static void discardThoseOf(Runnable reading, Throwable failure) {
+    List<OwnedHandle> unwanted = new ArrayList<>();
+    UNWANTED.set(unwanted);
+    attempt(reading, failure);
+    UNWANTED.remove();
+    for (OwnedHandle handle : unwanted) {
+      attempt(handle::close, failure);
+    }
+  }
+
+  private static void attempt(Runnable step, Throwable failure) {
+    try {
+      step.run();
+    } catch (RuntimeException | Error e) {
+      failure.addSuppressed(e);
+    }
   }
 
   @Override

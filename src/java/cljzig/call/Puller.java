@@ -1,5 +1,6 @@
 package cljzig.call;
 
+import cljzig.contract.Failure;
 import cljzig.contract.Type;
 import cljzig.layout.Layouts;
 import java.util.Objects;
@@ -25,6 +26,11 @@ record Puller(
   static Puller of(Type.Stream type, Callee callee, Readers readers, Layouts layouts) {
     Reader element = Reader.Bulk.of(readers.result(type.element()));
     Layouts.Layout layout = layouts.of(type.element());
+    if (layout.size() > LargeStack.MOST_ON_CALLERS_STACK) {
+      throw Failure.of(
+              "unsupported-stream", "A stream's element may take 32 KiB. Use a slice for more.")
+          .build();
+    }
     long free = callee.export("__free");
     Outcome.Decoder unlessEnded =
         (count, memory) -> count == 0 ? null : element.read(memory.result(), 0);

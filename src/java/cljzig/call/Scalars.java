@@ -63,7 +63,7 @@ final class Scalars {
       long narrow =
           bits == Float.SIZE
               ? Float.floatToRawIntBits((float) wide)
-              : Float.floatToFloat16((float) wide);
+              : Float.floatToFloat16(roundedToOdd(wide));
       if (Double.isInfinite(widen(narrow)) && !Double.isInfinite(wide)) {
         throw outOfRange(type, wide);
       }
@@ -73,6 +73,16 @@ final class Scalars {
     @Override
     public Object decode(long word) {
       return widen(word);
+    }
+
+    /** Rounding to the nearest float first could land on a tie that the double was not. */
+    private static float roundedToOdd(double wide) {
+      float nearest = (float) wide;
+      boolean settled =
+          nearest == wide
+              || !Float.isFinite(nearest)
+              || (Float.floatToRawIntBits(nearest) & 1) == 1;
+      return settled ? nearest : Math.nextAfter(nearest, wide);
     }
 
     private double widen(long word) {

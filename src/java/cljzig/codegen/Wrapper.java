@@ -62,7 +62,7 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     out.glue(PLUMBING, "}");
 
     if (takesCall) {
-      export("__free", "__call: *__rt.Call) void", "__call.free();", PLUMBING);
+      export("__free", "__call: *__rt.Call) u64", "return __call.free();", PLUMBING);
     }
     if (spec.payload() instanceof Type.Stream stream) {
       stream(stream);

@@ -293,13 +293,20 @@ public final class Resolver {
       return new Type.Callback(parameters, fallible(union, typeOrVoid(union.of(), returned)));
     }
     Type result = typeOrVoid(form.result(), returned);
-    if (!(result instanceof Type.Nilable) && Types.contains(result, Type.Handle.class)) {
+    if (needsHandle(result)) {
       throw refusal(
           "unsupported-callback",
           form,
           "needs a way to fail without a handle: wrap its result in :nilable or :error-union");
     }
     return new Type.Callback(parameters, result);
+  }
+
+  /** Whether even the blankest value of the type holds a handle. */
+  private static boolean needsHandle(Type type) {
+    boolean canBeEmpty = type instanceof Type.Nilable || type instanceof Type.Slice;
+    return type instanceof Type.Handle
+        || (!canBeEmpty && type.parts().stream().anyMatch(Resolver::needsHandle));
   }
 
   private static Object brief(TypeForm form) {

@@ -221,13 +221,12 @@ public final class Specs {
       for (Type.Handle handle : Types.reachable(List.of(spec.result()), Type.Handle.class)) {
         owned |= handle.owned();
       }
-      boolean lends = spec.options().isSet("clj-zig/critical") && !spec.payload().isPlain();
       boolean buffers = spec.payload() instanceof Type.Stream s && !s.element().isPlain();
       refuseIf(
-          arena || callback || owned || lends || buffers,
+          arena || callback || owned || buffers,
           "unsupported-raw",
           "A raw file cannot have an :arena, a callback, an owned handle, or buffers in a stream"
-              + " or in a critical result: these need the generated wrapper.");
+              + ": these need the generated wrapper.");
     }
   }
 

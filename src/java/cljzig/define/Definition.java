@@ -114,10 +114,7 @@ public final class Definition {
     IPersistentMap byCount = Data.map();
     for (Built built : arities) {
       calls.add(built.arity());
-      byCount =
-          arities.size() == 1
-              ? byCount
-              : byCount.assoc((long) calls.getLast().required(), built.info());
+      byCount = arities.size() == 1 ? byCount : byCount.assoc(keyOf(calls.getLast()), built.info());
     }
     Built first = arities.getFirst();
     IPersistentMap info = first.info();
@@ -134,6 +131,10 @@ public final class Definition {
     }
   }
 
+  private static Object keyOf(Arity arity) {
+    return arity.variadic() ? Data.keyword("variadic") : (Object) (long) arity.required();
+  }
+
   /** If some arities fail and each has a predecessor, the others are updated all the same. */
   private static List<Built> buildAll(List<Draft> drafts, Var target, boolean afresh) {
     List<Built> built = new ArrayList<>();
@@ -143,7 +144,7 @@ public final class Definition {
     for (Draft draft : drafts) {
       try {
         built.add(Built.of(draft, afresh));
-      } catch (RuntimeException e) {
+      } catch (RuntimeException | LinkageError | StackOverflowError e) {
         failure = failure == null ? attempt(e, draft) : failure;
         Built predecessor = predecessor(target, draft);
         whole &= predecessor != null;
@@ -176,7 +177,7 @@ public final class Definition {
     return null;
   }
 
-  private static ExceptionInfo attempt(RuntimeException thrown, Draft draft) {
+  private static ExceptionInfo attempt(Throwable thrown, Draft draft) {
     ExceptionInfo failure =
         thrown instanceof ExceptionInfo coded
             ? coded
