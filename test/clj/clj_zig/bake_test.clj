@@ -2,6 +2,7 @@
   "An author bakes for this host, and consumers run the result where there is no Zig."
   (:require
    [clj-zig.bake :as bake]
+   [clj-zig.compile :as compile]
    [clj-zig.consumer :as consumer :refer [contents digests jar without-zig]]
    [clj-zig.support :as support :refer [code temp-dir write!]]
    [clojure.java.io :as io]
@@ -124,6 +125,22 @@
   (let [{:keys [libraries said]} (bake-small! (temp-dir) 'headers {:targets :all} '(zig-deps {:c/include-path "."}) one)]
     (is (= [host] (map :target libraries)))
     (is (re-find #"headers/one is host-only.*Skipped: .*windows-aarch64" said))))
+
+(deftest a-linked-library-is-needed-by-the-consumer-and-named-when-it-is-missing
+  (let [project (temp-dir)
+        library (io/file project (str "c/libanswer." (compile/dynamic-library-extension)))
+        _ (compile/compile! {:source "export fn answer() u8 { return 42; }"
+                             :source-path (str project "/answer.zig")
+                             :library-path (str library)})
+        {:keys [out]} (bake-small! project 'linked {}
+                                   '(defz c "extern fn answer() u8;")
+                                   '(defnz ask {:c/link "answer" :c/link-path "../c"} [:ret :u8] "return answer();"))
+        consume #(consumer/run {:paths [(jar (merge (contents (io/file project "src")) (contents out)))]}
+                               '(require 'linked)
+                               '(linked/ask))]
+    (is (= {:value 42 :started-a-process? false} (consume)))
+    (io/delete-file library)
+    (is (re-find #"The loader says: .*libanswer" (:err (:value (consume)))))))
 
 (deftest baking-again-builds-what-changed-and-removes-what-is-stale
   (let [project (temp-dir)

@@ -210,7 +210,7 @@
           (list 'def 'spec (list 'quote spec))
           '[((zig/fn spec "return x + 1;") 41)
             (code (zig/fn spec "return x + 2;"))
-            (try (zig/fn spec "return x + 2;") (catch Exception e (ex-message e)))])]
+            (try (zig/fn spec "return x + 2;") (catch Exception e (clojure.main/err->msg e)))])]
     (is (= [42 :clj-zig/cache-unusable] [cached refused]))
     (is (re-find #"Read-only.*noexec.*CLJ_ZIG_CACHE_DIR" message))))
 

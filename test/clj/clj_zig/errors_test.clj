@@ -4,6 +4,7 @@
   (:require
    [clj-zig.support :as support :refer [failure]]
    [clojure.java.io :as io]
+   [clojure.main :as main]
    [clojure.set :as set]
    [clojure.test :refer [deftest is testing]]))
 
@@ -162,6 +163,15 @@
                   expected (assoc data :error/code (qualify code) :level :error)]]
       (testing form
         (is (= expected (update-vals (select-keys actual (keys expected)) #(if (class? %) (symbol (.getName %)) %))))))))
+
+(deftest a-repl-shows-our-message-at-the-callers-place
+  (let [ns (support/fresh-ns)
+        shown #(try (support/eval-in ns %) (catch Exception e (main/err->msg e)))]
+    (support/eval-in ns '(defnz less [n :u8 :ret :u8] "return n - 1;") '(defn caller [n] (less n)))
+    (is (re-find #"at scratch\d+/caller .*\nZig panic in .*integer overflow" (shown '(caller 0))))
+    (is (re-find #"at scratch\d+/caller .*\nThe argument n " (shown '(caller 256))))
+    (testing "and not that of an exception of the JDK's beneath it"
+      (is (re-find #"there is no such file" (shown '((requiring-resolve 'clj-zig.foreign/library-lookup) "absent")))))))
 
 (deftest the-manual-lists-exactly-these-codes
   (let [tested (set (map qualify (concat (map first rows) (mapcat val shown-elsewhere))))

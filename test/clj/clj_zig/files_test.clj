@@ -85,7 +85,7 @@
 (deftest a-file-may-have-a-byte-order-mark-and-crlf-but-no-other-encoding
   (let [text "//! Doc.\r\nfn f() []const u8 {\r\n    return \"é\";\r\n}\r\n"
         run #((load! (write! (temp-dir) {"a.clj" "(defnz f [:ret :string])" "a.zig" %}) "a.clj"))]
-    (is (= "é" (run (str "\uFEFF" text))))
+    (is (= "é" (run (str "\uFEFF" text)) (run (str/replace text "\n" ""))))
     (doseq [[encoding named] {"UTF-16" "UTF-16BE" "UTF-16LE" "UTF-16LE" "UTF-32" "UTF-32BE" "ISO-8859-1" "line 3"}]
       (is (= :clj-zig/unsupported-encoding (code (run (.getBytes text encoding)))))
       (is (str/includes? (message (run (.getBytes text encoding))) named)))))

@@ -137,7 +137,8 @@
           :let [e (failure (ff/library-lookup path))]]
     (is (= {:foreign/error :library-open-failed :path path} (ex-data e)))
     (is (str/includes? (ex-message e) reason))
-    (is (= (str/blank? path) (nil? (ex-cause e))))))
+    (is (nil? (ex-cause e)) "a REPL would show a cause instead")
+    (is (= (str/blank? path) (empty? (.getSuppressed ^Throwable e))))))
 
 (deftest a-jvm-that-denies-native-access-names-the-flag
   (let [flag "--enable-native-access=ALL-UNNAMED"
@@ -147,7 +148,7 @@
         [data message] (printed-by-new-jvm
                          deny
                          `(try (ff/library-lookup ~*path*)
-                               (catch ExceptionInfo e# (prn (ex-data e#) (ex-message e#)))))]
+                               (catch ExceptionInfo e# (prn (ex-data e#) (clojure.main/err->msg e#)))))]
     (is (= :clj-zig/native-access-disabled (:error/code data)))
     (is (= flag (:clj-zig/jvm-option data)))
     (is (str/includes? message flag))))

@@ -69,7 +69,7 @@ public record BakedIndex(List<Function> functions) {
                 .toList());
       }
     } catch (RuntimeException e) {
-      throw Failure.of("bake-corrupt", where + " is not a baked index.").causedBy(e).build();
+      throw Failure.of("bake-corrupt", where + " is not a baked index.").explaining(e).build();
     }
     throw Failure.of(
             "unsupported-bake-format",

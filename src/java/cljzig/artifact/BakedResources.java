@@ -40,7 +40,7 @@ public final class BakedResources {
         functions.addAll(parsed.index().functions());
       }
     } catch (IOException e) {
-      throw corrupt(name, "cannot be read").causedBy(e).build();
+      throw corrupt(name, "cannot be read").explaining(e).build();
     }
     return functions;
   }
@@ -57,7 +57,7 @@ public final class BakedResources {
       }
       return bytes;
     } catch (IOException e) {
-      throw corrupt(library.resource(), "cannot be read").causedBy(e).build();
+      throw corrupt(library.resource(), "cannot be read").explaining(e).build();
     }
   }
 

@@ -129,7 +129,7 @@ public final class Cache {
                 + CacheRoots.reason(cause)
                 + "). "
                 + CacheRoots.advice())
-        .causedBy(cause)
+        .explaining(cause)
         .build();
   }
 

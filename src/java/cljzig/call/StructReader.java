@@ -77,7 +77,7 @@ record StructReader(int slots, MethodHandle fill, MethodHandle construct) implem
     } catch (ReflectiveOperationException e) {
       throw Failure.of(
               "invalid-spec", factory + " makes a record with other fields than the declared ones.")
-          .causedBy(e)
+          .explaining(e)
           .build();
     }
   }

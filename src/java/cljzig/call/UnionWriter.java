@@ -41,7 +41,7 @@ record UnionWriter(Symbol name, Keywords tags, List<Member> members, long offset
       throw named(
           new Misfit(
                   "type-mismatch",
-                  "must be " + shape(member) + ", but has " + vector.count() + " elements")
+                  "must be " + shape(member) + ", but has the length " + vector.count())
               .with("expected", name)
               .with("actual", vector.getClass()));
     }

@@ -4,13 +4,20 @@ import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Keyword;
 import clojure.lang.PersistentArrayMap;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Builds the library's one exception type: an {@link ExceptionInfo} with a stable code. */
+/**
+ * Builds the library's one exception type: an {@link ExceptionInfo} with a stable code. A REPL
+ * reports only the root cause of an exception, and its first frame, so both are chosen for it.
+ */
 public final class Failure {
   private static final Keyword CODE = Keyword.intern("error", "code");
 
   private final String message;
+  private final List<Throwable> underlying = new ArrayList<>(0);
   private IPersistentMap data;
   private @Nullable Throwable cause;
 
@@ -26,9 +33,17 @@ public final class Failure {
         .with("message", message);
   }
 
-  /** Starts a failure with the data and cause of {@code original}, to tell it with more context. */
+  /** Starts a failure of {@code clj-zig.foreign}, whose codes have a key of their own. */
+  public static Failure foreign(String error, String message) {
+    return new Failure(message, PersistentArrayMap.EMPTY)
+        .with("foreign/error", Keyword.intern(error));
+  }
+
+  /** Starts a failure that is {@code original} again, to tell it with more context. */
   public static Failure restating(ExceptionInfo original, String message) {
-    return new Failure(message, original.getData()).causedBy(original.getCause());
+    Failure failure = new Failure(message, original.getData()).causedBy(original.getCause());
+    failure.underlying.addAll(Arrays.asList(original.getSuppressed()));
+    return failure;
   }
 
   /** The same, with {@code context} put before the original's message. */
@@ -52,13 +67,34 @@ public final class Failure {
     return this;
   }
 
+  /** Keeps {@code thrown} as suppressed, where its message cannot displace this one. */
+  public Failure explaining(Throwable thrown) {
+    underlying.add(thrown);
+    return this;
+  }
+
+  /** Only for a cause that says all that this does, since a REPL shows it instead. */
   public Failure causedBy(@Nullable Throwable cause) {
     this.cause = cause;
     return this;
   }
 
   public ExceptionInfo build() {
-    return new ExceptionInfo(message, data, cause);
+    ExceptionInfo built = new ExceptionInfo(message, data, cause);
+    underlying.forEach(built::addSuppressed);
+    built.setStackTrace(fromCaller(built.getStackTrace()));
+    return built;
+  }
+
+  /** Starts at the code that called the library, if this thread has any. */
+  private static StackTraceElement[] fromCaller(StackTraceElement[] trace) {
+    for (int i = 0; i < trace.length; i++) {
+      String name = trace[i].getClassName();
+      if (!name.startsWith("cljzig.") && !name.startsWith("java.")) {
+        return Arrays.copyOfRange(trace, i, trace.length);
+      }
+    }
+    return trace;
   }
 
   private static Keyword qualify(String code) {

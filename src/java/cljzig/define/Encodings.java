@@ -29,7 +29,9 @@ final class Encodings {
               .formatted(bytes[in.position()], line),
           "a legacy code page");
     }
-    return text.startsWith("\uFEFF") ? text.substring(1) : text;
+    String unmarked = text.startsWith("\uFEFF") ? text.substring(1) : text;
+    // Zig takes CRLF, but not a carriage return alone.
+    return unmarked.indexOf('\r') < 0 ? unmarked : unmarked.replaceAll("\r(?!\n)", "\n");
   }
 
   /** By the byte-order mark, or by the zero bytes beside an ASCII character. */

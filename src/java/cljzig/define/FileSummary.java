@@ -53,7 +53,7 @@ record FileSummary(String digest, List<String> embeds, List<String> includes) {
     } catch (IOException e) {
       throw Failure.of("zig-file-unreadable", "Cannot read " + file + ": " + e)
           .with("clj-zig/file", file.toString())
-          .causedBy(e)
+          .explaining(e)
           .build();
     }
   }

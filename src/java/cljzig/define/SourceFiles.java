@@ -33,7 +33,7 @@ final class SourceFiles {
       } catch (IOException e) {
         throw Failure.of("zig-file-unreadable", "Cannot read " + location.address() + ": " + e)
             .with("clj-zig/file", location.address())
-            .causedBy(e)
+            .explaining(e)
             .build();
       }
       Found found = read.get(key);

@@ -1,5 +1,6 @@
 package cljzig.foreign;
 
+import cljzig.contract.Failure;
 import clojure.lang.Agent;
 import clojure.lang.IFn;
 import clojure.lang.RT;
@@ -36,13 +37,13 @@ public final class AsyncStubs {
   public static MemorySegment register(
       IFn function, FunctionDescriptor descriptor, Arena arena, Object dispatchMap) {
     if (descriptor.returnLayout().isPresent()) {
-      throw ForeignFailure.of(
+      throw Failure.foreign(
               "async-non-void-descriptor",
               "An async stub needs a void descriptor: it returns before its function runs")
           .build();
     }
     if (!Arena.global().equals(arena)) {
-      throw ForeignFailure.of(
+      throw Failure.foreign(
               "async-non-global-arena",
               "An async stub needs the global Arena: native code may call it at any time")
           .build();

@@ -3,6 +3,7 @@ package cljzig.foreign;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import cljzig.contract.Failure;
 import clojure.lang.Numbers;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -58,7 +59,7 @@ public final class BoundedReads {
         && Numbers.lte(cap, (long) Integer.MAX_VALUE)) {
       return cap.longValue();
     }
-    throw ForeignFailure.of(
+    throw Failure.foreign(
             "invalid-cap",
             "Expected a non-negative max-bytes of at most Integer/MAX_VALUE, got " + maxBytes)
         .with("max-bytes", maxBytes)

@@ -1,5 +1,6 @@
 package cljzig.foreign;
 
+import cljzig.contract.Failure;
 import clojure.lang.AFn;
 import clojure.lang.Agent;
 import clojure.lang.IFn;
@@ -105,7 +106,7 @@ public record Dispatch(Keyword mode, Object target, IFn errorHandler) {
     }
   }
 
-  private static ForeignFailure invalid(String problem) {
-    return ForeignFailure.of("invalid-dispatch-map", "Invalid dispatch map: " + problem);
+  private static Failure invalid(String problem) {
+    return Failure.foreign("invalid-dispatch-map", "Invalid dispatch map: " + problem);
   }
 }

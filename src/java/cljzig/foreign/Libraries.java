@@ -24,21 +24,16 @@ public final class Libraries {
   @SuppressWarnings("restricted")
   public static SymbolLookup open(@Nullable String path) {
     if (path == null || path.isBlank()) {
-      throw openFailed(path, "the path is empty", null);
+      throw openFailed(path, "the path is empty").build();
     }
     try {
       return SymbolLookup.libraryLookup(Path.of(path), Arena.global());
     } catch (IllegalCallerException e) {
       throw accessDenied(e);
     } catch (InvalidPathException e) {
-      throw openFailed(path, "it is not a valid path", e);
+      throw openFailed(path, "it is not a valid path").explaining(e).build();
     } catch (IllegalArgumentException e) {
-      // The JDK discards the loader's own explanation.
-      String reason =
-          Files.exists(Path.of(path))
-              ? "it is not a shared library for this platform, or something it needs is missing"
-              : "there is no such file";
-      throw openFailed(path, reason, e);
+      throw openFailed(path, whyRefused(Path.of(path))).explaining(e).build();
     }
   }
 
@@ -46,7 +41,7 @@ public final class Libraries {
   public static MemorySegment find(SymbolLookup library, String name) {
     Optional<MemorySegment> address = library.find(name);
     if (address.isEmpty()) {
-      throw ForeignFailure.of("symbol-not-found", "The library exports no symbol named " + name)
+      throw Failure.foreign("symbol-not-found", "The library exports no symbol named " + name)
           .with("symbol", name)
           .build();
     }
@@ -58,17 +53,23 @@ public final class Libraries {
     return Failure.of(
             "native-access-disabled", "This JVM denies native access. Start it with " + JVM_OPTION)
         .with("clj-zig/jvm-option", JVM_OPTION)
-        .causedBy(cause)
+        .explaining(cause)
         .build();
   }
 
-  private static ExceptionInfo openFailed(
-      @Nullable String path, String reason, @Nullable Throwable cause) {
+  private static String whyRefused(Path file) {
+    if (!Files.exists(file)) {
+      return "there is no such file";
+    }
+    String complaint = LoaderComplaint.about(file.toAbsolutePath().toString());
+    return "it is not a shared library for this platform, or something it needs is missing"
+        + (complaint == null ? "" : ". The loader says: " + complaint);
+  }
+
+  private static Failure openFailed(@Nullable String path, String reason) {
     String library = path == null ? "nil" : '"' + path + '"';
-    return ForeignFailure.of(
+    return Failure.foreign(
             "library-open-failed", "Cannot open the library " + library + ": " + reason)
-        .with("path", path)
-        .causedBy(cause)
-        .build();
+        .with("path", path);
   }
 }

@@ -65,7 +65,7 @@ public final class DescriptorScope implements TypeScope {
               "unsupported-source-type", "build-spec would refuse this spec. " + e.getMessage())
           .with("clj-zig/type-form", form)
           .with("kind", form instanceof List<?> ? RT.first(form) : Data.keyword("scalar"))
-          .causedBy(e)
+          .explaining(e)
           .build();
     }
   }

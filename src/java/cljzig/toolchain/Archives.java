@@ -41,7 +41,7 @@ final class Archives {
     } catch (IOException | InvalidPathException e) {
       throw Failure.of("zig-extract-failed", "Could not unpack " + archive.getFileName() + ": " + e)
           .with("clj-zig/stderr", e.toString())
-          .causedBy(e)
+          .explaining(e)
           .build();
     }
   }

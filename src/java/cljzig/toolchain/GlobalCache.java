@@ -26,7 +26,7 @@ final class GlobalCache {
       throw Failure.of(
               "zig-run-failed",
               "Zig has nowhere to keep its cache (" + e + "). Set " + VARIABLE + " to a folder.")
-          .causedBy(e)
+          .explaining(e)
           .build();
     }
   }

@@ -58,7 +58,7 @@ final class Installer {
               "Could not install Zig in %s (%s). Make it writable, or name a Zig %s in %s."
                   .formatted(home, e, VERSION, Settings.describe("zig")))
           .with("clj-zig/target", home.toString())
-          .causedBy(e)
+          .explaining(e)
           .build();
     } finally {
       THREADS.unlock();
@@ -119,7 +119,7 @@ final class Installer {
     } catch (IOException e) {
       throw Failure.of("zig-download-failed", "Could not fetch from " + source.name() + ": " + e)
           .with("clj-zig/source", source.name())
-          .causedBy(e)
+          .explaining(e)
           .build();
     }
     if (!isComplete(staged) || !VERSION.equals(Discovery.versionOf(staged.resolve(EXECUTABLE)))) {

@@ -45,7 +45,7 @@ final class Subprocess {
     } catch (IOException | ExecutionException e) {
       throw Failure.of("zig-run-failed", "Could not run " + program + ": " + e.getMessage())
           .with("clj-zig/path", program)
-          .causedBy(e)
+          .explaining(e)
           .build();
     }
   }
