@@ -173,7 +173,7 @@ public final class Binder {
   private Outcome.Decoder decoder() {
     Type type = spec.payload();
     if (type instanceof Type.Stream stream) {
-      return Puller.of(stream, callee, readers, layouts);
+      return new NativeStream.Decoder(Puller.of(stream, callee, readers, layouts));
     }
     return switch (Passing.of(type)) {
       case WORD, NONE -> new Outcome.OfWord(word(type));

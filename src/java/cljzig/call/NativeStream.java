@@ -24,14 +24,38 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
     DONE
   }
 
+  /** Feeds a stream's elements to {@code f}, for as long as the stream is being reduced. */
+  interface Loop {
+    @Nullable Object run(NativeStream stream, IFn f, @Nullable Object start);
+  }
+
+  /** Makes a stream of the iterator that a call returned. */
+  record Decoder(Puller puller, Loop loop) implements Outcome.Decoder {
+    Decoder(Puller puller) {
+      this(puller, (Loop) Handles.copyOf(StreamLoop.class, puller));
+    }
+
+    @Override
+    public Object decode(long iterator, CallMemory arguments) {
+      if (iterator == 0) {
+        throw new Misfit("corrupt-native-length", "is a null iterator");
+      }
+      NativeStream stream = new NativeStream(puller, loop, iterator, arguments);
+      arguments.keep();
+      return stream;
+    }
+  }
+
   private final Puller puller;
+  private final Loop loop;
   private final long iterator;
   private final CallMemory arguments;
   private final Cleaner.Cleanable disposal;
   private final AtomicReference<State> state = new AtomicReference<>(State.FRESH);
 
-  NativeStream(Puller puller, long iterator, CallMemory arguments) {
+  private NativeStream(Puller puller, Loop loop, long iterator, CallMemory arguments) {
     this.puller = puller;
+    this.loop = loop;
     this.iterator = iterator;
     this.arguments = arguments;
     this.disposal = CLEANER.register(this, () -> puller.dispose(iterator, arguments));
@@ -48,8 +72,8 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
           .with("var", puller.callee().name())
           .build();
     }
-    try (Reduction reduction = new Reduction()) {
-      Object result = reduction.run(f, start);
+    try (Reduction _ = new Reduction()) {
+      Object result = loop.run(this, f, start);
       return result instanceof Reduced reduced ? reduced.deref() : result;
     }
   }
@@ -63,66 +87,20 @@ public final class NativeStream implements IReduceInit, AutoCloseable {
     }
   }
 
+  long iterator() {
+    return iterator;
+  }
+
+  CallMemory arguments() {
+    return arguments;
+  }
+
+  boolean isReducing() {
+    return state.getOpaque() == State.REDUCING;
+  }
+
   /** A resource, so that a panic in {@code deinit} does not hide an earlier exception. */
   private final class Reduction implements AutoCloseable {
-    @Nullable Object run(IFn f, @Nullable Object start) {
-      CallMemory memory = CallMemory.acquire();
-      try {
-        long request = puller.request(memory);
-        return puller.step() == null
-            ? inBatches(f, start, request, memory)
-            : oneByOne(f, start, request, memory);
-      } finally {
-        memory.release();
-      }
-    }
-
-    /** Plain elements own nothing. Those that came before a panic are delivered before it. */
-    private @Nullable Object inBatches(
-        IFn f, @Nullable Object start, long request, CallMemory memory) {
-      Reader element = puller.element();
-      long batch = memory.result();
-      long stride = puller.stride();
-      Object result = start;
-      while (isOpen()) {
-        long word = puller.pull(iterator, request, memory);
-        Fault fault = Fault.isOne(word) ? Fault.take(word, puller.callee().library()) : null;
-        long count = fault == null ? word : Memory.word(request + Abi.Batch.DONE);
-        for (long i = 0; i < count; i++) {
-          result = f.invoke(result, element.read(batch + i * stride, 0));
-          if (result instanceof Reduced || !isOpen()) {
-            return result;
-          }
-        }
-        if (fault != null) {
-          throw Handles.rethrow(puller.callee().exception(fault));
-        }
-        if (count < puller.batch()) {
-          break;
-        }
-      }
-      return result;
-    }
-
-    /** Each other element is copied and freed like the result of a call. */
-    private @Nullable Object oneByOne(
-        IFn f, @Nullable Object start, long request, CallMemory memory) {
-      memory.continueCall(arguments);
-      Object result = start;
-      while (isOpen() && !(result instanceof Reduced)) {
-        Object element = puller.finish(puller.pull(iterator, request, memory), memory);
-        if (Memory.word(request + Abi.Batch.DONE) == 0) {
-          break;
-        }
-        result = f.invoke(result, element);
-      }
-      return result;
-    }
-
-    private boolean isOpen() {
-      return state.getOpaque() == State.REDUCING;
-    }
-
     @Override
     public void close() {
       try {

@@ -116,7 +116,7 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boole
   }
 
   private boolean isReadable(CallMemory memory) {
-    return !(decoder instanceof Puller)
+    return !(decoder instanceof NativeStream.Decoder)
         && (free == 0 || Fault.kindAt(memory.call() + Abi.Call.PROBLEM) != Fault.Kind.DANGLING);
   }
 

@@ -7,7 +7,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The native side of a function's streams. As that function's decoder, it makes them.
+ * The native side of a function's streams.
  *
  * @param batch how many elements one pull asks for
  * @param step the outcome of one pull, or null if the elements are plain
@@ -20,11 +20,10 @@ record Puller(
     int batch,
     @Nullable Outcome step,
     long next,
-    long close)
-    implements Outcome.Decoder {
+    long close) {
 
   static Puller of(Type.Stream type, Callee callee, Readers readers, Layouts layouts) {
-    Reader element = Reader.Bulk.of(readers.result(type.element()));
+    Reader element = readers.result(type.element());
     Layouts.Layout layout = layouts.of(type.element());
     if (layout.size() > LargeStack.MOST_ON_CALLERS_STACK) {
       throw Failure.of(
@@ -45,16 +44,6 @@ record Puller(
             : new Outcome(callee, unlessEnded, free, callee.library().isTracked(), false),
         callee.export("__next"),
         callee.export("__close"));
-  }
-
-  @Override
-  public Object decode(long iterator, CallMemory arguments) {
-    if (iterator == 0) {
-      throw new Misfit("corrupt-native-length", "is a null iterator");
-    }
-    NativeStream stream = new NativeStream(this, iterator, arguments);
-    arguments.keep();
-    return stream;
   }
 
   /**
@@ -84,7 +73,6 @@ record Puller(
     try {
       callee.unseal(C.call(close, iterator));
     } finally {
-
       arguments.release();
     }
   }

@@ -160,10 +160,11 @@ final class Readers {
         .with("max-native-read-bytes", Memory.MAX_LENGTH * stride);
   }
 
+  /** It uses its accessors for the reason that {@code Writers.WordWriter} gives. */
   private record WordReader(WordCodec codec, Bits bits) implements Reader {
     @Override
     public @Nullable Object read(long address, int depth) {
-      return codec.decode(bits.get(address));
+      return codec().decode(bits().get(address));
     }
   }
 

@@ -197,10 +197,14 @@ final class Writers {
     Memory.setWord(address + Long.BYTES, count);
   }
 
+  /**
+   * It uses its accessors, as HotSpot may never profile a method of interface calls alone, and then
+   * inlines none of them.
+   */
   private record WordWriter(WordCodec codec, Bits bits) implements Writer {
     @Override
     public void write(@Nullable Object value, long address, CallMemory memory) {
-      bits.set(address, codec.encode(value));
+      bits().set(address, codec().encode(value));
     }
   }
 
