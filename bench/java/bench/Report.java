@@ -64,6 +64,12 @@ public final class Report {
           kernel("dot", "a dot product of 10^4; Java, Clojure"),
           kernel("scan", "counting a byte in 10^6; Java, Clojure"),
           scaling("arrayIn", "a `double[]` in: 10^7, against 10^6"),
+          new Row(
+              "arrayInFloor",
+              "the same 10^7, against the floor",
+              Scaling.class,
+              "arrayIn7",
+              "arrayInFloor7"),
           scaling("vectorIn", "a vector in: 10^7, against 10^6"),
           scaling("vectorOut", "a vector out: 10^7, against 10^6"));
 

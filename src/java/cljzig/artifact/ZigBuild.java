@@ -12,6 +12,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +25,7 @@ public final class ZigBuild {
 
   private static final String RUNTIME = "clj-zig-runtime";
   private static final int PROGRESS_SECONDS = 15;
+  private static final Set<String> EXPLAINED = ConcurrentHashMap.newKeySet();
 
   /**
    * From Zig, LLVM or the linker, which maps its output and so dies of SIGBUS. A line about the
@@ -138,16 +141,17 @@ public final class ZigBuild {
     }
   }
 
+  /** It is called every five seconds. Only a target's first slow build is reported that soon. */
   private static void report(Recipe recipe, Duration elapsed) {
     long seconds = elapsed.toSeconds();
-    if (seconds % PROGRESS_SECONDS >= 5 && seconds % PROGRESS_SECONDS < 10) {
+    String still = "Still building for " + recipe.target().id() + " (" + seconds + " s).";
+    if (EXPLAINED.add(recipe.target().id())) {
       Notices.say(
-          "Still building for "
-              + recipe.target().id()
-              + " ("
-              + seconds
-              + " s). The first build for a target, and the first"
-              + " @cImport, compile parts of Zig itself, which it then keeps.");
+          still
+              + " The first build for a target, and the first @cImport, compile parts of Zig"
+              + " itself, which it then keeps.");
+    } else if (seconds % PROGRESS_SECONDS < 5) {
+      Notices.say(still);
     }
   }
 
