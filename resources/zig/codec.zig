@@ -91,8 +91,8 @@ pub fn Handle(comptime T: type) type {
         }
 
         pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
-            wire.* = @intFromPtr(value.*);
-            _ = out.dangles(wire.*, site);
+            const address = @intFromPtr(value.*);
+            wire.* = if (out.dangles(address, site)) 0 else address;
         }
     };
 }

@@ -35,7 +35,7 @@
 
       (defz helpers \"fn square(x: i64) i64 { return x * x; }\")"
   [name source]
-  `(let [text# (DeclarationForms/declareText '~(DeclarationForms/site &form) '~name ~source)]
+  `(let [text# (DeclarationForms/declareText '~(DeclarationForms/siteOfText &form) '~name ~source)]
      (def ~(vary-meta name assoc :clj-zig/decl true) text#)))
 
 (defn- def-type [form kind]

@@ -62,6 +62,27 @@
     (is (= ["a" "b"] (g ["a" "b"])))
     (is (nil? (h 1)))))
 
+(deftest inference-reads-function-pointers
+  (let [dir (write! (temp-dir)
+                    {"a.clj" "(defnz f)"
+                     "b.clj" "(defnz f)"
+                     "a.zig" "pub fn f(keep: *const fn (n: u8, []const u8) anyerror!bool, done: ?*const fn () void) !bool {
+                                  if (done) |tell| tell();
+                                  return keep(1, \"a\");
+                              }"
+                     "b.zig" "pub fn f(_: *@import(\"std\").ArrayList(u8)) void {}"})
+        f (load! dir "a.clj")]
+    (is (= '[keep [:fn [:u8 :string] [:error-union anyerror :bool]] done [:nilable [:fn [] :void]] :ret [:error-union anyerror :bool]]
+           (zig/signature f)))
+    (is (true? (f #(= [1 "a"] %&) nil)))
+    (is (= :clj-zig/unsupported-handle (code (load! dir "b.clj"))))))
+
+(deftest the-exported-name-may-be-the-functions-own
+  (let [f (load! (write! (temp-dir) {"a.clj" "(defnz f [n :u8 :ret :u8] {:zig/file \"f.zig\" :zig/symbol \"f\"})"
+                                     "f.zig" "pub fn f(n: u8) u8 { return n + 1; }"})
+                 "a.clj")]
+    (is (= ["f" 2] [(zig/symbol f) (f 1)]))))
+
 (deftest an-edit-to-any-reached-file-runs-at-the-next-evaluation
   (let [dir (temp-dir)
         ns (support/fresh-ns)
@@ -169,6 +190,8 @@
     (testing "in a body, through its escapes, in a file with CRLF"
       (is (= ["core.clj" 3 34 "core.clj:3:34: error: use of undeclared identifier 'nope'\n  \"_ = \\\"é\\\\n\\u0041\\\";\\n\\treturn nope;\")\n                                 ^"]
              (told {"core.clj" ";; \"return nope;\"\r\n(defnz f [:ret :u8]\r\n  \"_ = \\\"é\\\\n\\u0041\\\";\\n\\treturn nope;\")"}))))
+    (testing "in the right one of two equal bodies"
+      (is (= ["core.clj" 3 36] (place {"core.clj" "(defnz f\n  ([a :u8 :ret :u8] \"return a;\")\n  ([a :u64 _ :u8 :ret :u8] \"return a;\")\n)"}))))
     (testing "in a defz, a body's file, an import and a module"
       (is (= ["core.clj" 2 22] (place {"core.clj" "(defz d \"const a = 1;\n  fn g() u8 { return nope; }\")\n(defnz f [:ret :u8] \"return g();\")"})))
       (is (= ["core.zig" 2 12] (place {"core.clj" "(defnz f)" "core.zig" "fn f() u8 {\n    return 256;\n}"})))

@@ -1,7 +1,7 @@
 (ns clj-zig.handles-test
   (:require
    [clj-zig :as zig]
-   [clj-zig.core :refer [defnz defz zig-deps]]
+   [clj-zig.core :refer [defnz deftypez defunionz defz zig-deps]]
    [clj-zig.support :as support :refer [code eval-in]]
    [clojure.test :refer [deftest is use-fixtures]])
   (:import
@@ -121,3 +121,40 @@
   (with-open [s (owned)]
     (push s 4)
     (is (= 4 ((support/evaluate '(defnz top [s [:handle clj-zig.handles-test/Stack] :ret :i64] "return s.items.getLast();")) s)))))
+
+(defnz itself [s [:handle Stack] f [:fn [[:handle Stack]] :void] :ret [:handle Stack]] "f(s); return s;")
+
+(deftest a-bare-handle-to-an-owned-value-is-its-owner
+  (let [seen (atom nil)]
+    (with-open [s (owned)]
+      (is (identical? s (itself s #(reset! seen %)))))
+    (is (= :clj-zig/handle-closed (code (push @seen 1))))))
+
+(defunionz Slot [empty :void full [:owned [:handle Stack]]])
+(deftypez Bundle [one [:owned [:handle Stack]]
+                  text :string
+                  kept [:owned [:handle Stack]]
+                  slots [:slice :const Slot]
+                  pair [:array 2 [:nilable [:owned [:handle Stack]]]]])
+
+(defnz spoilt-bundle [kept [:handle Stack] dangling :bool :ret Bundle]
+  "var local: [1]u8 = .{1};
+   std.mem.doNotOptimizeAway(&local);
+   var text: []const u8 = if (dangling) &local else \"a\";
+   if (!dangling) text.len = 1 << 40;
+   const slots = heap.dupe(Slot, &.{ .empty, .{ .full = create() } }) catch unreachable;
+   return .{ .one = create(), .text = text, .kept = kept, .slots = slots, .pair = .{ null, create() } };")
+
+(deftest a-refused-result-closes-its-new-handles-and-no-other
+  (with-open [s (owned)]
+    (is (= [:clj-zig/corrupt-native-length :clj-zig/dangling-return]
+           [(code (spoilt-bundle s false)) (code (spoilt-bundle s true))]))
+    (is (= 1 (push s 1)))))
+
+(defnz erased [s [:handle Stack] :ret [:handle anyopaque]] "return s;")
+(defnz generator [:ret [:owned [:handle std.Random.DefaultPrng]]]
+  "const g = heap.create(std.Random.DefaultPrng) catch unreachable; g.* = .init(1); return g;")
+
+(deftest a-handles-type-may-be-a-primitive-or-a-path
+  (with-open [s (owned) g (generator)]
+    (is (= '[anyopaque std.Random.DefaultPrng] [(.type (erased s)) (.type g)]))))

@@ -61,6 +61,28 @@
       (remove-ns (ns-name ns))
       (is (= :zig/compile-failed (code (eval-in (create-ns (ns-name ns)) (cons 'clj-zig.core/defnz (rest f)))))))))
 
+(deftest declarations-are-reached-in-roundabout-ways-too
+  (is (= ["err" 8 true 8 17]
+         (evaluate '(defz this "const Self = @This();")
+                   '(defz parts "fn eight() u8 { return 8; } pub fn hook() void {} const Config = struct { n: u8 };")
+                   '(defz options "pub const std_options: std.Options = .{ .log_level = .err };")
+                   '(defz exported "export fn seventeen() u8 { return 17; }")
+                   '[((defnz level [:ret :string] "return @tagName(std.options.log_level);"))
+                     ((defnz member [:ret :u8] "return Self.eight();"))
+                     ((defnz asks [:ret :bool] "return @hasDecl(Self, \"hook\");"))
+                     ((defnz size [:ret :u8] "return @sizeOf(*allowzero const Config);"))
+                     ((defnz linked [:ret :u8]
+                        "return @extern(*const fn () callconv(.c) u8, .{ .name = \"seventeen\" })();"))]))))
+
+(deftest expanding-a-type-does-not-declare-it
+  (is (= [1 2]
+         (evaluate '(deftypez Kept [a :u8])
+                   '(macroexpand '(deftypez Kept [a :u64]))
+                   '(let []
+                      (deftypez Near [a :u16])
+                      [((defnz kept [:ret :usize] "return @sizeOf(Kept);"))
+                       ((defnz near [n Near :ret :u16] "return n.a;") {:a 2})])))))
+
 (deftest std-is-provided-unless-it-is-declared
   (let [ns (fresh-ns)]
     (is (= "A" (eval-in ns
@@ -145,7 +167,9 @@
         v (eval-in ns '(defenumz E [a 0]) '(defnz f {:clj-zig/spec true} [n :i32 e E s :string :ret [:owned [:slice :f32]]] "_ = n; _ = e; _ = s; return &.{};"))
         valid? #(s/valid? (keyword (str ns) %1) %2)]
     (is (= [true false true false] [(valid? "f-args" [1 :a "s"]) (valid? "f-args" [1 :b "s"]) (valid? "f-ret" [1.0]) (valid? "f-ret" [1])]))
-    (is (some? (:args (s/get-spec v))))))
+    (is (some? (:args (s/get-spec v))))
+    (eval-in ns '(defnz g {:clj-zig/spec true} [_ :arena _ :u8 {:keys [a] :as m} {:a :u8} _ :f64 & _ :bool :ret :u8] "return a + m.a;"))
+    (is (= [true false] [(valid? "g-args" [1 {:a 1} 2.0 true]) (valid? "g-args" [1.0 {:a 1} 2.0])]))))
 
 (deftest the-pipeline-is-open-as-functions-of-data
   (let [ns (fresh-ns)

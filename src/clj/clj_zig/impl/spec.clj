@@ -29,17 +29,22 @@
 (defn- arguments
   "The `s/cat` form for one arity."
   [arglist {:keys [spec comptime-params]}]
-  (let [types (into {} (map (juxt :binding :type)) (:params spec))
-        [fixed [_ rest-binding]] (split-with (complement #{'&}) arglist)]
+  (let [[fixed [_ rest-binding]] (split-with (complement #{'&}) arglist)
+        ;; By position, since several parameters may be named `_`.
+        types (->> (:params spec)
+                   (filter (comp (set arglist) :binding))
+                   (map :type)
+                   (remove #(= :arena (:kind %))))]
     `(s/cat
        ~@(mapcat (fn [position binding]
-                   (if (map? binding)
-                     [(keyword (str "arg" position)) `map?]
-                     [(keyword binding) (predicate (types binding) true)]))
+                   [(keyword (if (or (map? binding) (= '_ binding)) (str "arg" position) binding))
+                    (if (map? binding)
+                      `map?
+                      (predicate (nth types (count (remove map? (take position fixed)))) true))])
                  (range)
                  fixed)
        ~@(when rest-binding
-           [(keyword rest-binding) `(s/* ~(predicate (:of (types rest-binding)) true))])
+           [(keyword rest-binding) `(s/* ~(predicate (:of (last types)) true))])
        ~@(mapcat (fn [{:keys [binding type]}]
                    [(keyword binding) (predicate {:kind :scalar :name type} true)])
                  comptime-params))))

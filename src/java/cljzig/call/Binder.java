@@ -162,7 +162,9 @@ public final class Binder {
     int declared = downcall.type().parameterCount() - trailing.size();
     MethodHandle fed = filterArguments(downcall, declared, trailing.toArray(new MethodHandle[0]));
     long free = takesCall ? callee.export("__free") : 0;
-    Outcome outcome = new Outcome(callee, decoder(), free, callee.library().isTracked(), fallible);
+    NewHandles handles = isStream ? null : NewHandles.of(spec.payload(), callee, layouts);
+    Outcome outcome =
+        new Outcome(callee, decoder(), handles, free, callee.library().isTracked(), fallible);
     inputs.addAll(Collections.nCopies(trailing.size() + 2, MEMORY));
     return collectArguments(
         Handles.bound(outcome, "decode"),

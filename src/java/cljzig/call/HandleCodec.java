@@ -49,7 +49,12 @@ record HandleCodec(Keyword tag, long layout, Callee callee, long destroy) implem
     if (address == 0) {
       return null;
     }
-    return destroy == 0 ? new NativeHandle(tag, layout, address) : OwnedHandle.adopt(this, address);
+    if (destroy != 0) {
+      return OwnedHandle.adopt(this, address);
+    }
+    // A second, bare handle would not notice the owner's close.
+    OwnedHandle owner = OwnedHandle.ownerOf(this, address);
+    return owner != null ? owner : new NativeHandle(tag, layout, address);
   }
 
   private Misfit mismatch(@Nullable Object value) {
@@ -68,7 +73,8 @@ record HandleCodec(Keyword tag, long layout, Callee callee, long destroy) implem
                 + " than this function was built with."
                 + " Evaluate again the functions that use "
                 + tag.sym
-                + ", and make a new handle")
+                + ", and make a new handle. The layout of some std types also depends on"
+                + " :zig/optimize")
         .with("type", tag.sym);
   }
 }

@@ -1,7 +1,6 @@
 package cljzig.call;
 
-import cljzig.contract.Type;
-import cljzig.contract.Types;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,12 +8,28 @@ import org.jspecify.annotations.Nullable;
  * result is copied, and the call memory is told to free it when it is released.
  *
  * @param free the address of {@code <symbol>__free}, or zero if the wrapper takes no {@code Call}
+ * @param handles null if the result holds no owned handle
  */
-record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boolean fallible) {
+record Outcome(
+    Callee callee,
+    Decoder decoder,
+    @Nullable NewHandles handles,
+    long free,
+    boolean tracked,
+    boolean fallible) {
 
   /** Makes the Clojure value of a call that did not fail. */
   interface Decoder {
     @Nullable Object decode(long word, CallMemory memory);
+
+    /**
+     * The address of the result's wire form, or zero if there is none. By default it is the word.
+     */
+    default long wire(long word, CallMemory memory) {
+      long wire = memory.allocate(Long.BYTES, Long.BYTES);
+      Memory.setWord(wire, word);
+      return wire;
+    }
   }
 
   record OfWord(WordCodec codec) implements Decoder {
@@ -27,13 +42,10 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boole
     }
   }
 
-  /** The word is the wire form. */
   record OfAddress(Reader reader) implements Decoder {
     @Override
     public @Nullable Object decode(long word, CallMemory memory) {
-      long wire = memory.allocate(Long.BYTES, Long.BYTES);
-      Memory.setWord(wire, word);
-      return reader.read(wire, 0);
+      return reader.read(wire(word, memory), 0);
     }
   }
 
@@ -41,6 +53,24 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boole
     @Override
     public @Nullable Object decode(long word, CallMemory memory) {
       return reader.read(memory.result(), 0);
+    }
+
+    @Override
+    public long wire(long word, CallMemory memory) {
+      return memory.result();
+    }
+  }
+
+  /** A step of a stream, whose word is the number of elements: one, or none at its end. */
+  record OfElement(Reader reader) implements Decoder {
+    @Override
+    public @Nullable Object decode(long count, CallMemory memory) {
+      return count == 0 ? null : reader.read(memory.result(), 0);
+    }
+
+    @Override
+    public long wire(long count, CallMemory memory) {
+      return count == 0 ? 0 : memory.result();
     }
   }
 
@@ -77,11 +107,33 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boole
   /** Apart from {@link #settle}, and small, so that it is inlined and its decoder is a constant. */
   @Nullable Object decode(long word, CallMemory memory) {
     Object error = fallible ? memory.takeError() : null;
+    if (error != null) {
+      return error;
+    }
+    return handles == null ? read(word, memory) : readOrClose(word, memory);
+  }
+
+  private @Nullable Object read(long word, CallMemory memory) {
     try {
-      return error != null ? error : decoder.decode(word, memory);
+      return decoder.decode(word, memory);
     } catch (Misfit misfit) {
       throw misfit.inResult(callee.name());
     }
+  }
+
+  private @Nullable Object readOrClose(long word, CallMemory memory) {
+    List<OwnedHandle> adopted = adopt(word, memory);
+    try {
+      return read(word, memory);
+    } catch (RuntimeException | Error e) {
+      NewHandles.close(adopted, e);
+      throw e;
+    }
+  }
+
+  private List<OwnedHandle> adopt(long word, CallMemory memory) {
+    long wire = handles == null ? 0 : decoder.wire(word, memory);
+    return handles == null || wire == 0 ? List.of() : handles.adopt(wire, memory);
   }
 
   private long settleFully(long word, CallMemory memory) {
@@ -98,10 +150,8 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boole
       trouble = foreign.inResult(callee.name());
     }
     if (trouble != null) {
-      if (!failed
-          && isReadable(memory)
-          && Types.contains(callee.spec().result(), Type.Handle.class)) {
-        OwnedHandle.discardThoseOf(() -> decode(value, memory), trouble);
+      if (!failed) {
+        NewHandles.close(adopt(value, memory), trouble);
       }
       throw Handles.rethrow(trouble);
     }
@@ -113,11 +163,6 @@ record Outcome(Callee callee, Decoder decoder, long free, boolean tracked, boole
       memory.setError(callee.error(fault));
     }
     return value;
-  }
-
-  private boolean isReadable(CallMemory memory) {
-    return !(decoder instanceof NativeStream.Decoder)
-        && (free == 0 || Fault.kindAt(memory.call() + Abi.Call.PROBLEM) != Fault.Kind.DANGLING);
   }
 
   /** What went wrong during the call, and so comes before whatever the body made of it. */

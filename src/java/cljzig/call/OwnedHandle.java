@@ -1,7 +1,5 @@
 package cljzig.call;
 
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
@@ -18,8 +16,6 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
 
   /** By address. A value has one owner, however often it is returned. */
   private static final Map<Long, OwnedHandle> OPEN = new ConcurrentHashMap<>();
-
-  private static final ThreadLocal<@Nullable List<OwnedHandle>> UNWANTED = new ThreadLocal<>();
 
   private final HandleCodec maker;
   private final boolean onHeap;
@@ -43,32 +39,13 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
       throw Claims.foreign();
     }
     OwnedHandle fresh = new OwnedHandle(maker, address, onHeap);
-    OwnedHandle owner =
-        OPEN.merge(address, fresh, (open, _) -> open.isOfKind(fresh) ? open : fresh);
-    List<OwnedHandle> unwanted = UNWANTED.get();
-    if (unwanted != null && owner.equals(fresh)) {
-      unwanted.add(fresh);
-    }
-    return owner;
+    return OPEN.merge(address, fresh, (open, _) -> open.isOfKind(maker) ? open : fresh);
   }
 
-  /** Reads a result that nobody will get, because of {@code failure}, to close its new handles. */
-  static void discardThoseOf(Runnable reading, Throwable failure) {
-    List<OwnedHandle> unwanted = new ArrayList<>();
-    UNWANTED.set(unwanted);
-    attempt(reading, failure);
-    UNWANTED.remove();
-    for (OwnedHandle handle : unwanted) {
-      attempt(handle::close, failure);
-    }
-  }
-
-  private static void attempt(Runnable step, Throwable failure) {
-    try {
-      step.run();
-    } catch (RuntimeException | Error e) {
-      failure.addSuppressed(e);
-    }
+  /** The handle that owns the value of that kind at {@code address}, if one does. */
+  static @Nullable OwnedHandle ownerOf(HandleCodec kind, long address) {
+    OwnedHandle open = OPEN.get(address);
+    return open != null && open.isOfKind(kind) ? open : null;
   }
 
   @Override
@@ -100,7 +77,7 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
     maker.callee().unseal(C.call(maker.destroy(), address, onHeap ? 1 : 0, 0));
   }
 
-  private boolean isOfKind(OwnedHandle other) {
-    return tag.equals(other.tag) && layout == other.layout;
+  private boolean isOfKind(HandleCodec kind) {
+    return tag.equals(kind.tag()) && layout == kind.layout();
   }
 }

@@ -31,8 +31,6 @@ record Puller(
           .build();
     }
     long free = callee.export("__free");
-    Outcome.Decoder unlessEnded =
-        (count, memory) -> count == 0 ? null : element.read(memory.result(), 0);
     return new Puller(
         callee,
         element,
@@ -41,7 +39,13 @@ record Puller(
         callee.spec().options().readAhead(),
         type.element().isPlain()
             ? null
-            : new Outcome(callee, unlessEnded, free, callee.library().isTracked(), false),
+            : new Outcome(
+                callee,
+                new Outcome.OfElement(element),
+                NewHandles.of(type.element(), callee, layouts),
+                free,
+                callee.library().isTracked(),
+                false),
         callee.export("__next"),
         callee.export("__close"));
   }

@@ -4,6 +4,7 @@ import cljzig.contract.Data;
 import cljzig.contract.Scalar;
 import cljzig.contract.TypeDeclarations;
 import java.math.BigInteger;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The scalars. Each checks its value, and none wraps, truncates or goes by truthiness. */
@@ -147,7 +148,7 @@ final class Scalars {
           default -> false;
         };
     if (!bitPattern && !type.holds(n)) {
-      throw outOfRange(type, n.bitLength() < Long.SIZE ? (Object) n.longValue() : n);
+      throw outOfRange(type, Objects.requireNonNull(value));
     }
     return n;
   }

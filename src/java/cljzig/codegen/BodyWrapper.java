@@ -1,6 +1,5 @@
 package cljzig.codegen;
 
-import cljzig.contract.Names;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
 import cljzig.layout.Passing;
@@ -57,7 +56,7 @@ final class BodyWrapper extends Wrapper {
 
   @Override
   String layoutOf(Type.Handle handle) {
-    return "__rt.handle.layoutOf(" + Names.identifier(handle.zigName()) + ")";
+    return "__rt.handle.layoutOf(" + ZigTypes.target(handle) + ")";
   }
 
   private String load(int index) {

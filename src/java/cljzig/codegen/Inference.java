@@ -11,6 +11,7 @@ import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Predicate;
 
 /** Reads a signature off a Zig function. The result is validated like a written one. */
@@ -58,25 +59,35 @@ public final class Inference {
     }
     int close = function.closing(open);
     List<Object> signature = new ArrayList<>();
+    for (Tokens parameter : parameters(function, open)) {
+      parameter(parameter, signature);
+    }
+    Tokens result = resultType(function, Math.min(close + 1, function.size()));
+    signature.add(Data.keyword("ret"));
+    signature.add(fallible(result, this::payload));
+    if (hasArena && hasHandle) {
+      throw policyNeeded(
+          result, "it takes an allocator and a handle, which could keep the arena's memory");
+    }
+    return Data.vectorOf(signature);
+  }
+
+  /** What stands between the commas of the list that starts at {@code open}. */
+  private static List<Tokens> parameters(Tokens function, int open) {
+    List<Tokens> parameters = new ArrayList<>();
+    int close = function.closing(open);
     int first = open + 1;
     for (int i = first; i <= close; i++) {
       if (i == close || function.at(i).is(",")) {
         if (i > first) {
-          parameter(function.slice(first, i), signature);
+          parameters.add(function.slice(first, i));
         }
         first = i + 1;
       } else if (function.at(i).nesting() > 0) {
         i = Math.min(function.closing(i), close - 1);
       }
     }
-    Tokens result = resultType(function, Math.min(close + 1, function.size()));
-    signature.add(Data.keyword("ret"));
-    signature.add(result(result));
-    if (hasArena && hasHandle) {
-      throw policyNeeded(
-          result, "it takes an allocator and a handle, which could keep the arena's memory");
-    }
-    return Data.vectorOf(signature);
+    return parameters;
   }
 
   private void parameter(Tokens tokens, List<Object> signature) {
@@ -116,14 +127,16 @@ public final class Inference {
     return function.slice(first, end);
   }
 
-  private Object result(Tokens tokens) {
+  /** A result type, which may be an error union. */
+  private static Object fallible(Tokens tokens, Function<Tokens, Object> payload) {
     for (int i = 0; i < tokens.size(); i++) {
       if (tokens.at(i).is("!")) {
         Symbol errors = Symbol.intern(null, i == 1 ? tokens.at(0).value() : "anyerror");
-        return Data.vector(Data.keyword("error-union"), errors, payload(after(tokens, i + 1)));
+        return Data.vector(
+            Data.keyword("error-union"), errors, payload.apply(after(tokens, i + 1)));
       }
     }
-    return payload(tokens);
+    return payload.apply(tokens);
   }
 
   private Object payload(Tokens tokens) {
@@ -149,8 +162,11 @@ public final class Inference {
     if (tokens.at(0).is("?")) {
       boolean pointer = tokens.at(1).is("*") || (tokens.at(1).is("[") && tokens.at(2).is("*"));
       return Data.vector(
-          Data.keyword(pointer ? "optional" : "nilable"),
+          Data.keyword(pointer && !tokens.at(3).is("fn") ? "optional" : "nilable"),
           type(after(tokens, 1), isResult, depth + 1));
+    }
+    if (tokens.at(0).is("*") && tokens.at(2).is("fn") && tokens.at(3).is("(")) {
+      return callback(after(tokens, 3), depth + 1);
     }
     if (tokens.at(0).is("*")) {
       return indirect("ptr", after(tokens, 1), isResult, depth);
@@ -169,6 +185,18 @@ public final class Inference {
     return named(tokens);
   }
 
+  /** From the parameters of a {@code *const fn} on. */
+  private Object callback(Tokens tokens, int depth) {
+    List<Object> types = new ArrayList<>();
+    for (Tokens parameter : parameters(tokens, 0)) {
+      boolean named = parameter.at(0).isName() && parameter.at(1).is(":");
+      types.add(type(after(parameter, named ? 2 : 0), false, depth));
+    }
+    Object result =
+        fallible(after(tokens, tokens.closing(0) + 1), payload -> type(payload, false, depth));
+    return Data.vector(Data.keyword("fn"), Data.vectorOf(types), result);
+  }
+
   private Object indirect(String kind, Tokens tokens, boolean isResult, int depth) {
     boolean constant = tokens.at(0).is("const");
     Object element = type(constant ? after(tokens, 1) : tokens, isResult, depth + 1);
@@ -176,6 +204,16 @@ public final class Inference {
       return Data.keyword("string");
     }
     if (kind.equals("ptr") && element instanceof Symbol name && !isDeclared.test(name)) {
+      if (name.getName().contains("(")) {
+        throw Failure.of(
+                "unsupported-handle",
+                "A handle's type needs a name. For "
+                    + entry
+                    + ", declare one: `const T = "
+                    + name
+                    + ";`.")
+            .build();
+      }
       hasHandle = true;
       return Data.vector(Data.keyword("handle"), name);
     }

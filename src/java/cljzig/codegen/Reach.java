@@ -37,6 +37,8 @@ public final class Reach {
 
   public static Reach of(Spec spec, Body body, Scope scope) {
     Reach reach = new Reach();
+    // The standard library looks for this one itself.
+    reach.wanted.add("std_options");
     reach.addContract(spec);
     reach.addBody(spec, body);
     do {
@@ -117,6 +119,12 @@ public final class Reach {
       if (!settled.add(name) || types.containsKey(name)) {
         continue;
       }
+      int dot = name.indexOf('.');
+      Fragment owner = dot < 0 ? null : scope.text(name.substring(0, dot));
+      if (owner != null
+          && References.bindsThis(owner.tokens(), owner.tokens().at(0).is("pub") ? 2 : 1)) {
+        wanted.add(name.substring(dot + 1));
+      }
       Type.Declared type = foreignByShortName.get(name);
       Fragment text = type == null ? scope.text(name) : null;
       type = type == null ? scope.type(name) : type;
@@ -136,7 +144,7 @@ public final class Reach {
   private void addTypes(List<Type> roots) {
     for (Type type : Types.reachable(roots)) {
       if (type instanceof Type.Handle handle) {
-        wanted.add(handle.zigName());
+        want(handle.zigName());
       } else if (type instanceof Type.Declared declared) {
         types.putIfAbsent(declared.zigName(), declared);
         if (declared.zigName().contains("/")) {

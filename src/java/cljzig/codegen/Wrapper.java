@@ -46,7 +46,7 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     boolean takesCall = Passing.takesCall(spec);
     export(
         "",
-        declared + ") u64",
+        declared.toString(),
         "return __rt.guard.run(__guarded, .{ "
             + forwarded
             + " }, "
@@ -62,7 +62,7 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     out.glue(PLUMBING, "}");
 
     if (takesCall) {
-      export("__free", "__call: *__rt.Call) u64", "return __call.free();", PLUMBING);
+      export("__free", "__call: *__rt.Call", "return __call.free();", PLUMBING);
     }
     if (spec.payload() instanceof Type.Stream stream) {
       stream(stream);
@@ -111,7 +111,7 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     String iterator = ZigTypes.value(stream);
     export(
         "__next",
-        "__iterator: usize, __batch: *__rt.stream.Batch, __call: *__rt.Call)" + " u64",
+        "__iterator: usize, __batch: *__rt.stream.Batch, __call: *__rt.Call",
         "return __rt.stream.pull("
             + ZigTypes.codec(element)
             + ", "
@@ -126,13 +126,13 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
             + "`.");
     export(
         "__close",
-        "__iterator: usize) u64",
+        "__iterator: usize",
         "return __rt.stream.close(" + deinit(stream) + ", __iterator);",
         "The stream needs `fn " + stream.functions().deinit() + "(" + iterator + ") void`.");
   }
 
   private void handle(Type.Handle handle, int index) {
-    String type = Names.identifier(handle.zigName());
+    String type = ZigTypes.target(handle);
     out.blankLine();
     out.glue(
         "[:handle " + handle.tag() + "] needs a Zig type of that name, from a defz or the file.",
@@ -144,7 +144,7 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     if (handle.owned()) {
       export(
           "__close_" + index,
-          "__address: usize, __on_heap: bool) u64",
+          "__address: usize, __on_heap: bool",
           "const __has_deinit = comptime __rt.handle.isContainer("
               + type
               + ") and @hasDecl("
@@ -159,16 +159,19 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     }
   }
 
-  private void export(String suffix, String signature, String statement, String purpose) {
+  /** Every export returns a word. */
+  private void export(String suffix, String parameters, String statement, String purpose) {
+    String result = " u64 {\n    " + statement + "\n}";
     out.blankLine();
-    out.glue(
-        purpose,
-        "export fn "
-            + Names.identifier(symbol + suffix)
-            + "("
-            + signature
-            + " {\n    "
-            + statement
-            + "\n}");
+    if (suffix.isEmpty() && spec.options().isSet("zig/symbol")) {
+      // The user's own code may declare the name that they chose.
+      out.glue(purpose, "fn __entry(" + parameters + ") callconv(.c)" + result);
+      out.glue(
+          purpose, "comptime { @export(&__entry, .{ .name = " + Names.literal(symbol) + " }); }");
+    } else {
+      out.glue(
+          purpose,
+          "export fn " + Names.identifier(symbol + suffix) + "(" + parameters + ")" + result);
+    }
   }
 }

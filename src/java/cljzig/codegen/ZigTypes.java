@@ -25,7 +25,7 @@ final class ZigTypes {
               + value(pointer.element());
       case Type.Nilable nilable -> "?" + value(nilable.value());
       case Type.Borrowed borrowed -> value(borrowed.value());
-      case Type.Handle handle -> "*" + Names.identifier(handle.zigName());
+      case Type.Handle handle -> "*" + target(handle);
       case Type.ErrorUnion union ->
           (union.errors() == null ? "anyerror" : path(Names.plain(union.errors())))
               + "!"
@@ -76,7 +76,7 @@ final class ZigTypes {
       case Type.Nilable nilable ->
           apply(nilable.isNullable() ? "Nullable" : "Nilable", codec(nilable.value()));
       case Type.Borrowed borrowed -> apply("Borrowed", codec(borrowed.value()));
-      case Type.Handle handle -> apply("Handle", Names.identifier(handle.zigName()));
+      case Type.Handle handle -> apply("Handle", target(handle));
       case Type.ErrorUnion union -> codec(union.payload());
       case Scalar _, Type.Enumeration _, Type.Stream _, Type.Callback _, Type.Arena _ ->
           throw new IllegalArgumentException("The wrapper converts this itself: " + value(type));
@@ -98,6 +98,11 @@ final class ZigTypes {
   /** {@code T__wire} and its like. */
   static String derived(Type.Declared type, String suffix) {
     return Names.identifier(type.zigName() + "__" + suffix);
+  }
+
+  /** What a handle points to: a primitive such as {@code anyopaque}, or a name or a path. */
+  static String target(Type.Handle handle) {
+    return Names.isPrimitiveType(handle.zigName()) ? handle.zigName() : path(handle.zigName());
   }
 
   /** A name that the user gave as text, such as {@code Parser.next}. */

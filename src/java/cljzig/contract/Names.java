@@ -10,17 +10,23 @@ import java.util.Set;
 
 /** How Clojure names are spelled in Zig and in C. */
 public final class Names {
-  /** Zig's keywords, and the primitives that a declaration may not shadow. */
+  /** Zig's keywords, and the primitive values that a declaration may not shadow. */
   private static final Set<String> RESERVED =
       Set.of(
           """
-          _ addrspace align allowzero and anyerror anyframe anyopaque anytype asm bool break \
-          c_char c_int c_long c_longdouble c_longlong c_short c_uint c_ulong c_ulonglong c_ushort \
-          callconv catch comptime comptime_float comptime_int const continue defer else enum \
-          errdefer error export extern f128 f16 f32 f64 f80 false fn for if inline isize \
-          linksection noalias noinline noreturn nosuspend null opaque or orelse packed pub resume \
-          return struct suspend switch test threadlocal true try type undefined union unreachable \
-          usize var void volatile while\
+          _ addrspace align allowzero and anyframe anytype asm break callconv catch comptime const \
+          continue defer else enum errdefer error export extern false fn for if inline linksection \
+          noalias noinline nosuspend null opaque or orelse packed pub resume return struct suspend \
+          switch test threadlocal true try undefined union unreachable var volatile while\
+          """
+              .split(" "));
+
+  private static final Set<String> PRIMITIVE_TYPES =
+      Set.of(
+          """
+          anyerror anyopaque bool c_char c_int c_long c_longdouble c_longlong c_short c_uint c_ulong \
+          c_ulonglong c_ushort comptime_float comptime_int f128 f16 f32 f64 f80 isize noreturn type \
+          usize void\
           """
               .split(" "));
 
@@ -38,8 +44,12 @@ public final class Names {
 
   /** Any name as a Zig identifier, in {@code @"..."} where it must be. */
   public static String identifier(String name) {
-    boolean bare = isIdentifier(name) && !RESERVED.contains(name) && !isIntegerType(name);
+    boolean bare = isIdentifier(name) && !RESERVED.contains(name) && !isPrimitiveType(name);
     return bare ? name : "@" + literal(name);
+  }
+
+  public static boolean isPrimitiveType(String name) {
+    return PRIMITIVE_TYPES.contains(name) || isIntegerType(name);
   }
 
   /** Any text as a Zig string literal. */

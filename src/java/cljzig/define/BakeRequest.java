@@ -9,6 +9,7 @@ import cljzig.toolchain.Notices;
 import clojure.lang.RT;
 import clojure.lang.Sequential;
 import clojure.lang.Symbol;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +33,9 @@ record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3)
       throw Options.badOption("ns", Data.get(request, "ns"), "the symbol of a namespace");
     }
     Object out = Data.get(request, "out");
+    if (out != null && Files.isRegularFile(Path.of(out.toString()))) {
+      throw Options.badOption("out", out, "a folder");
+    }
     return new BakeRequest(
         namespace,
         Path.of(out == null ? "resources" : out.toString()),

@@ -22,12 +22,22 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The macros that declare things. A type is declared when its form is expanded, so that a later
- * form of the same compilation can name it, and again when it is evaluated, which is all that
- * happens in code that was compiled ahead of time.
+ * The macros that declare things. A type is known to other macros once its form is expanded, so
+ * that a later form of the same compilation can name it. It is declared when the form is evaluated.
  */
 public final class DeclarationForms {
   private DeclarationForms() {}
+
+  /** The site of a {@code defz} form, which must start with a name. */
+  public static IPersistentMap siteOfText(ISeq form) {
+    if (!(RT.second(form) instanceof Symbol)) {
+      throw Failure.of(
+              "malformed-defz",
+              "A defz starts with a name, not " + Data.describe(RT.second(form)) + ".")
+          .build();
+    }
+    return site(form);
+  }
 
   /** The form's site, as data for the other methods. */
   public static IPersistentMap site(ISeq form) {
@@ -35,8 +45,8 @@ public final class DeclarationForms {
   }
 
   /**
-   * Validates and declares the type of a {@code (deftypez name doc? fields options?)} form or its
-   * like. Returns the data for {@link #declareType}, with aliases replaced.
+   * Validates the type of a {@code (deftypez name doc? fields options?)} form or its like. Returns
+   * the data for {@link #declareType}, with aliases replaced.
    */
   public static IPersistentMap expandType(ISeq form, String kind) {
     List<@Nullable Object> rest = new ArrayList<>(Data.items(form.next()));
@@ -59,8 +69,11 @@ public final class DeclarationForms {
             RT.first(rest),
             "options",
             kind.equals("record") ? null : RT.second(rest));
-    if (!(declare(data, new NamespaceTypes.Aliases(namespace)).declaration()
-        instanceof TypeDeclaration.Fields declared)) {
+    TypeDeclaration expanded =
+        resolve(data, NamespaceTypes.EXPANDING, new NamespaceTypes.Aliases(namespace))
+            .declaration();
+    Declarations.of(namespace).expandType(expanded);
+    if (!(expanded instanceof TypeDeclaration.Fields declared)) {
       return data;
     }
     List<Object> items = new ArrayList<>();
@@ -73,7 +86,9 @@ public final class DeclarationForms {
 
   /** Returns the descriptor. */
   public static @Nullable Object declareType(IPersistentMap data) {
-    return new Descriptors(Layouts.host()).descriptor(declare(data, null));
+    Type.Declared type = resolve(data, NamespaceTypes.SCOPE, null);
+    Declarations.of(type.declaration().namespace()).declareType(type.declaration());
+    return new Descriptors(Layouts.host()).descriptor(type);
   }
 
   public static void announce(IPersistentMap site, @Nullable Object names) {
@@ -129,7 +144,8 @@ public final class DeclarationForms {
             OptionPaths.absolute(Options.of(options), site).without(Options.OF_ONE_FUNCTION));
   }
 
-  private static Type.Declared declare(IPersistentMap data, TypeForms.@Nullable Aliases aliases) {
+  private static Type.Declared resolve(
+      IPersistentMap data, NamespaceTypes scope, TypeForms.@Nullable Aliases aliases) {
     Symbol namespace = (Symbol) data.valAt(Data.keyword("ns"));
     Symbol name = (Symbol) data.valAt(Data.keyword("name"));
     TypeDeclarations forms = new TypeDeclarations(namespace, name);
@@ -145,9 +161,9 @@ public final class DeclarationForms {
                     items, null, Symbol.intern(namespace.toString(), "map->" + name), aliases);
             default -> forms.struct(items, options, null, aliases);
           };
-      Type.Declared type = new Resolver(namespace, NamespaceTypes.SCOPE).declare(declaration);
+      Type.Declared type = new Resolver(namespace, scope).declare(declaration);
       Layouts.host().of(type);
-      Declarations.of(namespace).declareType(declaration);
+
       return type;
     } catch (ExceptionInfo e) {
       boolean placed = Data.get(e.getData(), "type") != null;

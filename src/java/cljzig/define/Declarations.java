@@ -42,6 +42,7 @@ final class Declarations {
   /** By kind and Clojure name, the oldest first. */
   private final Map<String, Form> forms = new LinkedHashMap<>();
 
+  private final Map<String, TypeDeclaration> expanded = new HashMap<>();
   private final Set<String> announced = new HashSet<>();
   private Options options = Options.NONE;
   private @Nullable Snapshot snapshot;
@@ -65,7 +66,16 @@ final class Declarations {
     put("text " + name.getName(), new Form(texts, null, missing));
   }
 
+  synchronized void expandType(TypeDeclaration type) {
+    expanded.put(type.name().getName(), type);
+  }
+
+  synchronized @Nullable TypeDeclaration latestExpanded(Symbol name) {
+    return expanded.get(name.getName());
+  }
+
   void declareType(TypeDeclaration type) {
+    expandType(type);
     put("type " + type.name().getName(), new Form(List.of(), type, null));
   }
 

@@ -41,22 +41,25 @@ public final class Definition {
   }
 
   static List<Draft> drafts(@Nullable Object expansion) {
-    Site site = Site.fromData(Data.get(expansion, "site"));
+
     Symbol name = (Symbol) RT.get(expansion, Data.keyword("name"));
-    Options attributes = OptionPaths.absolute(Options.of(Data.get(expansion, "options")), site);
+    Options attributes = Options.of(Data.get(expansion, "options"));
     List<Object> arities = Data.items(Data.get(expansion, "arities"));
     List<Draft> drafts = new ArrayList<>();
     for (Object arity : arities) {
-      drafts.add(Draft.of(site, name, arity, attributes, arities.size() == 1));
+      Site site = Site.fromData(Data.get(arity, "site"));
+      drafts.add(
+          Draft.of(site, name, arity, OptionPaths.absolute(attributes, site), arities.size() == 1));
     }
     return drafts;
   }
 
-  public static Var recompile(Var target) {
-    Definition current = of(target);
-    if (current == null) {
-      throw Failure.of("not-recompilable", target + " is not defined by defnz.")
-          .with("var", target)
+  public static Var recompile(@Nullable Object given) {
+    Definition current = given instanceof Var candidate ? of(candidate) : null;
+    if (current == null || !(given instanceof Var target)) {
+      String what = given instanceof Var ? given.toString() : Data.describe(given);
+      throw Failure.of("not-recompilable", "recompile! takes the Var of a defnz, not " + what + ".")
+          .with("var", given)
           .build();
     }
     List<Draft> drafts = current.arities.stream().map(Built::draft).toList();

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** Parses and validates a {@code defnz} form, at macroexpansion. */
 public final class DefnzForm {
   /** One arity. {@code body} is a form to evaluate, or null if the function is bodyless. */
-  private record Written(Signature signature, @Nullable Object body) {}
+  private record Written(Signature signature, @Nullable Object body, Site site) {}
 
   private final Site site;
   private final Symbol name;
@@ -75,17 +75,21 @@ public final class DefnzForm {
       arglists.add(signature.arglist());
       expanded.add(
           Data.map(
-              "signature", quote(signature.form()),
-              "defaults", signature.defaults(),
-              "body", arity.body(),
+              "site",
+              quote(arity.site().toData()),
+              "signature",
+              quote(signature.form()),
+              "defaults",
+              signature.defaults(),
+              "body",
+              arity.body(),
               "computed",
-                  (arity.body() instanceof Symbol || arity.body() instanceof ISeq) ? true : null));
+              (arity.body() instanceof Symbol || arity.body() instanceof ISeq) ? true : null));
     }
     requireDistinctCounts(arities);
     Object arglistsMeta =
         arglists.size() == 1 ? RT.list(arglists.getFirst()) : Data.vectorOf(arglists);
     return Data.map(
-        "site", quote(site.toData()),
         "name", quote(name),
         "meta",
             quote(
@@ -96,13 +100,13 @@ public final class DefnzForm {
 
   private Written oneArity() {
     if (rest.isEmpty()) {
-      return new Written(Signature.parse(inferred()), null);
+      return new Written(Signature.parse(inferred()), null, site);
     }
     if (rest.size() > 2) {
       throw malformed(name, "Nothing may follow its body.");
     }
     Object body = rest.size() == 2 ? body(rest.getLast()) : null;
-    return new Written(Signature.parse(rest.getFirst()), body);
+    return new Written(Signature.parse(rest.getFirst()), body, site);
   }
 
   private List<Written> severalArities() {
@@ -114,7 +118,9 @@ public final class DefnzForm {
         throw malformed(name, "Each of several arities is written ([signature] body).");
       }
       Object body = body(RT.second(arity));
-      arities.add(new Written(Signature.parse(RT.first(arity)), body));
+      arities.add(
+          new Written(
+              Signature.parse(RT.first(arity)), body, arities.isEmpty() ? site : site.at(arity)));
     }
     return arities;
   }
@@ -142,7 +148,7 @@ public final class DefnzForm {
     return Inference.signature(
         WrittenBody.namespaceFile(site, new SourceFiles()),
         WrittenBody.entry(name, named),
-        type -> NamespaceTypes.SCOPE.find(site.namespace(), type) != null);
+        type -> NamespaceTypes.EXPANDING.find(site.namespace(), type) != null);
   }
 
   /** The signature with its aliases replaced, once it is known to make a spec. */
@@ -161,7 +167,7 @@ public final class DefnzForm {
           .with("fn", name)
           .build();
     }
-    Specs.build(site.namespace(), name, checked, NamespaceTypes.SCOPE, Options.NONE, Set.of());
+    Specs.build(site.namespace(), name, checked, NamespaceTypes.EXPANDING, Options.NONE, Set.of());
     return signature;
   }
 

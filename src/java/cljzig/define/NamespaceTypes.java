@@ -17,13 +17,24 @@ import org.jspecify.annotations.Nullable;
 
 /** Looks type names up as Clojure looks up any name: in the namespace, by alias, or by refer. */
 final class NamespaceTypes implements TypeScope {
-  static final NamespaceTypes SCOPE = new NamespaceTypes();
+  /** What is built sees only the types that have been evaluated. */
+  static final NamespaceTypes SCOPE = new NamespaceTypes(false);
 
-  private NamespaceTypes() {}
+  /**
+   * A macro also sees those that are only expanded, as by an earlier form of the same compilation.
+   */
+  static final NamespaceTypes EXPANDING = new NamespaceTypes(true);
+
+  private final boolean expanding;
+
+  private NamespaceTypes(boolean expanding) {
+    this.expanding = expanding;
+  }
 
   @Override
   public @Nullable TypeDeclaration find(Symbol namespace, Symbol name) {
-    TypeDeclaration declared = Declarations.of(homeOf(namespace, name)).type(name);
+    Declarations home = Declarations.of(homeOf(namespace, name));
+    TypeDeclaration declared = expanding ? home.latestExpanded(name) : home.type(name);
     if (declared != null || name.getNamespace() != null) {
       return declared;
     }

@@ -19,8 +19,12 @@ import org.jspecify.annotations.Nullable;
  */
 record Site(Symbol namespace, String file, int line, int column) {
   static Site of(Object form) {
-    return read(
-        Data.merge(here().toData(), RT.meta(form)), ((Namespace) RT.CURRENT_NS.deref()).name);
+    return here().at(form);
+  }
+
+  /** The site of a form within this one, or this one if the reader gave that no position. */
+  Site at(Object form) {
+    return read(Data.merge(toData(), RT.meta(form)), namespace);
   }
 
   /** For the data functions, which have only a namespace to go by. */
