@@ -18,7 +18,10 @@ const thunk_count = 32;
 const stack_for_upcall = 160 * 1024;
 
 /// What the JVM passes for a callback: a pointer to its stub, which also tells the JVM which it is.
-const Token = *const *const fn (token: *const anyopaque, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) u64;
+const Token = *const *const fn (token: *const anyopaque, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) Answer;
+
+/// Mirrored by `cljzig.call.Callback`. Once one callback of a call has thrown, no other is called.
+const Answer = enum(u64) { returned, threw, not_called };
 
 /// One callback argument of a running call.
 const Binding = struct {
@@ -61,7 +64,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
                 for (&all, 0..) |*entry, index| entry.* = thunk(index);
                 break :all all;
             };
-            const index = turn.fetchAdd(1, .monotonic) % thunk_count;
+            const index = nextFree();
             const binding = &call.arena.many(Binding, 1)[0];
             binding.* = .{
                 .previous = newest,
@@ -75,6 +78,16 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             return thunks[index];
         }
 
+        /// Passes over the thunks that this thread's outer calls still use, unless they use all.
+        fn nextFree() usize {
+            const first = turn.fetchAdd(1, .monotonic);
+            for (0..thunk_count) |step| {
+                const index = (first +% step) % thunk_count;
+                if (find(&misuses[index]) == null) return index;
+            }
+            return first % thunk_count;
+        }
+
         pub noinline fn invoke(index: usize, arguments: anytype) Returned {
             const binding = find(&misuses[index]) orelse {
                 if (guard.nearest() != null) fault.raise(.callback_misused, 0, "");
@@ -84,11 +97,14 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             if (@frameAddress() -% stack.bounds().low < stack_for_upcall) fault.raise(.stack_exhausted, 0, "");
 
             var result: R.Wire = undefined;
-            if (upcall(binding.token, arguments, &result)) return R.load(&result, binding.call);
+            const answer = upcall(binding.token, arguments, &result);
+            if (answer == .returned) return R.load(&result, binding.call);
+            // The body may be running its `defer`s, after the error that it got for the exception.
+            if (Returned == void and answer == .not_called) return;
             return if (fallible) failure(Returned) else fault.raise(.callback_threw, @intFromPtr(binding.token), "");
         }
 
-        inline fn upcall(token: Token, arguments: anytype, result: *R.Wire) bool {
+        inline fn upcall(token: Token, arguments: anytype, result: *R.Wire) Answer {
             @setRuntimeSafety(false);
             var arena: Arena = .{};
             defer arena.deinit();
@@ -103,7 +119,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             var barrier: guard.Barrier = .{};
             barrier.raise();
             defer barrier.lower();
-            return token.*(@ptrCast(token), &addresses, result) == 0;
+            return token.*(@ptrCast(token), &addresses, result);
         }
     };
 }

@@ -123,3 +123,11 @@
 (deftest a-16-mb-array-is-passed-from-a-small-stack
   (is (= 2097152.0 (on-stack 512 #(last-of (double-array 2097152 1.0)))))
   (is (= :clj-zig/array-length (code (last-of (double-array 1))))))
+
+(deftest an-eduction-is-run-once
+  (let [counter (atom 0)
+        counted (fn [n] (eduction (map (fn [_] (swap! counter inc))) (range n)))
+        f (evaluate '(defnz f [a [:slice :const :i64] b [:array 1 [:slice :const :i64]] :ret [:array 2 [:slice :const :i64]]]
+                       "return .{ a, b[0] };"))]
+    (is (= [[1 2] [3]] (f (counted 2) [(counted 1)])))
+    (is (= [[] []] (f (counted 0) [(counted 0)])))))

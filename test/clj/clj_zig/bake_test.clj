@@ -1,6 +1,7 @@
 (ns clj-zig.bake-test
   "An author bakes for this host, and consumers run the result where there is no Zig."
   (:require
+   [clj-zig :as zig]
    [clj-zig.bake :as bake]
    [clj-zig.compile :as compile]
    [clj-zig.consumer :as consumer :refer [contents digests jar without-zig]]
@@ -141,6 +142,44 @@
     (is (= {:value 42 :started-a-process? false} (consume)))
     (io/delete-file library)
     (is (re-find #"The loader says: .*libanswer" (:err (:value (consume)))))))
+
+(defn- run-baked [project form]
+  (:value (consumer/run {:paths [(io/file project "src") (io/file project "out")]} form)))
+
+(deftest a-module-is-baked-as-it-is-at-the-bake-hidden-folders-included
+  (let [project (write! (temp-dir) {"m/root.zig" "pub const n = @import(\".gen/n.zig\").n;"})
+        set-n! #(write! project {"m/.gen/n.zig" (str "pub const n = " % ";")})
+        ask #(run-baked project '(code ((requiring-resolve 'moving/n))))]
+    (set-n! 1)
+    (bake-small! project 'moving {} '(defnz n {:zig/modules {"m" {:path "../m/root.zig"}}} [:ret :u8] "return @import(\"m\").n;"))
+    (set-n! 2)
+    (binding [*err* (StringWriter.)]
+      (bake/bake! {:ns 'moving :out (io/file project "out") :targets :host}))
+    (is (= 2 (ask)))
+    (set-n! 1)
+    (is (= :clj-zig/stale-bake (ask)))))
+
+(deftest a-rebuilt-static-library-makes-a-bake-stale
+  (let [project (temp-dir)
+        archive! (fn [n]
+                   (write! project {"c/v.zig" (str "export fn v() u8 { return " n "; }")})
+                   (shell/sh (:zig (zig/toolchain)) "build-lib" "-OReleaseSmall" "-fPIC" "v.zig" :dir (io/file project "c")))
+        ask #(run-baked project '(code ((requiring-resolve 'archived/ask))))]
+    (archive! 1)
+    (bake-small! project 'archived {}
+                 '(defz c "extern fn v() u8;")
+                 '(defnz ask {:c/link "v" :c/link-path "../c"} [:ret :u8] "return v();"))
+    (is (= 1 (ask)))
+    (archive! 2)
+    (is (= :clj-zig/stale-bake (ask)))))
+
+(deftest what-a-macro-defined-or-a-def-has-wrapped-is-baked
+  (let [project (write! (temp-dir) {"src/wrapped.zig" "fn twice(n: u8) u8 { return 2 * n; }"})]
+    (bake-small! project 'wrapped {}
+                 "(defmacro defop [name] `(defnz ~name [n# :u8 :ret :u8]))"
+                 '(defop twice)
+                 '(def twice (memoize twice)))
+    (is (= 6 (run-baked project '((requiring-resolve 'wrapped/twice) 3))))))
 
 (deftest baking-again-builds-what-changed-and-removes-what-is-stale
   (let [project (temp-dir)

@@ -76,3 +76,27 @@
 
 (deftest threads-do-not-see-each-others-callbacks
   (is (every? true? (pmap (fn [id] (every? #{(inc id)} (repeatedly 5000 #(descend 1 (constantly id))))) (range 8)))))
+
+(defz scope "const Scope = struct { f: *const fn () i64 };")
+(defnz within [outer [:optional [:handle Scope]] f [:fn [] :i64] body [:fn [[:handle Scope]] :void] :ret :i64]
+  "var own: Scope = .{ .f = f }; body(&own); return if (outer) |o| o.f() else 0;")
+
+(deftest an-outer-calls-callback-stays-its-own-through-many-inner-calls
+  (let [results (atom #{})]
+    (within nil (constantly 1) (fn [outer] (dotimes [_ 100] (swap! results conj (within outer (constantly 2) identity)))))
+    (is (= #{1} @results))))
+
+(defnz with-deferred-callback [f [:fn [] [:error-union Stop :void]] log [:fn [] :void] :ret [:error-union Stop :void]]
+  "const scratch = std.heap.c_allocator.create(u8) catch unreachable;
+   defer std.heap.c_allocator.destroy(scratch);
+   std.mem.doNotOptimizeAway(scratch);
+   defer log();
+   try f();")
+
+(deftest a-deferred-callback-does-not-cut-the-other-defers-short
+  (is (identical? boom (thrown-by with-deferred-callback #(throw boom) (fn [])))))
+
+(defnz with-large-argument [a [:array 5000 :i64] f [:fn [] :i64] :ret :i64] "return a[0] + f();")
+
+(deftest endless-recursion-on-large-stacks-is-an-exception-too
+  (is (= :clj-zig/too-deep (code ((fn again [] (with-large-argument (long-array 5000) again)))))))

@@ -74,6 +74,24 @@
                      ((defnz linked [:ret :u8]
                         "return @extern(*const fn () callconv(.c) u8, .{ .name = \"seventeen\" })();"))]))))
 
+(deftest a-body-sees-the-types-that-its-namespace-refers
+  (let [geo (fresh-ns)]
+    (eval-in geo '(deftypez Size [w :u8 h :u8]))
+    (is (= 2 ((evaluate (list 'refer (list 'quote (ns-name geo)) :only ''[Size])
+                        '(defnz f [:ret :usize] "return @sizeOf(Size);")))))))
+
+(deftest a-name-that-hides-another-namespaces-is-refused
+  (let [geo (fresh-ns)
+        user #(evaluate % (list 'defnz 'f ['s [:handle (symbol (str geo) "State")] :ret :u8] "return get(s);"))]
+    (eval-in geo '(defz state "const State = struct { a: u8 }; const k = 1; fn get(s: *State) u8 { return s.a * k; }"))
+    (is (= :clj-zig/name-collision (code (user '(defz k "const k = 9;"))) (code (user '(defz s "const State = u8;")))))
+    (is (var? (user '(defz k "const k = 1;"))))))
+
+(deftest equal-comptime-values-share-a-library
+  (is (= [2 2] (evaluate '(defz factor "const factor = 2;")
+                         (read-string "(defnz f [^:comptime n :i32 :ret :i32] \"return n * factor;\")")
+                         '[(f 1) (do (defz factor "const factor = 10;") (f 1N))]))))
+
 (deftest expanding-a-type-does-not-declare-it
   (is (= [1 2]
          (evaluate '(deftypez Kept [a :u8])

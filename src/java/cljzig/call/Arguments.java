@@ -82,10 +82,11 @@ public final class Arguments {
           start = inPlace;
           count = inPlace.byteSize() / lent.stride();
         } else {
-          count = elements.count(value);
+          Object container = elements.container(value);
+          count = elements.count(container);
           start =
               MemorySegment.ofAddress(
-                  elements.copy(Objects.requireNonNull(value), (int) count, memory));
+                  elements.copy(Objects.requireNonNull(container), (int) count, memory));
         }
         return new Span(start, count);
       } catch (Misfit misfit) {

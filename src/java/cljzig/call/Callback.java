@@ -27,7 +27,11 @@ record Callback(MemorySegment stub) implements Writer {
 
   /** What the stub calls. */
   interface Target {
-    /** Returns zero, or one if the callback failed. Nothing may be thrown into native frames. */
+    long RETURNED = 0;
+    long THREW = 1;
+    long NOT_CALLED = 2;
+
+    /** Returns one of the above. Nothing may be thrown into native frames. */
     long run(long token, long arguments, long result);
   }
 

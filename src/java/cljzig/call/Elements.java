@@ -36,6 +36,11 @@ record Elements(
     ANY_COLLECTION
   }
 
+  /** What to count and then copy, in place of the given container. */
+  @Nullable Object container(@Nullable Object given) {
+    return isMatchingArray(given) ? given : Sequences.repeatable(given);
+  }
+
   /** Checks that {@code value} is a container that will do, and counts its elements. */
   int count(@Nullable Object value) {
     if (value == null) {

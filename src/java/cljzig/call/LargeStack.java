@@ -1,5 +1,6 @@
 package cljzig.call;
 
+import cljzig.contract.Failure;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
 import cljzig.contract.Types;
@@ -24,6 +25,11 @@ record LargeStack(Arity arity, long stackBytes) {
   private static final int COPIES = 12;
 
   private static final long HEADROOM = 8 << 20;
+
+  /** A callback can call again, and each level is one more thread, which no stack limit bounds. */
+  private static final int MOST_NESTED = 64;
+
+  private static final ThreadLocal<Integer> NESTED = ThreadLocal.withInitial(() -> 0);
 
   static MethodHandle ifNeeded(MethodHandle call, Spec spec, Layouts layouts) {
     long bytes = 0;
@@ -58,11 +64,22 @@ record LargeStack(Arity arity, long stackBytes) {
 
   /** Runs {@code work} on a new thread, and waits. Like a native call, it cannot be interrupted. */
   static @Nullable Object call(long stackBytes, Supplier<@Nullable Object> work) {
+    int level = NESTED.get() + 1;
+    if (level > MOST_NESTED) {
+      throw Failure.of(
+              "too-deep",
+              "Calls that pass over 32 KiB by value nest more than "
+                  + MOST_NESTED
+                  + " deep, through callbacks.")
+          .with("limit", (long) MOST_NESTED)
+          .build();
+    }
     CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
     Object bindings = Var.cloneThreadBindingFrame();
     Runnable task =
         () -> {
           try {
+            NESTED.set(level);
             Var.resetThreadBindingFrame(bindings);
             result.complete(work.get());
           } catch (Throwable t) {

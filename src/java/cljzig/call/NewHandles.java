@@ -10,7 +10,6 @@ import java.util.Deque;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -25,9 +24,9 @@ final class NewHandles {
   private final Type result;
 
   /** Of each type that holds an owned handle, and of no other. */
-  private final Map<Type, Layouts.Layout> holders = new IdentityHashMap<>();
+  private final IdentityHashMap<Type, Layouts.Layout> holders = new IdentityHashMap<>();
 
-  private final Map<Type, HandleCodec> codecs = new IdentityHashMap<>();
+  private final IdentityHashMap<Type, HandleCodec> codecs = new IdentityHashMap<>();
 
   private NewHandles(Type result) {
     this.result = result;

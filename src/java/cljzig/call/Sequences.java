@@ -2,9 +2,12 @@ package cljzig.call;
 
 import clojure.lang.Counted;
 import clojure.lang.ISeq;
+import clojure.lang.PersistentVector;
 import clojure.lang.RT;
 import clojure.lang.Sequential;
 import java.util.Collection;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Counts a collection that might never end. */
 final class Sequences {
@@ -15,6 +18,13 @@ final class Sequences {
   static final int MAX_UNCOUNTED = (int) Math.min(1 << 24, Runtime.getRuntime().maxMemory() / 512);
 
   private Sequences() {}
+
+  /** The same elements, in something that can be walked twice. An eduction would be run again. */
+  static @Nullable Object repeatable(@Nullable Object value) {
+    return value instanceof Sequential && !(value instanceof Collection<?>)
+        ? Objects.requireNonNullElse(RT.seq(value), PersistentVector.EMPTY)
+        : value;
+  }
 
   static int count(Object collection) {
     if (collection instanceof Counted counted) {

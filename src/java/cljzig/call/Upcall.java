@@ -21,14 +21,14 @@ final class Upcall implements Callback.Target {
     Callback.Bound bound = Callback.bound(token);
     CallMemory memory = bound.memory();
     if (memory.callbackFailure() != null) {
-      return 1;
+      return NOT_CALLED;
     }
     try {
       write(invoke(bound.fn(), arguments), result, memory);
-      return 0;
+      return RETURNED;
     } catch (Throwable t) {
       memory.failCallback(t);
-      return 1;
+      return THREW;
     }
   }
 

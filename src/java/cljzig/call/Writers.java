@@ -244,7 +244,8 @@ final class Writers {
 
   private record SliceWriter(Elements elements) implements Writer {
     @Override
-    public void write(@Nullable Object value, long address, CallMemory memory) {
+    public void write(@Nullable Object given, long address, CallMemory memory) {
+      Object value = elements.container(given);
       int count = elements.count(value);
       setSpan(address, elements.copy(Objects.requireNonNull(value), count, memory), count);
     }
@@ -252,7 +253,8 @@ final class Writers {
 
   private record ArrayWriter(Elements elements, int length) implements Writer {
     @Override
-    public void write(@Nullable Object value, long address, CallMemory memory) {
+    public void write(@Nullable Object given, long address, CallMemory memory) {
+      Object value = elements.container(given);
       requireCount(elements.count(value), length, "array-length", "an array of length ");
       elements.write(Objects.requireNonNull(value), length, address, memory);
     }
@@ -260,7 +262,8 @@ final class Writers {
 
   private record PointerWriter(Elements elements, boolean single) implements Writer {
     @Override
-    public void write(@Nullable Object value, long address, CallMemory memory) {
+    public void write(@Nullable Object given, long address, CallMemory memory) {
+      Object value = elements.container(given);
       int count = elements.count(value);
       requireCount(count, single ? 1 : count, "pointer-arity", "a one-element array, of length ");
       Memory.setWord(address, elements.copy(Objects.requireNonNull(value), count, memory));

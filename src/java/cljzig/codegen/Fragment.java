@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
  * declaration.
  */
 public record Fragment(Source source, int start, int end, Tokens tokens) {
+  /** The standard library looks for this name itself. */
+  static final String STD_OPTIONS = "std_options";
+
   private static final Set<String> MODIFIERS =
       Set.of("pub", "export", "extern", "inline", "noinline", "threadlocal");
   private static final Set<String> DECLARERS = Set.of("fn", "const", "var");
@@ -62,9 +65,12 @@ public record Fragment(Source source, int start, int end, Tokens tokens) {
     return tokens.at(keyword(tokens, 0)).is(keyword);
   }
 
-  /** Whether this declaration takes effect without being named: an export, or a comptime block. */
+  /** Whether this takes effect without being named: an export, a comptime block, std's options. */
   public boolean isAmbient() {
-    return name() == null || tokens.at(0).is("export") || tokens.at(1).is("export");
+    return name() == null
+        || STD_OPTIONS.equals(name())
+        || tokens.at(0).is("export")
+        || tokens.at(1).is("export");
   }
 
   /** The names that may refer to declarations outside this text. */

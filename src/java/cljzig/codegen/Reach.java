@@ -37,8 +37,7 @@ public final class Reach {
 
   public static Reach of(Spec spec, Body body, Scope scope) {
     Reach reach = new Reach();
-    // The standard library looks for this one itself.
-    reach.wanted.add("std_options");
+    reach.wanted.add(Fragment.STD_OPTIONS);
     reach.addContract(spec);
     reach.addBody(spec, body);
     do {

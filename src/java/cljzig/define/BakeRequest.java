@@ -94,6 +94,10 @@ record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3)
           .with("value", id)
           .build();
     }
-    return Target.portable(id, Data.get(form, "triple") instanceof String triple ? triple : null);
+    Object triple = Data.get(form, "triple");
+    if (triple != null && !(triple instanceof String)) {
+      throw Options.badOption("triple", triple, "a string, or nil for this machine");
+    }
+    return Target.portable(id, (String) triple);
   }
 }

@@ -36,7 +36,7 @@ sealed interface Built permits Built.Ordinary, Comptime {
 
     @Override
     public List<Plan> plans() {
-      return List.of(loaded.artifact().plan());
+      return List.of(loaded.artifact().plan().refreshed());
     }
   }
 }

@@ -33,6 +33,7 @@ final class Comptime implements Built {
   private final Spec spec;
   private final boolean afresh;
   private final Map<List<@Nullable Object>, Arity> specialisations = new ConcurrentHashMap<>();
+  private final Map<List<Body.Constant>, Arity> byConstants = new ConcurrentHashMap<>();
 
   Comptime(Draft draft, boolean afresh) {
     this.draft = draft;
@@ -103,10 +104,22 @@ final class Comptime implements Built {
     Arity specialised =
         values.stream().allMatch(Comptime::isScalar) ? specialisations.get(values) : null;
     if (specialised == null) {
-      specialised = new Arity(count, false, draft.load(spec, bodyFor(values), afresh).handle());
+      specialised = specialise(bodyFor(values));
       specialisations.putIfAbsent(values, specialised);
     }
     return specialised.apply(Arrays.copyOf(arguments, count));
+  }
+
+  /** Numbers of different classes can be one constant, which then has one library. */
+  private Arity specialise(WrittenBody body) {
+    List<Body.Constant> constants = ((Body.Inline) body.body()).constants();
+    Arity known = byConstants.get(constants);
+    if (known == null) {
+      known =
+          new Arity(draft.signature().required(), false, draft.load(spec, body, afresh).handle());
+      byConstants.putIfAbsent(constants, known);
+    }
+    return known;
   }
 
   private static boolean isScalar(@Nullable Object value) {

@@ -13,7 +13,10 @@ import clojure.lang.RT;
 import clojure.lang.Symbol;
 import clojure.lang.Var;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.WeakHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +26,10 @@ import org.jspecify.annotations.Nullable;
 public final class Definition {
   private static final String INFO = "clj-zig/info";
   private static final String FAILED = "clj-zig/failed-attempt";
+
+  /** The last of each Var. It is still baked after, say, {@code (def f (memoize f))}. */
+  private static final Map<Var, Definition> LATEST =
+      Collections.synchronizedMap(new WeakHashMap<>());
 
   private final List<Built> arities;
   private final IPersistentMap metadata;
@@ -80,7 +87,7 @@ public final class Definition {
     List<Definition> found = new ArrayList<>();
     for (Object mapping : Data.items(namespace == null ? null : RT.vals(namespace.getMappings()))) {
       Definition definition =
-          mapping instanceof Var own && own.ns.equals(namespace) ? of(own) : null;
+          mapping instanceof Var own && own.ns.equals(namespace) ? LATEST.get(own) : null;
       if (definition != null) {
         found.add(definition);
       }
@@ -129,6 +136,7 @@ public final class Definition {
         NativeFn.of(new NativeFn.Identity(first.draft().qualifiedName(), true, plain), calls));
     IPersistentMap meta = Data.merge(target.meta(), metadata).without(Data.keyword(FAILED));
     target.resetMeta(Data.assoc(meta, INFO, ((IObj) info).withMeta(Data.map("definition", this))));
+    LATEST.put(target, this);
     if (Data.isSet(meta, "dynamic")) {
       target.setDynamic();
     }

@@ -21,8 +21,9 @@ import org.jspecify.annotations.Nullable;
  * machine has a digest, so that an edit to it is a new build.
  */
 final class Externals {
+  /** In the linker's order of preference. */
   private static final List<String> LIBRARY_FILES =
-      List.of("lib%s.a", "lib%s.so", "lib%s.dylib", "%s.lib");
+      List.of("lib%s.so", "lib%s.dylib", "lib%s.a", "%s.lib");
 
   private final List<ModuleRef> modules;
   private final SortedMap<String, Path> roots = new TreeMap<>();
@@ -117,12 +118,21 @@ final class Externals {
     }
   }
 
-  /** Every Zig file in and below the root's folder, and all that they embed. */
+  /** Every Zig file in and below the root's folder, and all that they import or embed. */
   private String fingerprint(Path root) {
-    Path folder = root.resolveSibling("");
+    Path folder = root.normalize().resolveSibling("");
     Digest digest = new Digest().add(root.getFileName().toString());
-    for (Path file : FileSummary.zigFilesUnder(folder)) {
+    List<Path> files = FileSummary.zigFilesUnder(folder);
+    Set<Path> known = new HashSet<>(files);
+    for (int i = 0; i < files.size(); i++) {
+      Path file = files.get(i);
       FileSummary summary = FileSummary.of(file);
+      for (String imported : summary.imports()) {
+        Path target = file.resolveSibling(imported).normalize();
+        if (!known.contains(target) && Files.isRegularFile(target) && known.add(target)) {
+          files.add(target);
+        }
+      }
       digest.add(folder.relativize(file).toString().replace('\\', '/')).add(summary.digest());
       for (String embedded : summary.embeds()) {
         Path target = file.resolveSibling(embedded);
@@ -170,7 +180,9 @@ final class Externals {
     for (String pattern : LIBRARY_FILES) {
       String file = pattern.replace("%s", name);
       if (Files.isRegularFile(folder.resolve(file))) {
-        digests.putIfAbsent("library:" + file, FileSummary.of(folder.resolve(file)).digest());
+        String kind = file.endsWith(".a") ? "archive:" : "library:";
+        digests.putIfAbsent(kind + file, FileSummary.of(folder.resolve(file)).digest());
+        return;
       }
     }
   }

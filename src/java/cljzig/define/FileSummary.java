@@ -20,10 +20,12 @@ import java.util.regex.Pattern;
  * What a build's key needs to know of a file outside the build's folder. Summaries are remembered,
  * so that many functions over one large module read it once.
  *
+ * @param imports the Zig files that a Zig file imports
  * @param embeds what a Zig file embeds, or imports as data
  * @param includes the C headers that it includes
  */
-record FileSummary(String digest, List<String> embeds, List<String> includes) {
+record FileSummary(
+    String digest, List<String> imports, List<String> embeds, List<String> includes) {
   private static final Pattern INCLUDE =
       Pattern.compile("(?m)^\\s*#\\s*include\\s*[<\"]([^>\"\\n\\x00]+)[>\"]");
 
@@ -94,10 +96,13 @@ record FileSummary(String digest, List<String> embeds, List<String> includes) {
       String text = new String(bytes, StandardCharsets.UTF_8);
       Tokens tokens = Tokens.of(text);
       List<String> embeds = new ArrayList<>(tokens.argumentsOf("@embedFile"));
-      tokens.argumentsOf("@import").stream()
-          .filter(path -> path.endsWith(".zon"))
-          .forEach(embeds::add);
-      return new FileSummary(Digest.ofText(text), embeds, tokens.argumentsOf("@cInclude"));
+      List<String> imports = new ArrayList<>();
+      for (String path : tokens.argumentsOf("@import")) {
+        if (path.endsWith(".zig") || path.endsWith(".zon")) {
+          (path.endsWith(".zig") ? imports : embeds).add(path);
+        }
+      }
+      return new FileSummary(Digest.ofText(text), imports, embeds, tokens.argumentsOf("@cInclude"));
     }
     List<String> includes =
         INCLUDE
@@ -105,6 +110,6 @@ record FileSummary(String digest, List<String> embeds, List<String> includes) {
             .results()
             .map(match -> match.group(1))
             .toList();
-    return new FileSummary(Digest.ofBytes(bytes), List.of(), includes);
+    return new FileSummary(Digest.ofBytes(bytes), List.of(), List.of(), includes);
   }
 }

@@ -8,6 +8,7 @@ import cljzig.contract.ModuleRef;
 import cljzig.contract.Options;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
+import clojure.lang.Symbol;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
@@ -29,7 +30,7 @@ record Identity(Plan plan) {
     Spec spec = plan.spec();
     Digest digest = new Digest().add(spec.symbol()).add(spec.resultForm().text());
     for (Spec.Parameter parameter : spec.parameters()) {
-      digest.add(parameter.binding().getName()).add(parameter.form().text());
+      digest.add(written(parameter.binding())).add(parameter.form().text());
     }
     switch (plan.body()) {
       case Body.Raw _ -> digest.add("raw");
@@ -116,6 +117,12 @@ record Identity(Plan plan) {
     }
     Fragment text = key.startsWith("text:") ? plan.scope().text(name) : null;
     return text == null ? null : Digest.ofText(text.text());
+  }
+
+  /** The number in an auto-gensym depends on what else the JVM has read. */
+  private static String written(Symbol binding) {
+    String name = binding.getName();
+    return name.endsWith("__auto__") ? name.replaceFirst("__[0-9]+__auto__$", "#") : name;
   }
 
   private static String keyOf(Fragment text) {

@@ -41,6 +41,7 @@ record Plan(
     Body body = written.body();
     VisibleDeclarations scope = new VisibleDeclarations(spec);
     Reach reach = Reach.of(spec, body, scope);
+    scope.requireNothingHidden(reach);
     // Under the body's own name, so that a file which it imports can import it back.
     String unit =
         body.source().origin() instanceof Origin.OfFile(Location file)
@@ -58,6 +59,12 @@ record Plan(
     Externals externals = new Externals(spec.options(), imports.headers());
     ExceptionInfo missing = written.missing() != null ? written.missing() : scope.missing();
     return new Plan(site, spec, body, scope, reach, unit, imports, externals, missing);
+  }
+
+  /** With the modules, headers and libraries as they are now, which is how Zig will read them. */
+  Plan refreshed() {
+    Externals now = new Externals(spec.options(), imports.headers());
+    return new Plan(site, spec, body, scope, reach, unit, imports, now, missing);
   }
 
   String name() {
