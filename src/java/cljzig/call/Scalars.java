@@ -39,10 +39,8 @@ final class Scalars {
     @Override
     public Object decode(long bits) {
       long n = extend(bits);
-      if (!signed && unused == 0 && n < 0) {
-        return unsigned(n);
-      }
-      return n;
+      // Under 36 bytes of bytecode, this is inlined even where it is not yet known to be hot.
+      return n < 0 && !signed ? unsigned(n) : (Object) n;
     }
 
     long extend(long bits) {
