@@ -8,11 +8,6 @@ final class BulkReader implements Reader.Bulk {
   private static final Reader ELEMENT = Handles.classData(MethodHandles.lookup(), Reader.class);
 
   @Override
-  public @Nullable Object read(long address, int depth) {
-    return ELEMENT.read(address, depth);
-  }
-
-  @Override
   public void fill(@Nullable Object[] values, long start, long stride, int first, int depth) {
     int i = 0;
     try {

@@ -49,7 +49,7 @@ record Fault(Kind kind, long value, String message, List<Long> trace) {
     return new Fault(kindAt(call + Abi.Call.PROBLEM), 0, site, List.of());
   }
 
-  static Kind kindAt(long address) {
+  private static Kind kindAt(long address) {
     return Kind.values()[(int) Memory.word(address)];
   }
 }

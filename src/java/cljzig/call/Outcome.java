@@ -110,7 +110,10 @@ record Outcome(
     if (error != null) {
       return error;
     }
-    return handles == null ? read(word, memory) : readOrClose(word, memory);
+    // A lone handle has no other part that could be refused.
+    return handles == null || decoder instanceof OfWord
+        ? read(word, memory)
+        : readOrClose(word, memory);
   }
 
   private @Nullable Object read(long word, CallMemory memory) {

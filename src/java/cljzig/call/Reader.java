@@ -11,8 +11,8 @@ interface Reader {
    */
   @Nullable Object read(long address, int depth);
 
-  /** A reader that can also fill an array, in a loop that is compiled for its type alone. */
-  interface Bulk extends Reader {
+  /** Reads many values, in a loop that is compiled for their type alone. */
+  interface Bulk {
     /** Reads elements from number {@code first} on, of the array at {@code start}. */
     void fill(@Nullable Object[] values, long start, long stride, int first, int depth);
 

@@ -61,6 +61,11 @@ public record Fragment(Source source, int start, int end, Tokens tokens) {
     return name == null ? text() : name;
   }
 
+  /** Whether this is {@code const Self = @This();}, under any name. */
+  boolean isThis() {
+    return References.bindsThis(tokens, keyword(tokens, 0) + 1);
+  }
+
   boolean declares(String keyword) {
     return tokens.at(keyword(tokens, 0)).is(keyword);
   }

@@ -86,10 +86,8 @@ public final class Reach {
     }
   }
 
-  /** Of a path such as {@code Parser.Error}, only the first name is at the top level. */
   private void want(String path) {
-    int dot = path.indexOf('.');
-    wanted.add(dot < 0 ? path : path.substring(0, dot));
+    wanted.add(Names.head(path));
   }
 
   private void addBody(Spec spec, Body body) {
@@ -120,8 +118,7 @@ public final class Reach {
       }
       int dot = name.indexOf('.');
       Fragment owner = dot < 0 ? null : scope.text(name.substring(0, dot));
-      if (owner != null
-          && References.bindsThis(owner.tokens(), owner.tokens().at(0).is("pub") ? 2 : 1)) {
+      if (owner != null && owner.isThis()) {
         wanted.add(name.substring(dot + 1));
       }
       Type.Declared type = foreignByShortName.get(name);

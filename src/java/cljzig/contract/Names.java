@@ -48,6 +48,12 @@ public final class Names {
     return bare ? name : "@" + literal(name);
   }
 
+  /** Of a path such as {@code Parser.Error}, the first name, which alone is at the top level. */
+  public static String head(String path) {
+    int dot = path.indexOf('.');
+    return dot < 0 ? path : path.substring(0, dot);
+  }
+
   public static boolean isPrimitiveType(String name) {
     return PRIMITIVE_TYPES.contains(name) || isIntegerType(name);
   }

@@ -163,7 +163,6 @@ public final class DeclarationForms {
           };
       Type.Declared type = new Resolver(namespace, scope).declare(declaration);
       Layouts.host().of(type);
-
       return type;
     } catch (ExceptionInfo e) {
       boolean placed = Data.get(e.getData(), "type") != null;

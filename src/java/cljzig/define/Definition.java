@@ -48,15 +48,14 @@ public final class Definition {
   }
 
   static List<Draft> drafts(@Nullable Object expansion) {
-
+    Site site = Site.fromData(Data.get(expansion, "site"));
     Symbol name = (Symbol) RT.get(expansion, Data.keyword("name"));
-    Options attributes = Options.of(Data.get(expansion, "options"));
+    Options attributes = OptionPaths.absolute(Options.of(Data.get(expansion, "options")), site);
     List<Object> arities = Data.items(Data.get(expansion, "arities"));
     List<Draft> drafts = new ArrayList<>();
     for (Object arity : arities) {
-      Site site = Site.fromData(Data.get(arity, "site"));
-      drafts.add(
-          Draft.of(site, name, arity, OptionPaths.absolute(attributes, site), arities.size() == 1));
+      Site own = Site.fromData(Data.get(arity, "site"));
+      drafts.add(Draft.of(own, name, arity, attributes, arities.size() == 1));
     }
     return drafts;
   }

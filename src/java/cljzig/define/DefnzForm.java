@@ -90,6 +90,7 @@ public final class DefnzForm {
     Object arglistsMeta =
         arglists.size() == 1 ? RT.list(arglists.getFirst()) : Data.vectorOf(arglists);
     return Data.map(
+        "site", quote(site.toData()),
         "name", quote(name),
         "meta",
             quote(
@@ -118,9 +119,9 @@ public final class DefnzForm {
         throw malformed(name, "Each of several arities is written ([signature] body).");
       }
       Object body = body(RT.second(arity));
-      arities.add(
-          new Written(
-              Signature.parse(RT.first(arity)), body, arities.isEmpty() ? site : site.at(arity)));
+      // The first keeps the whole form's site, which is where LookAhead starts to read.
+      Site own = arities.isEmpty() ? site : site.at(arity);
+      arities.add(new Written(Signature.parse(RT.first(arity)), body, own));
     }
     return arities;
   }

@@ -129,7 +129,7 @@ final class Externals {
       FileSummary summary = FileSummary.of(file);
       for (String imported : summary.imports()) {
         Path target = file.resolveSibling(imported).normalize();
-        if (!known.contains(target) && Files.isRegularFile(target) && known.add(target)) {
+        if (known.add(target) && Files.isRegularFile(target)) {
           files.add(target);
         }
       }

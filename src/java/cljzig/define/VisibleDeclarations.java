@@ -5,6 +5,7 @@ import cljzig.codegen.Reach;
 import cljzig.codegen.Scope;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
+import cljzig.contract.Names;
 import cljzig.contract.Resolver;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
@@ -121,7 +122,7 @@ final class VisibleDeclarations implements Scope {
       snapshots.put(namespace, Declarations.of(namespace).snapshot());
     }
     for (String path : paths) {
-      taken.computeIfAbsent(namespace, _ -> new TreeSet<>()).add(path.split("\\.", -1)[0]);
+      taken.computeIfAbsent(namespace, _ -> new TreeSet<>()).add(Names.head(path));
     }
   }
 
