@@ -6,7 +6,7 @@
    [clj-zig.core]
    [clj-zig.inspect :as inspect])
   (:import
-   (cljzig.artifact Cache)
+   (cljzig.cache Cache)
    (cljzig.call Tracker)
    (cljzig.contract Signature TypeForms)
    (cljzig.define DataFunctions Definition)

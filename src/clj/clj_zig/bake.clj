@@ -1,7 +1,7 @@
 (ns clj-zig.bake
   "Builds a namespace's functions ahead of time, for a jar that needs no Zig."
   (:import
-   (cljzig.artifact Target)
+   (cljzig.compiler Target)
    (cljzig.define Bakery)))
 
 (def default-targets

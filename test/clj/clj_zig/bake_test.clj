@@ -11,7 +11,7 @@
    [clojure.string :as str]
    [clojure.test :refer [are deftest is testing]])
   (:import
-   (cljzig.artifact Target)
+   (cljzig.compiler Target)
    (cljzig.toolchain Host Toolchain)
    (java.io File ObjectOutputStream StringWriter)
    (java.net InetAddress InetSocketAddress)

@@ -7,7 +7,7 @@
    [clojure.string :as str]
    [clojure.test :refer [deftest is testing use-fixtures]])
   (:import
-   (cljzig.artifact Cache Cache$Entry)
+   (cljzig.cache Cache Cache$Entry)
    (java.io File)
    (java.lang ProcessHandle)
    (java.nio.file Files LinkOption)

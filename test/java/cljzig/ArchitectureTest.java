@@ -23,7 +23,12 @@ class ArchitectureTest {
           "debug",
           "foreign",
           "toolchain",
-          "artifact",
+          "cache",
+          "source",
+          "compiler",
+          "external",
+          "namespace",
+          "bake",
           "call",
           "define");
 

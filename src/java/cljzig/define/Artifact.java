@@ -1,12 +1,14 @@
 package cljzig.define;
 
-import cljzig.artifact.Cache;
+import cljzig.cache.Cache;
 import cljzig.codegen.Body;
 import cljzig.codegen.Listing;
 import cljzig.codegen.Source;
 import cljzig.contract.Data;
 import cljzig.layout.Descriptors;
 import cljzig.layout.Layouts;
+import cljzig.source.Location;
+import cljzig.source.Origin;
 import clojure.lang.IPersistentMap;
 import java.nio.file.Path;
 import java.util.ArrayList;

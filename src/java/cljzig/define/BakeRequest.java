@@ -1,7 +1,7 @@
 package cljzig.define;
 
-import cljzig.artifact.BakedIndex;
-import cljzig.artifact.Target;
+import cljzig.bake.BakedIndex;
+import cljzig.compiler.Target;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.Options;

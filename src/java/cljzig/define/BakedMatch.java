@@ -1,8 +1,8 @@
 package cljzig.define;
 
-import cljzig.artifact.BakedIndex;
-import cljzig.artifact.BakedResources;
-import cljzig.artifact.Target;
+import cljzig.bake.BakedIndex;
+import cljzig.bake.BakedResources;
+import cljzig.compiler.Target;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import clojure.lang.ExceptionInfo;

@@ -1,11 +1,11 @@
 package cljzig.define;
 
-import cljzig.artifact.AtomicFiles;
-import cljzig.artifact.BakedFolder;
-import cljzig.artifact.BakedIndex;
-import cljzig.artifact.Cache;
-import cljzig.artifact.Digest;
-import cljzig.artifact.Target;
+import cljzig.bake.BakedFolder;
+import cljzig.bake.BakedIndex;
+import cljzig.cache.AtomicFiles;
+import cljzig.cache.Cache;
+import cljzig.cache.Digest;
+import cljzig.compiler.Target;
 import cljzig.contract.Data;
 import cljzig.toolchain.Notices;
 import cljzig.toolchain.Toolchain;

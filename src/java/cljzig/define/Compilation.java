@@ -1,13 +1,14 @@
 package cljzig.define;
 
-import cljzig.artifact.Cache;
-import cljzig.artifact.Recipe;
-import cljzig.artifact.ZigBuild;
+import cljzig.cache.Cache;
 import cljzig.codegen.Diagnostics;
 import cljzig.codegen.Position;
+import cljzig.compiler.Recipe;
+import cljzig.compiler.ZigBuild;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.Spec;
+import cljzig.source.LiteralOrigin;
 import cljzig.toolchain.Toolchain;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.RT;

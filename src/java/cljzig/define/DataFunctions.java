@@ -14,6 +14,11 @@ import cljzig.contract.Spec;
 import cljzig.layout.DescriptorScope;
 import cljzig.layout.Descriptors;
 import cljzig.layout.Layouts;
+import cljzig.namespace.Declarations;
+import cljzig.namespace.VisibleDeclarations;
+import cljzig.source.OptionPaths;
+import cljzig.source.Site;
+import cljzig.source.SourceFiles;
 import clojure.lang.IFn;
 import clojure.lang.IObj;
 import clojure.lang.IPersistentMap;
@@ -44,7 +49,7 @@ public final class DataFunctions {
       Object specData, @Nullable Object body, @Nullable Object generation) {
     Site site = Site.in(DescriptorScope.readSpec(specData, Options.NONE).namespace());
     Options options =
-        site.declarations()
+        Declarations.of(site.namespace())
             .options()
             .with(
                 OptionPaths.absolute(

@@ -12,6 +12,12 @@ import cljzig.contract.TypeDeclarations;
 import cljzig.contract.TypeForms;
 import cljzig.layout.Descriptors;
 import cljzig.layout.Layouts;
+import cljzig.namespace.Declarations;
+import cljzig.namespace.NamespaceTypes;
+import cljzig.source.LiteralOrigin;
+import cljzig.source.OptionPaths;
+import cljzig.source.Site;
+import cljzig.source.SourceFiles;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentMap;
 import clojure.lang.ISeq;
@@ -99,7 +105,7 @@ public final class DeclarationForms {
                 "declarez takes the names of types, not " + Data.describe(name) + ".")
             .build();
       }
-      Site.fromData(site).declarations().announce(symbol);
+      Declarations.of(Site.fromData(site).namespace()).announce(symbol);
     }
   }
 
@@ -126,10 +132,10 @@ public final class DeclarationForms {
               ? Source.of(String.valueOf(value), new LiteralOrigin(site, "defz " + name))
               : WrittenBody.read(path, site.candidates(path), new SourceFiles());
     } catch (ExceptionInfo e) {
-      site.declarations().declareText(name, List.of(), WrittenBody.excusedByBaking(e, site));
+      Declarations.of(site.namespace()).declareText(name, List.of(), WrittenBody.excusedByBaking(e, site));
       return null;
     }
-    site.declarations().declareText(name, Fragment.declarations(source), null);
+    Declarations.of(site.namespace()).declareText(name, Fragment.declarations(source), null);
     return source.text();
   }
 
@@ -139,7 +145,7 @@ public final class DeclarationForms {
           .build();
     }
     Site site = Site.fromData(siteData);
-    site.declarations()
+    Declarations.of(site.namespace())
         .setOptions(
             OptionPaths.absolute(Options.of(options), site).without(Options.OF_ONE_FUNCTION));
   }

@@ -5,6 +5,9 @@ import cljzig.call.NativeFn;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.Options;
+import cljzig.namespace.Declarations;
+import cljzig.source.OptionPaths;
+import cljzig.source.Site;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.IObj;
 import clojure.lang.IPersistentMap;
@@ -102,7 +105,7 @@ public final class Definition {
   public Var install(Var target) {
     bind(target, null);
     Draft first = arities.getFirst().draft();
-    if (first.site().declarations().options().with(first.options()).isSet("clj-zig/spec")) {
+    if (Declarations.of(first.site().namespace()).options().with(first.options()).isSet("clj-zig/spec")) {
       Var resolve = RT.var("clojure.core", "requiring-resolve");
       ((Var) resolve.invoke(Symbol.intern("clj-zig.impl.spec", "register!")))
           .invoke(target, specs());

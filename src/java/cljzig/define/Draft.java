@@ -8,6 +8,10 @@ import cljzig.contract.Options;
 import cljzig.contract.Signature;
 import cljzig.contract.Spec;
 import cljzig.contract.Specs;
+import cljzig.namespace.Declarations;
+import cljzig.namespace.NamespaceTypes;
+import cljzig.source.OptionPaths;
+import cljzig.source.Site;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Symbol;
 import java.util.List;
@@ -68,7 +72,7 @@ record Draft(
         name,
         signature,
         NamespaceTypes.SCOPE,
-        site.declarations().options().with(options),
+        Declarations.of(site.namespace()).options().with(options),
         used);
   }
 

@@ -1,13 +1,15 @@
 package cljzig.define;
 
-import cljzig.artifact.AtomicFiles;
-import cljzig.artifact.Cache;
-import cljzig.artifact.Recipe;
-import cljzig.artifact.Target;
-import cljzig.artifact.ZigBuild;
+import cljzig.cache.AtomicFiles;
+import cljzig.cache.Cache;
+import cljzig.compiler.Recipe;
+import cljzig.compiler.Target;
+import cljzig.compiler.ZigBuild;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.Options;
+import cljzig.source.OptionPaths;
+import cljzig.source.Site;
 import cljzig.toolchain.Folders;
 import cljzig.toolchain.Toolchain;
 import clojure.lang.IPersistentMap;

@@ -1,13 +1,14 @@
 package cljzig.define;
 
-import cljzig.artifact.BakedIndex;
-import cljzig.artifact.Digest;
+import cljzig.bake.BakedIndex;
+import cljzig.cache.Digest;
 import cljzig.codegen.Body;
 import cljzig.codegen.Fragment;
 import cljzig.contract.ModuleRef;
 import cljzig.contract.Options;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
+import cljzig.source.Origin;
 import clojure.lang.Symbol;
 import java.util.List;
 import java.util.Map;

@@ -1,6 +1,8 @@
 package cljzig.define;
 
 import cljzig.contract.Data;
+import cljzig.namespace.NamespaceTypes;
+import cljzig.source.Site;
 import clojure.lang.IPersistentMap;
 import clojure.lang.IPersistentVector;
 import clojure.lang.ISeq;

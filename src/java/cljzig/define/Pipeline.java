@@ -1,10 +1,11 @@
 package cljzig.define;
 
-import cljzig.artifact.BakedIndex;
-import cljzig.artifact.BakedResources;
-import cljzig.artifact.Cache;
+import cljzig.bake.BakedIndex;
+import cljzig.bake.BakedResources;
+import cljzig.cache.Cache;
 import cljzig.call.Binder;
 import cljzig.contract.Spec;
+import cljzig.source.Site;
 import cljzig.toolchain.Host;
 import cljzig.toolchain.Settings;
 import cljzig.toolchain.Toolchain;

@@ -1,13 +1,19 @@
 package cljzig.define;
 
-import cljzig.artifact.Recipe;
-import cljzig.artifact.Target;
 import cljzig.codegen.Body;
 import cljzig.codegen.Fragment;
 import cljzig.codegen.Generator;
 import cljzig.codegen.Listing;
 import cljzig.codegen.Reach;
+import cljzig.compiler.Recipe;
+import cljzig.compiler.Target;
 import cljzig.contract.Spec;
+import cljzig.external.Externals;
+import cljzig.namespace.VisibleDeclarations;
+import cljzig.source.Imports;
+import cljzig.source.Location;
+import cljzig.source.Origin;
+import cljzig.source.Site;
 import clojure.lang.ExceptionInfo;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;

@@ -1,11 +1,13 @@
 package cljzig.define;
 
-import cljzig.artifact.ZigBuild;
 import cljzig.call.Lines;
 import cljzig.codegen.Diagnostics;
 import cljzig.codegen.Listing;
 import cljzig.codegen.Position;
 import cljzig.codegen.Source;
+import cljzig.compiler.ZigBuild;
+import cljzig.source.Location;
+import cljzig.source.Origin;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 

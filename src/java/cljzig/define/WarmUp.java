@@ -8,6 +8,8 @@ import cljzig.contract.Spec;
 import cljzig.contract.Specs;
 import cljzig.layout.Descriptors;
 import cljzig.layout.Layouts;
+import cljzig.namespace.NamespaceTypes;
+import cljzig.source.Site;
 import clojure.lang.Symbol;
 import java.util.Set;
 

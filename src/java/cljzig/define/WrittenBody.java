@@ -1,12 +1,17 @@
 package cljzig.define;
 
-import cljzig.artifact.BakedResources;
+import cljzig.bake.BakedResources;
 import cljzig.codegen.Body;
 import cljzig.codegen.Header;
 import cljzig.codegen.Source;
 import cljzig.contract.Failure;
 import cljzig.contract.Names;
 import cljzig.contract.Options;
+import cljzig.source.LiteralOrigin;
+import cljzig.source.Location;
+import cljzig.source.Origin;
+import cljzig.source.Site;
+import cljzig.source.SourceFiles;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.Symbol;
 import java.util.List;

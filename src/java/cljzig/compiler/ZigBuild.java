@@ -1,0 +1,166 @@
+package cljzig.compiler;
+
+import cljzig.cache.Cache;
+import cljzig.contract.Failure;
+import cljzig.toolchain.Folders;
+import cljzig.toolchain.Notices;
+import cljzig.toolchain.Toolchain;
+import clojure.lang.ExceptionInfo;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the compiler on a recipe, in a folder of its own that is gone afterwards. */
+public final class ZigBuild {
+  /** The folder of the recipe's files, as it appears in messages and in debug information. */
+  private static final String UNIT = "clj-zig-unit";
+
+  private static final String RUNTIME = "clj-zig-runtime";
+  private static final int PROGRESS_SECONDS = 15;
+  private static final Set<String> EXPLAINED = ConcurrentHashMap.newKeySet();
+
+  /**
+   * From Zig, LLVM or the linker, which maps its output and so dies of SIGBUS. A line about the
+   * user's source starts with its file instead.
+   */
+  private static final Pattern DISK_FULL =
+      Pattern.compile(
+          "(?m)^(error|LLVM ERROR): .*(NoSpaceLeft|DiskQuota|No space left|quota exceeded|signal"
+              + " BUS).*");
+
+  /** The library, or null if the compiler failed. */
+  @SuppressWarnings("ArrayRecordComponent")
+  public record Result(byte @Nullable [] library, int exitCode, String stderr) {}
+
+  private ZigBuild() {}
+
+  /**
+   * The recipe's own name for a path that the compiler gives, or null if it is not the recipe's.
+   */
+  public static @Nullable String nameInRecipe(String path) {
+    String slashed = "/" + path.replace('\\', '/');
+    int at = slashed.lastIndexOf("/" + UNIT + "/");
+    return at < 0 ? null : slashed.substring(at + UNIT.length() + 2);
+  }
+
+  public static Result run(Recipe recipe, Toolchain zig, Cache cache) {
+    if (!ZigRuntime.FILES.containsKey(ZigRuntime.ROOT)) {
+      throw Failure.of(
+              "zig-file-not-found",
+              "A build needs clj-zig's own zig/*.zig resources, which are not on the classpath.")
+          .with("clj-zig/file", "zig/" + ZigRuntime.ROOT)
+          .build();
+    }
+    while (true) {
+      Path folder = cache.newWorkFolder();
+      try {
+        Result result = runIn(folder, recipe, zig);
+        // Someone may have deleted the whole cache meanwhile, which is no fault of the source.
+        if (result.library() != null) {
+          return result;
+        }
+        if (!Cache.wasCleaned(folder)) {
+          Matcher full = DISK_FULL.matcher(result.stderr());
+          if (full.find()) {
+            throw new IOException("the disk seems to be full; " + full.group());
+          }
+          return result;
+        }
+      } catch (IOException e) {
+        if (!Cache.wasCleaned(folder)) {
+          throw cache.unwritable(e);
+        }
+      } catch (ExceptionInfo e) {
+        if (!Failure.hasCode(e, "zig-run-failed") || !Cache.wasCleaned(folder)) {
+          throw e;
+        }
+      } finally {
+        discard(folder);
+      }
+    }
+  }
+
+  private static Result runIn(Path folder, Recipe recipe, Toolchain zig) throws IOException {
+    write(folder.resolve(RUNTIME), ZigRuntime.FILES);
+    write(folder.resolve(UNIT), recipe.files());
+    String output = "clj_zig_" + recipe.key();
+    String file = output + "." + recipe.target().extension();
+    Toolchain.Result result =
+        zig.run(arguments(recipe, output, file), folder, elapsed -> report(recipe, elapsed));
+    byte[] library = result.exitCode() == 0 ? Files.readAllBytes(folder.resolve(file)) : null;
+    return new Result(library, result.exitCode(), result.stderr());
+  }
+
+  private static List<String> arguments(Recipe recipe, String name, String file) {
+    // Zig's own backend, the default in Debug, cannot assemble the panic guard.
+    List<String> arguments =
+        new ArrayList<>(List.of("build-lib", "-dynamic", "-fllvm", "-fno-soname", "--name", name));
+    arguments.addAll(
+        List.of(
+            "-femit-bin=" + file,
+            "--cache-dir",
+            "cache",
+            "--color",
+            "off",
+            "-freference-trace=32"));
+    arguments.addAll(recipe.linkFlags());
+
+    // The guard's frames are per thread, whatever the user's code says of itself.
+    arguments.addAll(
+        recipe.moduleFlags().stream().filter(flag -> !flag.equals("-fsingle-threaded")).toList());
+    arguments.addAll(List.of("--dep", "unit=" + UNIT, "-Mroot=" + RUNTIME + "/" + ZigRuntime.ROOT));
+    module(arguments, recipe, UNIT, Path.of(UNIT).resolve(recipe.unit()).toString());
+    recipe.modules().forEach((module, root) -> module(arguments, recipe, module, root.toString()));
+    return arguments;
+  }
+
+  /** Every module may import every other. */
+  private static void module(List<String> arguments, Recipe recipe, String name, String root) {
+    arguments.addAll(recipe.moduleFlags());
+    for (String other : recipe.modules().keySet()) {
+      if (!other.equals(name)) {
+        arguments.addAll(List.of("--dep", other));
+      }
+    }
+    arguments.add("-M" + name + "=" + root);
+  }
+
+  private static void write(Path folder, Map<String, byte[]> files) throws IOException {
+    for (Map.Entry<String, byte[]> file : files.entrySet()) {
+      Path path = folder.resolve(file.getKey());
+      Files.createDirectories(path.getParent());
+      Files.write(path, file.getValue());
+    }
+  }
+
+  /** It is called every five seconds. Only a target's first slow build is reported that soon. */
+  private static void report(Recipe recipe, Duration elapsed) {
+    long seconds = elapsed.toSeconds();
+    String still = "Still building for " + recipe.target().id() + " (" + seconds + " s).";
+    if (EXPLAINED.add(recipe.target().id())) {
+      Notices.say(
+          still
+              + " The first build for a target, and the first @cImport, compile parts of Zig"
+              + " itself, which it then keeps.");
+    } else if (seconds % PROGRESS_SECONDS < 5) {
+      Notices.say(still);
+    }
+  }
+
+  private static void discard(Path folder) {
+    try {
+      Folders.deleteTree(folder);
+    } catch (IOException _) {
+      // Eviction sweeps up old work folders.
+    }
+  }
+}

@@ -1,0 +1,145 @@
+package cljzig.namespace;
+
+import cljzig.codegen.Fragment;
+import cljzig.contract.Names;
+import cljzig.contract.Options;
+import cljzig.contract.TypeDeclaration;
+import clojure.lang.ExceptionInfo;
+import clojure.lang.Namespace;
+import clojure.lang.Symbol;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.WeakHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one namespace has declared. It lives as long as the {@link Namespace} object does, and so
+ * must hold nothing that leads back to it, such as a Var.
+ */
+public final class Declarations {
+  private static final Map<Namespace, Declarations> ALL = new WeakHashMap<>();
+
+  /** What one form declared. {@code missing} says why a {@code defz} has no text. */
+  private record Form(
+      List<Fragment> texts, @Nullable TypeDeclaration type, @Nullable ExceptionInfo missing) {}
+
+  /**
+   * The declarations in force at one moment: of each Zig name, the latest.
+   *
+   * @param missing why some declarations are unknown, as in a jar without its Zig files
+   */
+  public record Snapshot(
+      Map<String, Fragment> texts,
+      Map<String, TypeDeclaration> types,
+      List<Fragment> ambient,
+      @Nullable ExceptionInfo missing) {}
+
+  /** By kind and Clojure name, the oldest first. */
+  private final Map<String, Form> forms = new LinkedHashMap<>();
+
+  private final Map<String, TypeDeclaration> expanded = new HashMap<>();
+  private final Set<String> announced = new HashSet<>();
+  private Options options = Options.NONE;
+  private @Nullable Snapshot snapshot;
+
+  /** A namespace that does not exist has none, and keeps none. */
+  public static Declarations of(Symbol name) {
+    Namespace namespace = Namespace.find(name);
+    synchronized (ALL) {
+      Declarations declarations = ALL.get(namespace);
+      if (declarations == null) {
+        declarations = new Declarations();
+        if (namespace != null) {
+          ALL.put(namespace, declarations);
+        }
+      }
+      return declarations;
+    }
+  }
+
+  public void declareText(Symbol name, List<Fragment> texts, @Nullable ExceptionInfo missing) {
+    put("text " + name.getName(), new Form(texts, null, missing));
+  }
+
+  public synchronized void expandType(TypeDeclaration type) {
+    expanded.put(type.name().getName(), type);
+  }
+
+  public synchronized @Nullable TypeDeclaration latestExpanded(Symbol name) {
+    return expanded.get(name.getName());
+  }
+
+  public void declareType(TypeDeclaration type) {
+    expandType(type);
+    put("type " + type.name().getName(), new Form(List.of(), type, null));
+  }
+
+  public synchronized void announce(Symbol name) {
+    announced.add(name.getName());
+  }
+
+  public synchronized boolean isAnnounced(Symbol name) {
+    return announced.contains(name.getName());
+  }
+
+  public synchronized @Nullable TypeDeclaration type(Symbol name) {
+    Form form = forms.get("type " + name.getName());
+    return form == null ? null : form.type();
+  }
+
+  public synchronized Options options() {
+    return options;
+  }
+
+  public synchronized void setOptions(Options options) {
+    this.options = options;
+  }
+
+  public synchronized Snapshot snapshot() {
+    if (snapshot == null) {
+      snapshot = latest();
+    }
+    return snapshot;
+  }
+
+  private synchronized void put(String key, Form form) {
+    forms.remove(key);
+    forms.put(key, form);
+    snapshot = null;
+  }
+
+  private Snapshot latest() {
+    Map<String, Fragment> texts = new HashMap<>();
+    Map<String, TypeDeclaration> types = new HashMap<>();
+    List<Fragment> ambient = new ArrayList<>();
+    ExceptionInfo missing = null;
+    for (Form form : forms.values()) {
+      missing = form.missing() == null ? missing : form.missing();
+      TypeDeclaration type = form.type();
+      if (type != null) {
+        types.put(Names.plain(type.name()), type);
+        texts.remove(Names.plain(type.name()));
+      }
+      for (Fragment text : form.texts()) {
+        String name = text.name();
+        if (name != null) {
+          texts.put(name, text);
+          types.remove(name);
+        } else {
+          ambient.add(text);
+        }
+      }
+    }
+    for (Fragment text : texts.values()) {
+      if (text.isAmbient()) {
+        ambient.add(text);
+      }
+    }
+    return new Snapshot(texts, types, ambient, missing);
+  }
+}

@@ -1,0 +1,23 @@
+package cljzig.source;
+
+import cljzig.codegen.Position;
+import cljzig.codegen.Source;
+import java.util.List;
+
+/** Where Zig text came from, which is also where its relative imports start. */
+public interface Origin extends Source.Origin {
+  /** Where an import of {@code relative} may lead. */
+  List<Location> candidates(String relative);
+
+  record OfFile(Location file) implements Origin {
+    @Override
+    public Position locate(String text, int offset) {
+      return Position.in(text, offset, file.forEditors(), file.name());
+    }
+
+    @Override
+    public List<Location> candidates(String relative) {
+      return List.of(file.sibling(relative));
+    }
+  }
+}

@@ -1,0 +1,18 @@
+package cljzig.compiler;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import java.io.File;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import org.junit.jupiter.api.Test;
+
+class ZigRuntimeTest {
+  @Test
+  void everyFileButTheTestRootGoesIntoABuild() {
+    Set<String> files = new TreeSet<>(List.of(new File("resources/zig").list()));
+    files.remove("tests.zig");
+    assertEquals(files, ZigRuntime.FILES.keySet());
+  }
+}
