@@ -58,6 +58,8 @@ public final class Toolchain {
     command.addFirst(executable.toString());
     ProcessBuilder builder = new ProcessBuilder(command).directory(directory.toFile());
     GlobalCache.ensureWritable(builder.environment());
+    // Zig compiles its C translator on first use, and optimising that takes minutes.
+    builder.environment().put("ZIG_DEBUG_CMD", "1");
     return Subprocess.run(builder, stillRunning);
   }
 }
