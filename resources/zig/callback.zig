@@ -20,7 +20,7 @@ const stack_for_upcall = 160 * 1024;
 /// What the JVM passes for a callback: a pointer to its stub, which also tells the JVM which it is.
 const Token = *const *const fn (token: *const anyopaque, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) Answer;
 
-/// Mirrored by `cljzig.call.Callback`. Once one callback of a call has thrown, no other is called.
+/// Mirrored by `cljzig.callback.Callback`. Once one callback of a call has thrown, no other is called.
 const Answer = enum(u64) { returned, threw, not_called };
 
 /// One callback argument of a running call.

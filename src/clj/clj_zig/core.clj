@@ -4,9 +4,9 @@
 (ns clj-zig.core
   "The macros that define Zig functions, types and declarations in a namespace."
   (:import
-   (cljzig.call NativeHandle)
    (cljzig.contract Options)
    (cljzig.define DeclarationForms Definition DefnzForm)
+   (cljzig.handle NativeHandle)
    (java.io Writer)))
 
 (defmethod print-method NativeHandle [handle ^Writer out]

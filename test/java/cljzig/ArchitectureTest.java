@@ -29,6 +29,14 @@ class ArchitectureTest {
           "external",
           "namespace",
           "bake",
+          "jit",
+          "memory",
+          "codec",
+          "callback",
+          "library",
+          "handle",
+          "result",
+          "stream",
           "call",
           "define");
 

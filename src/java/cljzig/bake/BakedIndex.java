@@ -19,7 +19,7 @@ import java.util.TreeMap;
  */
 public record BakedIndex(List<Function> functions) {
   /**
-   * Covers this file's shape, the digests in it, and all that {@code cljzig.call.Abi} describes.
+   * Covers this file's shape, the digests in it, and all that {@code cljzig.memory.Abi} describes.
    */
   public static final long FORMAT = 1;
 

@@ -1,8 +1,17 @@
 package cljzig.call;
 
+import cljzig.codec.Elements;
+import cljzig.codec.Lent;
+import cljzig.codec.Misfit;
+import cljzig.codec.Scalars;
+import cljzig.codec.WordCodec;
+import cljzig.codec.Writer;
 import cljzig.contract.Data;
 import cljzig.contract.Scalar;
 import cljzig.contract.Spec;
+import cljzig.jit.Methods;
+import cljzig.memory.CallMemory;
+import cljzig.memory.Memory;
 import clojure.lang.IPersistentMap;
 import clojure.lang.PersistentVector;
 import clojure.lang.RT;
@@ -109,7 +118,7 @@ public final class Arguments {
     static @Nullable MethodHandle of(Spec.Parameter parameter, Symbol function) {
       return parameter.source() instanceof Spec.Source.Argument
           ? null
-          : Handles.bound(new Picker(parameter.source(), function, parameter.binding()), "pick");
+          : Methods.bound(new Picker(parameter.source(), function, parameter.binding()), "pick");
     }
 
     @Nullable Object pick(@Nullable Object argument) {

@@ -1,5 +1,6 @@
 package cljzig.call;
 
+import cljzig.jit.Methods;
 import java.lang.invoke.MethodHandle;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +22,7 @@ public final class Arity {
 
   /** An arity that gives its arguments to {@code target} as an array. */
   public static Arity of(int required, Function<@Nullable Object[], @Nullable Object> target) {
-    MethodHandle apply = Handles.method(Function.class, "apply").bindTo(target);
+    MethodHandle apply = Methods.method(Function.class, "apply").bindTo(target);
     return new Arity(required, false, apply.asCollector(Object[].class, required));
   }
 
@@ -46,7 +47,7 @@ public final class Arity {
     try {
       return (Object) spreader.invokeExact(arguments);
     } catch (Throwable t) {
-      throw Handles.rethrow(t);
+      throw Methods.rethrow(t);
     }
   }
 }

@@ -8,10 +8,28 @@ import static java.lang.invoke.MethodHandles.guardWithTest;
 import static java.lang.invoke.MethodHandles.permuteArguments;
 import static java.lang.invoke.MethodHandles.tryFinally;
 
+import cljzig.codec.Elements;
+import cljzig.codec.Lent;
+import cljzig.codec.OpaqueCodecs;
+import cljzig.codec.Readers;
+import cljzig.codec.WordCodec;
+import cljzig.codec.Writer;
+import cljzig.codec.Writers;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
+import cljzig.handle.HandleCodec;
+import cljzig.handle.NewHandles;
+import cljzig.jit.Methods;
 import cljzig.layout.Layouts;
 import cljzig.layout.Passing;
+import cljzig.library.Callee;
+import cljzig.library.Lines;
+import cljzig.memory.C;
+import cljzig.memory.CallMemory;
+import cljzig.memory.Memory;
+import cljzig.result.Outcome;
+import cljzig.stream.NativeStream;
+import cljzig.stream.Puller;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout;
@@ -53,8 +71,9 @@ public final class Binder {
   private Binder(Callee callee, boolean arraysInPlace) {
     this.callee = callee;
     this.spec = callee.spec();
-    this.readers = new Readers(callee, layouts);
-    this.writers = new Writers(callee, layouts, readers);
+    OpaqueCodecs opaque = new CalleeCodecs(callee);
+    this.readers = new Readers(opaque, layouts, spec.options().isSet("clj-zig/nested-records"));
+    this.writers = new Writers(opaque, layouts, readers);
     this.takesCall = Passing.takesCall(spec);
     this.isStream = spec.payload() instanceof Type.Stream;
     this.arraysInPlace = arraysInPlace;
@@ -83,7 +102,7 @@ public final class Binder {
     if (inPlace != null) {
       call = guardWithTest(inPlace, new Binder(callee, true).compose(arguments), call);
     }
-    return LargeStack.ifNeeded(call, spec, binder.layouts);
+    return LargeValues.guarding(call, spec, binder.layouts);
   }
 
   /** Has the JVM link its native interface, which is slow the first time. */
@@ -140,13 +159,13 @@ public final class Binder {
     Passing passing = Passing.of(spec.result());
     if (passing == Passing.SPAN || passing == Passing.REFERENCE) {
       Layouts.Layout layout = layouts.of(spec.result());
-      trailing.add(Handles.bound(new ResultMemory(layout.size(), layout.alignment()), "allocate"));
+      trailing.add(Methods.bound(new ResultMemory(layout.size(), layout.alignment()), "allocate"));
     }
     if (passing == Passing.SPAN) {
-      trailing.add(Handles.method(ResultMemory.class, "count"));
+      trailing.add(Methods.method(ResultMemory.class, "count"));
     }
     if (takesCall) {
-      trailing.add(Handles.method(CallMemory.class, "call"));
+      trailing.add(Methods.method(CallMemory.class, "call"));
     }
     return trailing;
   }
@@ -156,7 +175,7 @@ public final class Binder {
     boolean fallible = spec.result() instanceof Type.ErrorUnion;
     if (!usesMemory) {
       Outcome.Direct outcome = new Outcome.Direct(callee, word(spec.payload()), fallible);
-      return collectArguments(Handles.bound(outcome, "finish"), 0, downcall);
+      return collectArguments(Methods.bound(outcome, "finish"), 0, downcall);
     }
     List<MethodHandle> trailing = trailing();
     int declared = downcall.type().parameterCount() - trailing.size();
@@ -167,9 +186,9 @@ public final class Binder {
         new Outcome(callee, decoder(), handles, free, callee.library().isTracked(), fallible);
     inputs.addAll(Collections.nCopies(trailing.size() + 2, MEMORY));
     return collectArguments(
-        Handles.bound(outcome, "decode"),
+        Methods.bound(outcome, "decode"),
         0,
-        collectArguments(Handles.bound(outcome, "settle"), 0, fed));
+        collectArguments(Methods.bound(outcome, "settle"), 0, fed));
   }
 
   private Outcome.Decoder decoder() {
@@ -196,8 +215,8 @@ public final class Binder {
         filterArguments(
             call,
             position,
-            Handles.method(Arguments.Span.class, "start"),
-            Handles.method(Arguments.Span.class, "count"));
+            Methods.method(Arguments.Span.class, "start"),
+            Methods.method(Arguments.Span.class, "count"));
     int[] order = new int[twice.type().parameterCount()];
     for (int i = 0; i < order.length; i++) {
       order[i] = i <= position ? i : i - 1;
@@ -229,7 +248,7 @@ public final class Binder {
     Passing passing = Passing.of(type);
     // A stream outlives its call, so all that it is given is copied or held by the call memory.
     if (passing == Passing.WORD && (type.isPlain() || !isStream)) {
-      return Handles.bound(
+      return Methods.bound(
           new Arguments.Word(word(type), callee.name(), parameter.binding()), "encode");
     }
     if (arraysInPlace) {
@@ -240,13 +259,13 @@ public final class Binder {
     if (Passing.isLendable(type) && mayLend) {
       Elements elements = writers.lendable((Type.Slice) type);
       Lent lent = Objects.requireNonNull(elements.lent());
-      return Handles.bound(
+      return Methods.bound(
           new Arguments.Lendable(elements, lent, isCritical(), callee.name(), parameter.binding()),
           "span");
     }
     Layouts.Layout layout = layouts.of(type);
     Writer writer = writers.argument(type);
-    return Handles.bound(
+    return Methods.bound(
         new Arguments.Written(
             writer, layout.size(), layout.alignment(), callee.name(), parameter.binding()),
         passing == Passing.SPAN ? "span" : passing == Passing.REFERENCE ? "address" : "word");
@@ -256,7 +275,7 @@ public final class Binder {
   private static MethodHandle holding(MethodHandle call, int position, MethodHandle converter) {
     MethodHandle withHandle = dropArguments(call, position + 1, Object.class);
     List<Class<?>> before = withHandle.type().parameterList().subList(0, position + 1);
-    MethodHandle release = dropArguments(Handles.method(Binder.class, "releaseHandle"), 2, before);
+    MethodHandle release = dropArguments(Methods.method(Binder.class, "releaseHandle"), 2, before);
     return foldArguments(tryFinally(withHandle, release), position, converter);
   }
 
@@ -273,8 +292,8 @@ public final class Binder {
     MethodHandle inMemory =
         permuteArguments(call, generic.insertParameterTypes(0, CallMemory.class), order);
     return foldArguments(
-        tryFinally(inMemory, Handles.method(Binder.class, "releaseMemory")),
-        Handles.method(CallMemory.class, isStream ? "acquireSingleUse" : "acquire"));
+        tryFinally(inMemory, Methods.method(Binder.class, "releaseMemory")),
+        Methods.method(CallMemory.class, isStream ? "acquireSingleUse" : "acquire"));
   }
 
   static @Nullable Object releaseMemory(

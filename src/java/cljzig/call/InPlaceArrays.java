@@ -1,7 +1,9 @@
 package cljzig.call;
 
+import cljzig.codec.ArrayKind;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
+import cljzig.jit.Methods;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -27,7 +29,7 @@ record InPlaceArrays(ArrayKind kind, long stride) {
           return null;
         }
         MethodHandle one =
-            MethodHandles.permuteArguments(Handles.bound(arrays, "matches"), type, index);
+            MethodHandles.permuteArguments(Methods.bound(arrays, "matches"), type, index);
         all = all == null ? one : MethodHandles.guardWithTest(one, all, never);
       }
     }
@@ -35,7 +37,7 @@ record InPlaceArrays(ArrayKind kind, long stride) {
   }
 
   static MethodHandle converter(Type slice) {
-    return Handles.bound(Objects.requireNonNull(of((Type.Slice) slice)), "span");
+    return Methods.bound(Objects.requireNonNull(of((Type.Slice) slice)), "span");
   }
 
   boolean matches(@Nullable Object value) {

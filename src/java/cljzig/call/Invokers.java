@@ -1,5 +1,6 @@
 package cljzig.call;
 
+import cljzig.jit.HiddenClasses;
 import clojure.asm.ClassWriter;
 import clojure.asm.Opcodes;
 import clojure.asm.Type;
@@ -53,7 +54,7 @@ final class Invokers {
     end(initialiser);
     try {
       return (NativeFn)
-          Handles.define(out.toByteArray(), arities)
+          HiddenClasses.define(Invokers.class, out.toByteArray(), arities)
               .getConstructors()[0]
               .newInstance(identity, arities);
     } catch (ReflectiveOperationException e) {
@@ -63,7 +64,7 @@ final class Invokers {
 
   /** Called by each class's initialiser. */
   static MethodHandle handle(MethodHandles.Lookup own, int index) {
-    return ((Arity) Handles.classData(own, List.class).get(index)).handle();
+    return ((Arity) HiddenClasses.classData(own, List.class).get(index)).handle();
   }
 
   private static void constructor(ClassWriter out) {

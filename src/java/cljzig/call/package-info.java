@@ -1,6 +1,4 @@
-/**
- * The call path: encoders, decoders, call memory, the free protocol, handles and streams. Internal.
- */
+/** Composes a function's whole call, and makes a Clojure function of it. Internal. */
 @NullMarked
 package cljzig.call;
 

@@ -1,11 +1,11 @@
 package cljzig.define;
 
-import cljzig.call.Lines;
 import cljzig.codegen.Diagnostics;
 import cljzig.codegen.Listing;
 import cljzig.codegen.Position;
 import cljzig.codegen.Source;
 import cljzig.compiler.ZigBuild;
+import cljzig.library.Lines;
 import cljzig.source.Location;
 import cljzig.source.Origin;
 import java.nio.file.Path;

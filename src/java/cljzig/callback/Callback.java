@@ -1,0 +1,104 @@
+package cljzig.callback;
+
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import cljzig.codec.Misfit;
+import cljzig.codec.Reader;
+import cljzig.codec.Writer;
+import cljzig.contract.Data;
+import cljzig.jit.HiddenClasses;
+import cljzig.jit.Methods;
+import cljzig.memory.CallMemory;
+import cljzig.memory.Memory;
+import clojure.lang.IFn;
+import clojure.lang.Symbol;
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Passes a Clojure function to Zig, as a token that is good for one call on one thread.
+ *
+ * @param stub made once for the parameter, and collected with its function
+ */
+public record Callback(MemorySegment stub) implements Writer {
+  /** It holds the stub, which so outlives the call even if the function is redefined meanwhile. */
+  record Bound(long token, Callback callback, IFn fn, CallMemory memory)
+      implements CallMemory.Held {
+    /** Calls nest, so the callbacks of the one that ends are the newest. */
+    @Override
+    public void letGo() {
+      List<Bound> bound = BOUND.get();
+      bound.removeLast();
+      latest = bound.isEmpty() ? null : bound.getLast();
+    }
+  }
+
+  record Shape(Symbol function, List<Reader> parameters, Writer result) {}
+
+  /** What the stub calls. */
+  interface Target {
+    long RETURNED = 0;
+    long THREW = 1;
+    long NOT_CALLED = 2;
+
+    /** Returns one of the above. Nothing may be thrown into native frames. */
+    long run(long token, long arguments, long result);
+  }
+
+  /** The callbacks of this thread's running calls. */
+  private static final ThreadLocal<ArrayList<Bound>> BOUND =
+      ThreadLocal.withInitial(ArrayList::new);
+
+  /** The latest of any thread, which spares most upcalls the thread-local. A miss is harmless. */
+  private static @Nullable Bound latest;
+
+  @SuppressWarnings("restricted")
+  public static Callback of(Symbol function, List<Reader> parameters, Writer result) {
+    Object target =
+        HiddenClasses.copyOf(Upcall.class, new Shape(function, List.copyOf(parameters), result));
+    MethodHandle upcall = Methods.method(Target.class, "run").bindTo(target);
+    FunctionDescriptor words = FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG);
+    return new Callback(Linker.nativeLinker().upcallStub(upcall, words, Arena.ofAuto()));
+  }
+
+  @Override
+  public void write(@Nullable Object value, long address, CallMemory memory) {
+    if (!(value instanceof IFn fn)) {
+      throw Misfit.mismatch(value, Data.keyword("fn"), "a function");
+    }
+    // The token is the address of a word that holds the stub, so no two live ones are equal.
+    long token = memory.allocate(Long.BYTES, Long.BYTES);
+    Memory.setWord(token, stub.address());
+    Memory.setWord(address, token);
+    Bound bound = new Bound(token, this, fn, memory);
+    BOUND.get().add(bound);
+    latest = bound;
+    memory.hold(bound);
+  }
+
+  /** What the callback with that token threw. */
+  public static Throwable failureOf(long token) {
+    return Objects.requireNonNull(bound(token).memory().callbackFailure());
+  }
+
+  static Bound bound(long token) {
+    Bound guess = latest;
+    return guess != null && guess.token() == token ? guess : search(token);
+  }
+
+  private static Bound search(long token) {
+    List<Bound> bound = BOUND.get();
+    int index = bound.size() - 1;
+    while (bound.get(index).token() != token) {
+      index--;
+    }
+    return bound.get(index);
+  }
+}

@@ -1,0 +1,74 @@
+package cljzig.codec;
+
+import cljzig.contract.Type;
+import cljzig.layout.PrimitiveArrays;
+import cljzig.memory.Bits;
+import cljzig.memory.Memory;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
+import java.lang.reflect.Array;
+import org.jspecify.annotations.Nullable;
+
+/** One class of primitive array, and the bulk copies to and from it. */
+public record ArrayKind(Class<?> arrayClass, Class<?> component, ValueLayout layout) {
+  /** Null for elements that no primitive array holds. */
+  public static @Nullable ArrayKind of(Type element) {
+    Class<?> type = PrimitiveArrays.classOf(element);
+    ValueLayout layout =
+        switch (type.componentType().getName()) {
+          case "boolean" -> ValueLayout.JAVA_BOOLEAN;
+          case "byte" -> ValueLayout.JAVA_BYTE;
+          case "short" -> ValueLayout.JAVA_SHORT_UNALIGNED;
+          case "int" -> ValueLayout.JAVA_INT_UNALIGNED;
+          case "long" -> ValueLayout.JAVA_LONG_UNALIGNED;
+          case "float" -> ValueLayout.JAVA_FLOAT_UNALIGNED;
+          case "double" -> ValueLayout.JAVA_DOUBLE_UNALIGNED;
+          default -> null;
+        };
+    return layout == null ? null : new ArrayKind(type, layout.carrier(), layout);
+  }
+
+  /** The array in place, or null for a {@code boolean[]}, which no segment can cover. */
+  public @Nullable MemorySegment inPlace(Object array) {
+    if (arrayClass == double[].class) {
+      return MemorySegment.ofArray((double[]) array);
+    } else if (arrayClass == float[].class) {
+      return MemorySegment.ofArray((float[]) array);
+    } else if (arrayClass == long[].class) {
+      return MemorySegment.ofArray((long[]) array);
+    } else if (arrayClass == int[].class) {
+      return MemorySegment.ofArray((int[]) array);
+    } else if (arrayClass == short[].class) {
+      return MemorySegment.ofArray((short[]) array);
+    }
+    return arrayClass == byte[].class ? MemorySegment.ofArray((byte[]) array) : null;
+  }
+
+  void write(Object array, int count, long address) {
+    if (arrayClass == boolean[].class) {
+      for (int i = 0; i < count; i++) {
+        Bits.BYTE.set(address + i, ((boolean[]) array)[i] ? 1 : 0);
+      }
+    } else {
+      MemorySegment.copy(arrayClass.cast(array), 0, Memory.ALL, layout, address, count);
+    }
+  }
+
+  Object read(long address, int count) {
+    Object array = Array.newInstance(component, count);
+    if (count > 0) {
+      readInto(array, count, address);
+    }
+    return array;
+  }
+
+  void readInto(Object array, int count, long address) {
+    if (arrayClass == boolean[].class) {
+      for (int i = 0; i < count; i++) {
+        ((boolean[]) array)[i] = (Bits.BYTE.get(address + i) & 1) != 0;
+      }
+    } else {
+      MemorySegment.copy(Memory.ALL, layout, address, arrayClass.cast(array), 0, count);
+    }
+  }
+}

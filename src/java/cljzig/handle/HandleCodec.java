@@ -1,0 +1,96 @@
+package cljzig.handle;
+
+import cljzig.codec.Misfit;
+import cljzig.codec.WordCodec;
+import cljzig.codec.Writer;
+import cljzig.contract.Data;
+import cljzig.contract.Type;
+import cljzig.layout.Passing;
+import cljzig.library.Callee;
+import cljzig.memory.CallMemory;
+import cljzig.memory.Memory;
+import clojure.lang.Keyword;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A handle as its address.
+ *
+ * @param layout the hash of the Zig type's layout; zero matches any
+ * @param destroy the function that closes one, or zero if results are bare
+ */
+public record HandleCodec(Keyword tag, long layout, Callee callee, long destroy)
+    implements WordCodec, Writer {
+  public static HandleCodec of(Type.Handle type, boolean owned, Callee callee) {
+    int index = Passing.indexOf(Passing.handles(callee.spec()), type);
+    return new HandleCodec(
+        Keyword.intern(type.tag()),
+        Memory.word(callee.export("__layout_" + index)),
+        callee,
+        owned ? callee.export("__close_" + index) : 0);
+  }
+
+  /** Checks the handle and keeps it open. The caller must then {@link #release} it. */
+  @Override
+  @SuppressWarnings("ReferenceEquality")
+  public long encode(@Nullable Object value) {
+    if (!(value instanceof NativeHandle handle) || handle.tag != tag) {
+      throw mismatch(value);
+    }
+    if (handle.layout != layout && handle.layout != 0 && layout != 0) {
+      throw stale();
+    }
+    if (handle instanceof OwnedHandle owned) {
+      owned.enter();
+    }
+    return handle.address;
+  }
+
+  /** As {@link #encode}, but it is released with the call memory. */
+  @Override
+  public void write(@Nullable Object value, long address, CallMemory memory) {
+    Memory.setWord(address, encode(value));
+    if (value instanceof OwnedHandle owned) {
+      memory.hold(owned::leave);
+    }
+  }
+
+  public static void release(@Nullable Object value) {
+    if (value instanceof OwnedHandle owned) {
+      owned.leave();
+    }
+  }
+
+  @Override
+  public @Nullable Object decode(long address) {
+    if (address == 0) {
+      return null;
+    }
+    if (destroy != 0) {
+      return OwnedHandle.adopt(this, address);
+    }
+    // A second, bare handle would not notice the owner's close.
+    OwnedHandle owner = OwnedHandle.ownerOf(this, address);
+    return owner != null ? owner : new NativeHandle(tag, layout, address);
+  }
+
+  private Misfit mismatch(@Nullable Object value) {
+    String actual = value instanceof NativeHandle ? value.toString() : Data.describe(value);
+    return new Misfit(
+            "handle-type-mismatch", "must be a [:handle " + tag.sym + "], but is " + actual)
+        .with("expected", tag.sym)
+        .with("actual", Misfit.brief(value));
+  }
+
+  private Misfit stale() {
+    return new Misfit(
+            "stale-handle",
+            "was made for another layout of "
+                + tag.sym
+                + " than this function was built with."
+                + " Evaluate again the functions that use "
+                + tag.sym
+                + ", and make a new handle. The layout of some std types also depends on"
+                + " :zig/optimize")
+        .with("type", tag.sym);
+  }
+}

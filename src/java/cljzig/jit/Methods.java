@@ -1,0 +1,51 @@
+package cljzig.jit;
+
+import clojure.lang.Util;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.util.List;
+
+/** Finds and joins method handles. */
+public final class Methods {
+  private static final MethodHandles.Lookup LOOKUP = MethodHandles.lookup();
+
+  private Methods() {}
+
+  /** The one method of that name that is not private. */
+  public static MethodHandle method(Class<?> owner, String name) {
+    for (Method method : owner.getDeclaredMethods()) {
+      if (method.getName().equals(name) && !Modifier.isPrivate(method.getModifiers())) {
+        try {
+          method.setAccessible(true);
+          return LOOKUP.unreflect(method);
+        } catch (IllegalAccessException e) {
+          throw new LinkageError(name, e);
+        }
+      }
+    }
+    throw new LinkageError(owner.getName() + " has no method " + name);
+  }
+
+  /** The JIT trusts the fields of a record, so a bound record is constant all the way down. */
+  public static MethodHandle bound(Record receiver, String name) {
+    return method(receiver.getClass(), name).bindTo(receiver);
+  }
+
+  /**
+   * Runs void handles of one type in order. The tree is balanced, to stay within inlining depth.
+   */
+  public static MethodHandle sequence(List<MethodHandle> steps) {
+    int half = steps.size() / 2;
+    return half == 0
+        ? steps.getFirst()
+        : MethodHandles.foldArguments(
+            sequence(steps.subList(half, steps.size())), sequence(steps.subList(0, half)));
+  }
+
+  /** Throws {@code t} as it is. Clojure has no checked exceptions. */
+  public static RuntimeException rethrow(Throwable t) {
+    throw Util.sneakyThrow(t);
+  }
+}

@@ -1,0 +1,10 @@
+package cljzig.library;
+
+import cljzig.codegen.Position;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a place in a library's debug information into the place that the user wrote. */
+public interface Lines {
+  /** Null if the user did not write it. */
+  @Nullable Position locate(String path, int line, int column);
+}
