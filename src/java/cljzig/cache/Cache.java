@@ -24,6 +24,7 @@ public final class Cache {
   static final String LIBRARIES = "libraries";
   static final String WORK = "work";
   private static final String SOURCE = "source.zig";
+  private static final String NOTES = "notes.edn";
 
   /** Lies in a work folder from the start, so a folder that was made again has none. */
   private static final String WITNESS = "witness";
@@ -99,6 +100,36 @@ public final class Cache {
   /** Stores the generated source, for the user to read, and returns its path. */
   public Path publishSource(Entry entry, String source) {
     return write(entry, SOURCE, source.getBytes(StandardCharsets.UTF_8));
+  }
+
+  /** Stores what is known about an entry. It goes in before the library. */
+  public void publishNotes(Entry entry, String notes) {
+    write(entry, NOTES, notes.getBytes(StandardCharsets.UTF_8));
+  }
+
+  public @Nullable String findNotes(Entry entry) {
+    for (Path root : roots) {
+      try {
+        return Files.readString(root.resolve(LIBRARIES).resolve(entry.folder()).resolve(NOTES));
+      } catch (IOException _) {
+        // Then they are in the next root, or the entry is as good as absent.
+      }
+    }
+    return null;
+  }
+
+  /** Whether there is an entry of that name, under any key. */
+  public boolean hasAny(String name) {
+    String prefix = FileNames.readable(name) + "-";
+    for (Path root : roots) {
+      String[] folders = root.resolve(LIBRARIES).toFile().list();
+      for (String folder : folders == null ? new String[0] : folders) {
+        if (folder.startsWith(prefix) && folder.indexOf('-', prefix.length()) < 0) {
+          return true;
+        }
+      }
+    }
+    return false;
   }
 
   public Path newWorkFolder() {
@@ -179,7 +210,7 @@ public final class Cache {
           () -> {
             Folders.createPrivate(libraries);
             Folders.createPrivate(folder);
-            AtomicFiles.write(file, content, !name.equals(SOURCE));
+            AtomicFiles.write(file, content, name.endsWith("." + entry.extension()));
             return file;
           });
     } catch (IOException e) {

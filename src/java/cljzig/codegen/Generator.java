@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 
-/** Writes the one Zig file that a function's library is built from. */
+/** Writes the Zig of one function: all that it reaches, and its wrapper. */
 public final class Generator {
   private final Listing out = new Listing();
   private final Spec spec;
@@ -87,8 +87,8 @@ public final class Generator {
       out.blankLine();
       copy(declaration, false);
     }
-    function();
     settings();
+    function();
     return out;
   }
 
@@ -104,12 +104,16 @@ public final class Generator {
     for (Composite type : Types.reachable(spec.types(), Composite.class)) {
       types.wire(type);
     }
+    out.beginWrapper();
     if (body instanceof Body.Inline inline) {
       inlineImpl(inline);
     } else if (body instanceof Body.File file) {
       fileImpl(file);
     }
     (body instanceof Body.Raw ? new RawWrapper(out, spec) : new BodyWrapper(out, spec)).write();
+    if (spec.options().isSet("zig/track-allocations")) {
+      allocationCount();
+    }
   }
 
   private void inlineImpl(Body.Inline inline) {
@@ -187,21 +191,25 @@ public final class Generator {
     }
     if (spec.options().isSet("zig/track-allocations")) {
       out.blankLine();
-      out.glue(
-          Wrapper.PLUMBING,
-          """
-          pub const __track_allocations = true;
-          export fn %s() usize {
-              return __rt.tracker.count.load(.monotonic);
-          }
-          export fn %s() void {
-              __rt.tracker.count.store(0, .monotonic);
-          }\
-          """
-              .formatted(
-                  Names.identifier(spec.symbol() + "__alloc_count_get"),
-                  Names.identifier(spec.symbol() + "__alloc_count_reset")));
+      out.glue(Wrapper.PLUMBING, "pub const __track_allocations = true;");
     }
+  }
+
+  private void allocationCount() {
+    out.blankLine();
+    out.glue(
+        Wrapper.PLUMBING,
+        """
+        export fn %s() usize {
+            return __rt.tracker.count.load(.monotonic);
+        }
+        export fn %s() void {
+            __rt.tracker.count.store(0, .monotonic);
+        }\
+        """
+            .formatted(
+                Names.identifier(spec.symbol() + "__alloc_count_get"),
+                Names.identifier(spec.symbol() + "__alloc_count_reset")));
   }
 
   private String resultType() {

@@ -18,6 +18,8 @@ public final class Listing {
   private final List<Line> lines = new ArrayList<>();
   private final List<Fragment> fragments = new ArrayList<>();
 
+  private int wrapperStart = Integer.MAX_VALUE;
+
   public String text() {
     return text.toString();
   }
@@ -27,6 +29,33 @@ public final class Listing {
     return line(line) instanceof Written(Source source, int offset)
         ? source.locateInLine(offset, column)
         : null;
+  }
+
+  /** Whether the line is of the function's inline body or wrapper, which no other one shares. */
+  public boolean isWrapper(int line) {
+    return line >= wrapperStart;
+  }
+
+  /** The text that the line is of, or null if it is generated. */
+  public @Nullable Source sourceOf(int line) {
+    return line(line) instanceof Written written ? written.source() : null;
+  }
+
+  String homeOf(int line) {
+    Source source = sourceOf(line);
+    return source == null ? "" : source.origin().home();
+  }
+
+  int[] lineStarts() {
+    int[] starts = new int[lines.size()];
+    for (int i = 1; i < starts.length; i++) {
+      starts[i] = text.indexOf("\n", starts[i - 1]) + 1;
+    }
+    return starts;
+  }
+
+  void beginWrapper() {
+    wrapperStart = lines.size() + 1;
   }
 
   @Nullable Line line(int number) {

@@ -43,7 +43,7 @@ final class References {
         blocks.push(new HashSet<>());
       } else if (token.is("}") && blocks.size() > 1) {
         bound.removeAll(blocks.pop());
-      } else if (token.isName() && isBinding(i)) {
+      } else if (token.isName() && isBinding(tokens, i)) {
         if (bound.add(token.value())) {
           blocks.getFirst().add(token.value());
         }
@@ -60,7 +60,7 @@ final class References {
   }
 
   /** A {@code const} in a pointer type binds nothing. */
-  private boolean isBinding(int index) {
+  static boolean isBinding(Tokens tokens, int index) {
     Token before = tokens.at(index - 1);
     return before.is("var")
         || (before.is("const") && !BEFORE_POINTERS_CONST.contains(tokens.at(index - 2).value()));

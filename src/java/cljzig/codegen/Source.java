@@ -8,6 +8,11 @@ public record Source(String text, Tokens tokens, Origin origin) {
   /** Knows where a text came from. It is asked only when something has gone wrong. */
   public interface Origin {
     Position locate(String text, int offset);
+
+    /** The file that the text is, or the empty string for text that is a namespace's own. */
+    default String home() {
+      return "";
+    }
   }
 
   /** Text that has no file, and is counted from its own first line. */

@@ -16,6 +16,11 @@ public interface Origin extends Source.Origin {
     }
 
     @Override
+    public String home() {
+      return file.forEditors();
+    }
+
+    @Override
     public List<Location> candidates(String relative) {
       return List.of(file.sibling(relative));
     }
