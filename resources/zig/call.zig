@@ -3,6 +3,7 @@
 
 const std = @import("std");
 const Arena = @import("arena.zig").Arena;
+const aligned = @import("aligned.zig");
 const callback = @import("callback.zig");
 const fault = @import("fault.zig");
 
@@ -98,7 +99,7 @@ pub const Call = extern struct {
     /// The body of every `<symbol>__free`, which runs after the JVM has copied the result.
     pub fn free(call: *Call) u64 {
         @setRuntimeSafety(false);
-        for (call.claims[0..call.claim_count]) |entry| std.c.free(@ptrFromInt(entry.address));
+        for (call.claims[0..call.claim_count]) |entry| std.c.free(@ptrFromInt(aligned.blockOf(entry.address)));
         call.arena.deinit();
         return if (call.cleanup) |cleanup| cleanup(call.cleanup_arguments[0], call.cleanup_arguments[1]) else 0;
     }

@@ -10,15 +10,17 @@ const Call = @import("call.zig").Call;
 const Outbox = @import("outbox.zig").Outbox;
 const fault = @import("fault.zig");
 const guard = @import("guard.zig");
+const per_thread = @import("per_thread.zig");
 const stack = @import("stack.zig");
 
 const thunk_count = 32;
 
-/// The JVM ends the process if it overflows its stack on the way into an upcall.
-const stack_for_upcall = 160 * 1024;
-
-/// What the JVM passes for a callback: a pointer to its stub, which also tells the JVM which it is.
-const Token = *const *const fn (token: *const anyopaque, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) Answer;
+/// What the JVM passes for a callback. Its address tells the JVM which one it is.
+const Token = *const extern struct {
+    stub: *const fn (token: *const anyopaque, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) Answer,
+    /// The JVM ends the process if it overflows its stack on the way into an upcall.
+    stack_needed: usize,
+};
 
 /// Mirrored by `cljzig.callback.Callback`. Once one callback of a call has thrown, no other is called.
 const Answer = enum(u64) { returned, threw, not_called };
@@ -34,11 +36,12 @@ const Binding = struct {
 };
 
 /// The callbacks of this thread's running calls, the newest first.
-threadlocal var newest: ?*Binding = null;
+const Bindings = struct { newest: ?*Binding = null };
 
 /// Ends the callbacks of a call that has ended.
 pub fn unbind(call: *Call) void {
-    while (newest) |binding| : (newest = binding.previous) {
+    const bindings = per_thread.get(Bindings);
+    while (bindings.newest) |binding| : (bindings.newest = binding.previous) {
         if (binding.call != call) return;
         if (binding.misuses.load(.acquire) != binding.misuses_before) call.spoil(.callback_misused, "");
     }
@@ -66,14 +69,15 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             };
             const index = nextFree();
             const binding = &call.arena.many(Binding, 1)[0];
+            const bindings = per_thread.get(Bindings);
             binding.* = .{
-                .previous = newest,
+                .previous = bindings.newest,
                 .call = call,
                 .token = @ptrFromInt(token.*),
                 .misuses = &misuses[index],
                 .misuses_before = misuses[index].load(.monotonic),
             };
-            newest = binding;
+            bindings.newest = binding;
             call.has_callbacks = true;
             return thunks[index];
         }
@@ -94,7 +98,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
                 _ = misuses[index].fetchAdd(1, .release);
                 return if (fallible) failure(Returned) else blank(Returned);
             };
-            if (@frameAddress() -% stack.bounds().low < stack_for_upcall) fault.raise(.stack_exhausted, 0, "");
+            if (@frameAddress() -% stack.bounds().low < binding.token.stack_needed) fault.raise(.stack_exhausted, 0, "");
 
             var result: R.Wire = undefined;
             const answer = upcall(binding.token, arguments, &result);
@@ -119,7 +123,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             var barrier: guard.Barrier = .{};
             barrier.raise();
             defer barrier.lower();
-            return token.*(@ptrCast(token), &addresses, result);
+            return token.stub(@ptrCast(token), &addresses, result);
         }
     };
 }
@@ -131,7 +135,7 @@ fn Wires(comptime codecs: []const type) type {
 }
 
 fn find(thunk: *std.atomic.Value(usize)) ?*const Binding {
-    var binding = newest;
+    var binding = per_thread.get(Bindings).newest;
     while (binding) |b| : (binding = b.previous) if (b.misuses == thunk) return b;
     return null;
 }

@@ -8,20 +8,22 @@ const std = @import("std");
 const builtin = @import("builtin");
 const root = @import("root");
 const fault = @import("fault.zig");
+const per_thread = @import("per_thread.zig");
 
 /// For the rare checks. The others have Zig's wording without its code.
 const standard = std.debug.FullPanic(call);
 
 const Handler = fn (usize, usize) callconv(.c) noreturn;
 
-threadlocal var observing = false;
+const Observer = struct { running: bool = false };
 
 inline fn report(message: []const u8) noreturn {
     if (@hasDecl(root, "panic_observer") and @TypeOf(root.panic_observer) != void) {
         // Set again on entry means that the observer itself panicked.
-        observing = !observing;
-        if (observing) observe(root.panic_observer, message);
-        observing = false;
+        const observer = per_thread.get(Observer);
+        observer.running = !observer.running;
+        if (observer.running) observe(root.panic_observer, message);
+        observer.running = false;
     }
     fault.raise(.panic, 0, message);
 }

@@ -12,6 +12,7 @@ pub const std_options: std.Options = if (@hasDecl(unit, "std_options")) unit.std
 /// Told each panic's message before the call unwinds.
 pub const panic_observer = if (@hasDecl(unit, "__panic_fn")) unit.__panic_fn else {};
 pub const track_allocations = @hasDecl(unit, "__track_allocations");
+pub const shares_thread_key = @hasDecl(unit, "__share_thread_key");
 
 pub const Call = @import("call.zig").Call;
 pub const callback = @import("callback.zig");
@@ -19,6 +20,7 @@ pub const codec = @import("codec.zig");
 pub const fault = @import("fault.zig");
 pub const guard = @import("guard.zig");
 pub const handle = @import("handle.zig");
+pub const per_thread = @import("per_thread.zig");
 pub const raw = @import("raw.zig");
 pub const result = @import("result.zig");
 pub const stream = @import("stream.zig");
@@ -29,6 +31,7 @@ pub const word = @import("word.zig");
 comptime {
     @export(&@import("library.zig").this, .{ .name = "clj_zig_library" });
     if (builtin.object_format == .elf) @export(&@import("memset.zig").memset, .{ .name = "memset", .visibility = .hidden });
+    if (per_thread.keyed) @export(&per_thread.shareKey, .{ .name = "clj_zig_thread_key" });
     if (track_allocations) tracker.captureMalloc();
     _ = unit;
 }

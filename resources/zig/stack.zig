@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const builtin = @import("builtin");
+const per_thread = @import("per_thread.zig");
 
 pub const Bounds = struct {
     low: usize = 0,
@@ -12,12 +13,13 @@ pub const Bounds = struct {
     }
 };
 
-threadlocal var known: Bounds = .{};
+const Known = struct { bounds: Bounds = .{} };
 
 /// Empty if the system will not say.
 pub inline fn bounds() Bounds {
-    if (known.high == 0) known = askSystem();
-    return known;
+    const known = per_thread.get(Known);
+    if (known.bounds.high == 0) known.bounds = askSystem();
+    return known.bounds;
 }
 
 noinline fn askSystem() Bounds {

@@ -5,6 +5,7 @@
 
 const std = @import("std");
 const builtin = @import("builtin");
+const per_thread = @import("per_thread.zig");
 const Io = std.Io;
 
 pub const io: Io = .{ .userdata = null, .vtable = &vtable };
@@ -18,8 +19,7 @@ const vtable: Io.VTable = table: {
     break :table table;
 };
 
-threadlocal var buffer: [1024]u8 = undefined;
-threadlocal var writer: Io.File.Writer = undefined;
+const Printer = struct { buffer: [1024]u8 = undefined, writer: Io.File.Writer = undefined };
 
 /// Writes as much as the system takes: there is nowhere to report a failure.
 pub noinline fn write(bytes: []const u8) void {
@@ -42,12 +42,13 @@ fn unavailable() noreturn {
 }
 
 fn lock(_: ?*anyopaque, _: ?Io.Terminal.Mode) Io.Cancelable!Io.LockedStderr {
-    writer.interface = .{ .vtable = &.{ .drain = drain, .flush = flush, .rebase = rebase }, .buffer = &buffer };
-    return .{ .file_writer = &writer, .terminal_mode = .no_color };
+    const own = per_thread.get(Printer);
+    own.writer.interface = .{ .vtable = &.{ .drain = drain, .flush = flush, .rebase = rebase }, .buffer = &own.buffer };
+    return .{ .file_writer = &own.writer, .terminal_mode = .no_color };
 }
 
 fn unlock(_: ?*anyopaque) void {
-    empty(&writer.interface);
+    empty(&per_thread.get(Printer).writer.interface);
 }
 
 fn swapCancelProtection(_: ?*anyopaque, new: Io.CancelProtection) Io.CancelProtection {

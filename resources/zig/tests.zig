@@ -7,6 +7,7 @@ test {
     _ = @import("guard.zig");
     _ = @import("handle.zig");
     _ = @import("memset.zig");
+    _ = @import("per_thread.zig");
     _ = @import("stack.zig");
     _ = @import("tracker.zig");
     _ = @import("word.zig");

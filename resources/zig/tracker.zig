@@ -3,6 +3,7 @@
 
 const std = @import("std");
 const builtin = @import("builtin");
+const aligned = @import("aligned.zig");
 const heap = @import("heap.zig");
 const library = @import("library.zig");
 const SpinLock = @import("lock.zig").SpinLock;
@@ -127,9 +128,10 @@ const table = struct {
     }
 
     fn knows(address: usize) callconv(.c) usize {
+        const block = aligned.blockOfAny(address);
         lock.acquire();
         defer lock.release();
-        return @intFromBool(slotOf(address).* != null);
+        return @intFromBool(slotOf(block).* != null);
     }
 
     fn list(blocks: [*]Block, capacity: usize) callconv(.c) usize {

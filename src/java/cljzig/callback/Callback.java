@@ -73,9 +73,10 @@ public record Callback(MemorySegment stub) implements Writer {
     if (!(value instanceof IFn fn)) {
       throw Misfit.mismatch(value, Data.keyword("fn"), "a function");
     }
-    // The token is the address of a word that holds the stub, so no two live ones are equal.
-    long token = memory.allocate(Long.BYTES, Long.BYTES);
+    // The token is the address of the Token of callback.zig, so no two live ones are equal.
+    long token = memory.allocate(2 * Long.BYTES, Long.BYTES);
     Memory.setWord(token, stub.address());
+    Memory.setWord(token + Long.BYTES, UpcallStack.BYTES);
     Memory.setWord(address, token);
     Bound bound = new Bound(token, this, fn, memory);
     BOUND.get().add(bound);

@@ -15,6 +15,7 @@ final class ZigRuntime {
   /** A jar cannot be listed, so the files are named here, and a test holds the list complete. */
   static final List<String> NAMES =
       List.of(
+          "aligned.zig",
           "arena.zig",
           "call.zig",
           "callback.zig",
@@ -28,6 +29,7 @@ final class ZigRuntime {
           "memset.zig",
           "outbox.zig",
           "panic.zig",
+          "per_thread.zig",
           "raw.zig",
           "result.zig",
           ROOT,

@@ -25,6 +25,9 @@ public final class NativeLibrary {
   /** By the address of the record that each exports. */
   private static final Map<Long, NativeLibrary> LOADED = new HashMap<>();
 
+  /** Names the one pthread key of all libraries, or is zero until the first has made it. */
+  private static long threadKey;
+
   private final String path;
   private final Symbol function;
   private final SymbolLookup symbols;
@@ -54,6 +57,10 @@ public final class NativeLibrary {
   static synchronized @Nullable Symbol functionAt(long record) {
     NativeLibrary library = LOADED.get(record);
     return library == null ? null : library.function;
+  }
+
+  private static synchronized void shareThreadKey(long function) {
+    threadKey = C.call(function, threadKey);
   }
 
   boolean has(String symbol) {
@@ -89,6 +96,9 @@ public final class NativeLibrary {
       Memory.setWord(
           record + Abi.Library.TRACKER,
           Allocations.adopt(Memory.word(record + Abi.Library.TRACKER)));
+    }
+    if (has(Abi.Library.THREAD_KEY)) {
+      shareThreadKey(address(Abi.Library.THREAD_KEY));
     }
     Images.forget();
   }

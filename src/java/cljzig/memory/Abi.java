@@ -13,6 +13,9 @@ public final class Abi {
     public static final int RELEASE_FAULT = 0;
     public static final int TRACKER = 8;
 
+    /** {@code shareKey} of {@code per_thread.zig}, which only libraries for macOS export. */
+    public static final String THREAD_KEY = "clj_zig_thread_key";
+
     private Library() {}
   }
 

@@ -25,7 +25,7 @@ public final class C {
   private C() {}
 
   /** The address of a function of the C library, or zero if it has none of that name. */
-  static long standard(String name) {
+  public static long standard(String name) {
     return Linker.nativeLinker().defaultLookup().find(name).orElse(MemorySegment.NULL).address();
   }
 
