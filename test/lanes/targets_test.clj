@@ -51,6 +51,7 @@
    "linux-x86_64-musl" [:elf :x86_64]
    "linux-x86_64-musl-v3" [:elf :x86_64]
    "linux-aarch64" [:elf :aarch64]
+   "linux-aarch64-musl" [:elf :aarch64]
    "macos-x86_64" [:mach-o :x86_64]
    "macos-aarch64" [:mach-o :aarch64]
    "windows-x86_64" [:pe :x86_64]

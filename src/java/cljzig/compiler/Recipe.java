@@ -66,6 +66,9 @@ public record Recipe(
     for (String path : options.texts("c/link-path")) {
       flags.addAll(List.of("-L", path, "-rpath", path));
     }
+    if (!options.texts("c/link").isEmpty()) {
+      flags.addAll(target.systemLibraryArguments());
+    }
     for (String library : options.texts("c/link")) {
       flags.add("-l" + library);
     }
@@ -74,15 +77,20 @@ public record Recipe(
 
   private List<String> codeFlags() {
     List<String> flags = new ArrayList<>(List.of("-O" + options.optimize()));
-    // A panic finds the user's line through frame pointers and debug information.
-    flags.addAll(portable ? List.of("-fstrip") : List.of("-fno-strip", "-fno-omit-frame-pointer"));
+    if (portable) {
+      // A DLL's symbols go to a file of their own, which is left behind.
+      flags.add(target.needsSymbolsToLink() ? "-fno-strip" : "-fstrip");
+    } else {
+      // A panic finds the user's line through frame pointers and debug information.
+      flags.addAll(List.of("-fno-strip", "-fno-omit-frame-pointer"));
+    }
     if (options.isSet("zig/single-threaded")) {
       flags.add("-fsingle-threaded");
     }
     if (options.isSet("zig/pic")) {
       flags.add("-fPIC");
     }
-    if (options.isSet("zig/stack-check")) {
+    if (options.isSet("zig/stack-check") && target.hasStackCheck()) {
       flags.add("-fstack-check");
     }
     return flags;

@@ -1,6 +1,7 @@
 package cljzig.compiler;
 
 import cljzig.toolchain.Host;
+import cljzig.toolchain.Toolchain;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -8,7 +9,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a library is built for.
  *
- * @param triple Zig's name for it, or null for this machine with its own headers and libraries
+ * @param triple Zig's name for it, or null for this JVM's own platform, with the machine's headers
+ *     and libraries
  * @param cpu Zig's name for the processor
  */
 public record Target(String id, @Nullable String triple, String cpu) {
@@ -17,12 +19,14 @@ public record Target(String id, @Nullable String triple, String cpu) {
           portable("linux-x86_64", "x86_64-linux-gnu"),
           portable("linux-aarch64", "aarch64-linux-gnu"),
           portable("linux-x86_64-musl", "x86_64-linux-musl"),
+          portable("linux-aarch64-musl", "aarch64-linux-musl"),
           portable("macos-x86_64", "x86_64-macos"),
           portable("macos-aarch64", "aarch64-macos"),
           portable("windows-x86_64", "x86_64-windows"),
           portable("windows-aarch64", "aarch64-windows"));
 
   private static final String OLDEST_GLIBC = ".2.17";
+  private static final String NATIVE = "native";
   private static final String V3 = "-v3";
 
   public static Target portable(String id, @Nullable String triple) {
@@ -31,7 +35,7 @@ public record Target(String id, @Nullable String triple, String cpu) {
 
   /** For a library that runs only here. */
   public static Target local(@Nullable String cpu) {
-    return new Target(Host.os() + "-" + Host.arch(), null, cpu == null ? "native" : cpu);
+    return new Target(Host.os() + "-" + Host.arch(), null, cpu == null ? NATIVE : cpu);
   }
 
   /** For a library that runs on any machine of this one's kind. */
@@ -59,21 +63,60 @@ public record Target(String id, @Nullable String triple, String cpu) {
   }
 
   public String extension() {
-    return id.contains("macos") ? "dylib" : id.contains("windows") ? "dll" : "so";
+    return isFor("macos") ? "dylib" : isFor("windows") ? "dll" : "so";
+  }
+
+  /** Whether Zig has stack probes here. Windows has its own, always. */
+  boolean hasStackCheck() {
+    return platform().startsWith("x86") && !isFor("windows");
+  }
+
+  /** LLVM misplaces the thread-locals of a stripped build here (llvm-project issue 199581). */
+  boolean needsSymbolsToLink() {
+    return platform().startsWith("aarch64") && isFor("windows");
   }
 
   List<String> arguments() {
-    List<String> arguments = new ArrayList<>(List.of("-mcpu=" + cpu));
     if (triple != null) {
-      arguments.add("-target");
-      arguments.add(triple.endsWith("-linux-gnu") ? triple + OLDEST_GLIBC : triple);
+      String versioned = triple.endsWith("-linux-gnu") ? triple + OLDEST_GLIBC : triple;
+      return List.of("-mcpu=" + cpu, "-target", versioned);
+    }
+    // Left to itself, Zig goes by its own processor and by the libc of /usr/bin/env.
+    boolean misled = cpu.startsWith(NATIVE) && !Toolchain.get().seesOurProcessor();
+    List<String> arguments = new ArrayList<>();
+    arguments.add("-mcpu=" + (misled ? "baseline" + cpu.substring(NATIVE.length()) : cpu));
+    arguments.add("-target");
+    if (isFor("linux")) {
+      arguments.add(Host.triple());
+      arguments.addAll(SystemFolders.headerFlags());
+    } else {
+      // Only for its own system does Zig look for an SDK.
+      arguments.add(isFor("windows") ? Host.triple() : Host.arch() + "-native");
     }
     return arguments;
   }
 
+  /** What a link needs, after the user's own folders, to find the machine's libraries. */
+  List<String> systemLibraryArguments() {
+    return triple == null && isFor("linux") ? SystemFolders.libraryFlags() : List.of();
+  }
+
   /** What tells this target's libraries from another's. */
   String fingerprint() {
-    String machine = triple == null ? id + (Host.isMusl() ? "-musl" : "") : triple;
-    return machine + " " + cpu + (cpu.startsWith("native") ? " " + Host.cpuFingerprint() : "");
+    // A library for macOS needs at least the version that it was built for.
+    String system = triple == null && isFor("macos") ? System.getProperty("os.version") : "";
+    return platform()
+        + system
+        + " "
+        + cpu
+        + (cpu.startsWith(NATIVE) ? " " + Host.cpuFingerprint() : "");
+  }
+
+  private String platform() {
+    return triple == null ? Host.triple() : triple;
+  }
+
+  private boolean isFor(String os) {
+    return platform().contains("-" + os);
   }
 }

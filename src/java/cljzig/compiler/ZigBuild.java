@@ -97,6 +97,9 @@ public final class ZigBuild {
     Toolchain.Result result =
         zig.run(arguments(recipe, output, file), folder, elapsed -> report(recipe, elapsed));
     byte[] library = result.exitCode() == 0 ? Files.readAllBytes(folder.resolve(file)) : null;
+    if (library != null && recipe.portable() && recipe.target().needsSymbolsToLink()) {
+      PeStamps.clear(library);
+    }
     return new Result(library, result.exitCode(), result.stderr());
   }
 

@@ -31,6 +31,11 @@ public final class Host {
     return Libc.IS_MUSL;
   }
 
+  /** Zig's name for this JVM's own platform, with the version of its glibc if it has one. */
+  public static String triple() {
+    return ARCH + "-" + OS + (OS.equals("linux") ? "-" + Abi.NAME : "");
+  }
+
   /** Text that differs between CPUs of different models or features. */
   public static String cpuFingerprint() {
     return ARCH + "\n" + Cpu.CURRENT.description();
@@ -50,7 +55,7 @@ public final class Host {
     };
   }
 
-  static boolean isWindows() {
+  public static boolean isWindows() {
     return OS.equals("windows");
   }
 
@@ -73,6 +78,15 @@ public final class Host {
 
   static boolean mapsMusl(String memoryMaps) {
     return memoryMaps.contains("/ld-musl-") || memoryMaps.contains("/libc.musl-");
+  }
+
+  /** Another holder, since only the key of a local build needs the version. */
+  private static final class Abi {
+    static final String NAME = isMusl() ? "musl" : gnu(Glibc.version());
+
+    private static String gnu(String version) {
+      return version.isEmpty() ? "gnu" : "gnu." + version;
+    }
   }
 
   /** A holder, so that only those who ask pay for the reading. */

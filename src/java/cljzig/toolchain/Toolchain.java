@@ -17,6 +17,7 @@ public final class Toolchain {
 
   private final Path executable;
   private final String version;
+  private volatile @Nullable Boolean seesOurProcessor;
 
   Toolchain(Path executable, String version) {
     this.executable = executable;
@@ -39,6 +40,20 @@ public final class Toolchain {
 
   public String version() {
     return version;
+  }
+
+  /**
+   * Whether what this compiler calls the native processor is of the JVM's architecture. It is not
+   * if either runs under an emulator, such as Rosetta.
+   */
+  public boolean seesOurProcessor() {
+    Boolean sees = seesOurProcessor;
+    if (sees == null) {
+      String report = run(List.of("env"), executable.resolveSibling("")).stdout();
+      sees = !report.contains(".target = ") || report.contains(".target = \"" + Host.arch() + "-");
+      seesOurProcessor = sees;
+    }
+    return sees;
   }
 
   /**
