@@ -7,7 +7,7 @@ const unit = @import("unit");
 
 pub const panic = @import("panic.zig");
 pub const std_options_debug_io = @import("stderr.zig").io;
-pub const std_options: std.Options = if (@hasDecl(unit, "std_options")) unit.std_options else .{};
+pub const std_options: std.Options = withoutSignalStack(if (@hasDecl(unit, "std_options")) unit.std_options else .{});
 
 /// Told each panic's message before the call unwinds.
 pub const panic_observer = if (@hasDecl(unit, "__panic_fn")) unit.__panic_fn else {};
@@ -34,4 +34,12 @@ comptime {
     if (per_thread.keyed) @export(&per_thread.shareKey, .{ .name = "clj_zig_thread_key" });
     if (track_allocations) tracker.captureMalloc();
     _ = unit;
+}
+
+/// `std.Thread` keeps a signal stack in thread-local storage, for a handler that no library
+/// installs. Each JVM thread that calls would get one. A size that the user chose stands.
+fn withoutSignalStack(given: std.Options) std.Options {
+    var options = given;
+    if (options.signal_stack_size == (std.Options{}).signal_stack_size) options.signal_stack_size = null;
+    return options;
 }

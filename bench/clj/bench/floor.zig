@@ -59,6 +59,10 @@ export fn sum(xs: [*]const f64, len: usize) f64 {
     return shapes.sum(xs[0..len]);
 }
 
+export fn negate(xs: [*]f64, len: usize) void {
+    shapes.negate(xs[0..len]);
+}
+
 export fn iota(count: usize, out: *Span) void {
     out.* = .of(shapes.iota(count));
 }

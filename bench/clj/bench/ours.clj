@@ -26,6 +26,7 @@
 (defnz report [size :u32 :ret [:owned Report]] "return shapes.report(Report, size);")
 (defnz sum [xs [:slice :const :f64] :ret :f64] "return shapes.sum(xs);")
 (defnz critical-sum {:clj-zig/critical true} [xs [:slice :const :f64] :ret :f64] "return shapes.sum(xs);")
+(defnz negate [xs [:slice :f64] :ret :void] "shapes.negate(xs);")
 (defnz iota [count :usize :ret [:owned [:slice :i64]]] "return shapes.iota(count);")
 (defnz diagonal [count :usize :ret [:owned [:slice Point]]] "return shapes.diagonal(Point, count);")
 (defnz moment [points [:slice :const Point] :ret :f64] "return shapes.moment(points);")
@@ -59,6 +60,7 @@
    "report" #(report %)
    "sum" #(sum %)
    "critical-sum" #(critical-sum %)
+   "negate" #(negate %)
    "iota" #(iota %)
    "diagonal" #(diagonal %)
    "moment" #(moment %)
@@ -76,4 +78,4 @@
   (let [point {:x 1.0 :y 2.0} xs (double-array 4) handles [(bare) (owned)]]
     (dotimes [i 2000]
       (add i 1) (other :ok) (run! total handles) (midpoint point point) (copy "abc") (report 8) (sum xs) (critical-sum xs)
-      (iota 3) (moment (diagonal 3)) (reduce + 0 (stream 3)) (sum-of inc 2))))
+      (negate xs) (iota 3) (moment (diagonal 3)) (reduce + 0 (stream 3)) (sum-of inc 2))))

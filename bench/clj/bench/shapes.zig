@@ -43,6 +43,13 @@ pub fn sum(xs: []const f64) f64 {
     return total;
 }
 
+/// Changes every element, which leaves the most to be copied back.
+pub fn negate(xs: []f64) void {
+    var rest = xs;
+    while (rest.len >= 4) : (rest = rest[4..]) rest[0..4].* = -@as(@Vector(4, f64), rest[0..4].*);
+    for (rest) |*x| x.* = -x.*;
+}
+
 pub fn iota(count: usize) []i64 {
     const xs = heap.alloc(i64, count) catch @panic("out of memory");
     for (xs, 0..) |*x, i| x.* = @intCast(i);

@@ -18,6 +18,7 @@ public final class Calls {
   private static final IFn REPORT = Clj.caller("report");
   private static final IFn SUM = Clj.caller("sum");
   private static final IFn CRITICAL_SUM = Clj.caller("critical-sum");
+  private static final IFn NEGATE = Clj.caller("negate");
   private static final IFn IOTA = Clj.caller("iota");
   private static final IFn MOMENT = Clj.caller("moment");
   private static final IFn DIAGONAL = Clj.caller("diagonal");
@@ -155,6 +156,16 @@ public final class Calls {
 
   public Object largeJna() {
     return Jna.sum(large, large.length);
+  }
+
+  public Object mutableOurs() {
+    NEGATE.invoke(large);
+    return Math.abs(large[1]);
+  }
+
+  public Object mutableFloor() throws Throwable {
+    Floor.negate(large);
+    return Math.abs(large[1]);
   }
 
   public Object segmentOurs() {

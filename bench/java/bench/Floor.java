@@ -49,6 +49,7 @@ final class Floor {
   private static final MethodHandle REPORT = link("report", null, JAVA_INT, ADDRESS);
   private static final MethodHandle RELEASE_REPORT = link("releaseReport", null, ADDRESS);
   private static final MethodHandle SUM = link("sum", JAVA_DOUBLE, ADDRESS, JAVA_LONG);
+  private static final MethodHandle NEGATE = link("negate", null, ADDRESS, JAVA_LONG);
   private static final MethodHandle IOTA = link("iota", null, JAVA_LONG, ADDRESS);
   private static final MethodHandle DIAGONAL = link("diagonal", null, JAVA_LONG, ADDRESS);
   private static final MethodHandle MOMENT = link("moment", JAVA_DOUBLE, ADDRESS, JAVA_LONG);
@@ -119,6 +120,14 @@ final class Floor {
               span(out, 24, 1).toArray(JAVA_BYTE));
       RELEASE_REPORT.invokeExact(out);
       return result;
+    }
+  }
+
+  static void negate(double[] xs) throws Throwable {
+    try (Arena arena = Arena.ofConfined()) {
+      MemorySegment copy = arena.allocateFrom(JAVA_DOUBLE, xs);
+      NEGATE.invokeExact(copy, (long) xs.length);
+      MemorySegment.copy(copy, JAVA_DOUBLE, 0, xs, 0, xs.length);
     }
   }
 

@@ -51,6 +51,7 @@ public final class Report {
           call("record", "an owned record: enum, string, bytes"),
           withJna("small", "`double[16]`"),
           withJna("large", "`double[100000]`"),
+          call("mutable", "`double[100000]`, each element changed"),
           call("segment", "a segment of 100,000 doubles"),
           call("critical", "`double[100000]`, critical"),
           call("criticalSmall", "`double[16]`, critical"),

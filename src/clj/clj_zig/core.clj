@@ -4,13 +4,12 @@
 (ns clj-zig.core
   "The macros that define Zig functions, types and declarations in a namespace."
   (:import
-   (cljzig.contract Options)
+   (cljzig.contract Opaque Options)
    (cljzig.define DeclarationForms Definition DefnzForm)
-   (cljzig.handle NativeHandle)
    (java.io Writer)))
 
-(defmethod print-method NativeHandle [handle ^Writer out]
-  (.write out (str handle)))
+(defmethod print-method Opaque [value ^Writer out]
+  (.write out (str value)))
 
 (defmacro defnz
   "Defines a function whose body is Zig. A signature is `[binding type ... :ret type]`.

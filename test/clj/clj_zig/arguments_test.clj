@@ -19,7 +19,8 @@
     #{1} :clj-zig/type-mismatch
     nil :clj-zig/nil-collection-argument
     (range 1000000000000) :clj-zig/too-long
-    [1 (Math/pow 2 40)] :clj-zig/type-mismatch
+    [1 2.5] :clj-zig/type-mismatch
+    [1 (Math/pow 2 40)] :clj-zig/out-of-range
     [1 4294967296] :clj-zig/out-of-range))
 
 (defnz mutate [xs [:slice :f64] flags [:slice :bool] one [:ptr :i16] many [:manyptr :u8] maybe [:optional [:ptr :i64]]

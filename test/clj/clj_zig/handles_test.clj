@@ -37,7 +37,7 @@
 (deftest a-bare-handle-is-freed-by-the-user
   (let [s (bare)]
     (is (= [1 2] [(push s 5) (push s 6)]))
-    (is (= ["#clj-zig/handle[Stack]" 'Stack] [(pr-str s) (.type s)]))
+    (is (= 'Stack (.type s)))
     (is (not (instance? AutoCloseable s)))
     (is (= :clj-zig/handle-type-mismatch (code (push nil 1)) (code (push 5 1))))
     (destroy s)))
@@ -46,6 +46,16 @@
   (let [s (with-open [s (owned)] (push s 1) s)]
     (.close s)
     (is (= :clj-zig/handle-closed (code (push s 1)) (code (sizes [s] #()))))))
+
+(deftest a-handle-prints-its-type-its-identity-and-whether-it-is-closed
+  (let [[a b] [(owned) (owned)]
+        plain (bare)
+        printed (mapv pr-str [a b plain])]
+    (is (every? #(re-matches #"#clj-zig/handle\[Stack]@\p{XDigit}+" %) printed))
+    (is (apply distinct? printed))
+    (run! #(.close %) [a b])
+    (destroy plain)
+    (is (= (str (first printed) ":closed") (pr-str a) (str a)))))
 
 (defnz same [s [:handle Stack] :ret [:owned [:handle Stack]]] "return s;")
 (defnz static [paged :bool :ret [:owned [:handle Stack]]]

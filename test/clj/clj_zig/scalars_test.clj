@@ -39,9 +39,19 @@
   (are [type value] (= :clj-zig/out-of-range (code (through type value)))
     :u8 -1, :u8 300, :u16 (byte -1), :u32 -1, :u64 -1N, :usize -1, :f32 1e300, :f16 1e6, :f64 1e400M))
 
+(deftest a-whole-number-of-any-class-is-an-integer
+  (are [type value expected] (= expected (through type value))
+    :i64 7.0 7, :u8 (float 255) 255, :i8 -0.0 0, :i128 7M 7, :i32 -7.000M -7, :u16 6e4M 60000, :u8 0e999999999M 0
+    :i64 -9.223372036854775808e18 Long/MIN_VALUE, :u64 1e19 10000000000000000000N
+    :u128 340282366920938463463374607431768211455.0M 340282366920938463463374607431768211455N)
+  (are [type value] (= :clj-zig/out-of-range (code (through type value)))
+    :u8 256.0, :u64 -1.0, :u32 (float -1), :u64 -1M, :i64 9.223372036854775808e18, :i128 1e300
+    :u128 1e999999999M, :i8 -1e999999999M, :i64 (bigdec (.shiftLeft BigInteger/ONE 50000000))))
+
 (deftest nothing-is-truncated-or-taken-by-truthiness
   (are [type value] (= :clj-zig/type-mismatch (code (through type value)))
-    :i64 1.5, :i64 2.0, :i64 1/2, :i64 "1", :i128 "1", :f64 "1", :bool 1, :bool "true")
+    :i64 1.5, :i64 ##NaN, :i64 ##-Inf, :u8 (float 0.5), :i128 7.01M, :i64 1e-999999999M
+    :i64 1/2, :i64 "1", :i128 "1", :f64 "1", :bool 1, :bool "true")
   (is (= {:error/code :clj-zig/nil-argument :param 'p :type :bool}
          (select-keys (failure (through :bool nil)) [:error/code :param :type]))))
 

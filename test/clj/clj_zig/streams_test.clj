@@ -33,6 +33,34 @@
       (is (= 3 (reduce + 0 stream)))
       (is (= :clj-zig/stream-consumed (code (reduce + 0 stream)))))))
 
+(deftest a-stream-is-reduced-with-no-initial-value
+  (doseq [counted [one-by-one in-batches]]
+    (is (= [[] 0 -6] [(reduce conj (counted 0)) (reduce / (counted 1)) (reduce - (counted 4))]))
+    (is (= 3 (reduce #(if (= 3 %2) (reduced %2) %1) (counted -3))))))
+
+(deftest a-stream-is-a-lazy-seq-once
+  (doseq [counted [one-by-one in-batches]]
+    (doseq [n [0 1 63 64 65 128 1000]]
+      (is (= (seq (range n)) (seq (counted n)))))
+    (is (= [1 2 3] (map inc (counted 3))))
+    (with-open [endless (counted -3)]
+      (is (= 0 (first endless)))
+      (is (= :clj-zig/stream-consumed (code (first endless)) (code (vec endless)))))
+    (testing "which a close does not cut short unnoticed"
+      (let [elements (with-open [endless (counted -3)] (seq endless))]
+        (is (= :clj-zig/stream-consumed (code (count elements))))))
+    (testing "whose panic comes after the elements before it"
+      (let [elements (seq (counted -1))]
+        (is (= [0 1 2] (take 3 elements)))
+        (is (= :zig/panic (code (count elements)) (code (count elements))))))))
+
+(deftest printing-a-stream-does-not-use-it-up
+  (let [stream (one-by-one 2)
+        printed (pr-str stream)]
+    (is (re-matches #"#clj-zig/stream\[clj-zig.streams-test/one-by-one]@\p{XDigit}+" printed))
+    (is (= [0 1] (vec stream)))
+    (is (= (str printed ":closed") (pr-str stream)))))
+
 (deftest a-stream-can-be-closed
   (doseq [counted [one-by-one in-batches]]
     (let [stream (with-open [stream (counted 3)] stream)]
@@ -48,9 +76,10 @@
     (is (= [0 1 2] @seen))
     (is (= "in deinit" (:zig/message (support/failure (into [] (take 1) (counted -2))))))))
 
-(deftest an-unused-stream-is-disposed-of-when-it-is-collected
+(deftest an-unfinished-stream-is-disposed-of-when-it-is-collected
   (let [before (zig/live-allocations)]
     (run! one-by-one (range 10))
+    (run! #(first (in-batches %)) [100 -3])
     (is (some #{before} (repeatedly 600 #(do (System/gc) (Thread/sleep 50) (zig/live-allocations)))))))
 
 (deftypez Words [rest :string] {:clj-zig/iter {:next "wordsNext" :deinit "wordsDeinit"}})
@@ -69,6 +98,7 @@
 (deftest a-stream-keeps-its-arguments-and-frees-its-elements
   (let [streams (mapv words ["a b c" "dd ee"])]
     (is (= [["a" "b" "c"] ["dd" "ee"]] (map vec streams))))
+  (is (= ["a" "b" "c"] (seq (words "a b c"))))
   (is (= :Empty (words ""))))
 
 (deftypez Views [rest :string] {:clj-zig/iter {:next "viewsNext" :deinit "viewsDeinit"}})

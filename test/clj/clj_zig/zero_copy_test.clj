@@ -36,8 +36,7 @@
         (.asDoubleBuffer (.order (direct 8) ByteOrder/BIG_ENDIAN)))
       (is (= :clj-zig/bad-segment @(future (code (fill segment)))))))
   (are [value] (= :clj-zig/type-mismatch (code (fill value)))
-    (MemorySegment/ofArray (double-array 1))
-    (ByteBuffer/allocate 8)
+    (MemorySegment/ofArray (float-array 2))
     (.asLongBuffer (direct 8))))
 
 (defnz during [xs [:slice :const :u8] f [:fn [] :void] :ret :usize] "f(); return xs.len;")

@@ -1,9 +1,9 @@
 package cljzig.call;
 
 import cljzig.codec.Elements;
-import cljzig.codec.Lent;
 import cljzig.codec.Misfit;
 import cljzig.codec.Scalars;
+import cljzig.codec.Segments;
 import cljzig.codec.WordCodec;
 import cljzig.codec.Writer;
 import cljzig.contract.Data;
@@ -46,6 +46,32 @@ public final class Arguments {
   /** A slice. Its start is a segment, so that the JVM keeps a lent one alive through the call. */
   record Span(MemorySegment start, long count) {}
 
+  /**
+   * A slice of a call that gathers its views, before they are placed.
+   *
+   * @param inPlace its start, unless the wire form comes to name a copy
+   */
+  record Unplaced(long wire, MemorySegment inPlace) {
+    Span span() {
+      long copy = Memory.word(wire);
+      return new Span(
+          copy == 0 ? inPlace : MemorySegment.ofAddress(copy), Memory.word(wire + Long.BYTES));
+    }
+  }
+
+  /** The step between the last argument and the body, in a call that gathers its views. */
+  record Placing(Symbol function) {
+    void run(CallMemory memory) {
+      try {
+        if (!memory.placeViews()) {
+          throw Segments.misaligned().in(function, "An argument");
+        }
+      } catch (IllegalStateException closedMeanwhile) {
+        throw Segments.closed().in(function, "An argument");
+      }
+    }
+  }
+
   record Word(WordCodec codec, Symbol function, Symbol parameter) {
     long encode(@Nullable Object value) {
       try {
@@ -76,20 +102,23 @@ public final class Arguments {
       long wire = address(value, memory);
       return new Span(MemorySegment.ofAddress(Memory.word(wire)), Memory.word(wire + Long.BYTES));
     }
+
+    Unplaced unplaced(@Nullable Object value, CallMemory memory) {
+      return new Unplaced(address(value, memory), MemorySegment.NULL);
+    }
   }
 
   /** A slice that is passed in place if it can be: native memory always, arrays if critical. */
-  record Lendable(
-      Elements elements, Lent lent, boolean critical, Symbol function, Symbol parameter) {
+  record Lendable(Elements elements, boolean critical, Symbol function, Symbol parameter) {
     Span span(@Nullable Object value, CallMemory memory) {
       try {
-        MemorySegment inPlace = value == null ? null : inPlace(value);
+        MemorySegment inPlace = inPlace(value);
         MemorySegment start;
         long count;
         if (inPlace != null && inPlace.byteSize() > 0) {
           memory.markLending();
           start = inPlace;
-          count = inPlace.byteSize() / lent.stride();
+          count = inPlace.byteSize() / elements.stride();
         } else {
           Object container = elements.container(value);
           count = elements.count(container);
@@ -103,13 +132,28 @@ public final class Arguments {
       }
     }
 
-    private @Nullable MemorySegment inPlace(Object value) {
-      if (elements.isMatchingArray(value)) {
-        return critical && elements.primitives() != null
-            ? elements.primitives().inPlace(value)
-            : null;
+    Unplaced unplaced(@Nullable Object value, CallMemory memory) {
+      try {
+        long wire = memory.allocate(2 * Long.BYTES, Long.BYTES);
+        MemorySegment inPlace = inPlace(value);
+        if (inPlace == null || inPlace.byteSize() == 0) {
+          elements.writeSlice(value, wire, memory);
+          return new Unplaced(wire, MemorySegment.NULL);
+        }
+        Objects.requireNonNull(memory.views()).add(elements.view(wire, inPlace, true));
+        Memory.setWord(wire + Long.BYTES, inPlace.byteSize() / elements.stride());
+        return new Unplaced(wire, inPlace);
+      } catch (Misfit misfit) {
+        throw misfit.inArgument(function, parameter);
       }
-      return Lent.isOne(value) ? lent.segment(value) : null;
+    }
+
+    private @Nullable MemorySegment inPlace(@Nullable Object value) {
+      if (elements.isMatchingArray(value)) {
+        return critical ? elements.bytes(value) : null;
+      }
+      MemorySegment bytes = elements.bytes(value);
+      return bytes != null && bytes.isNative() ? bytes : null;
     }
   }
 

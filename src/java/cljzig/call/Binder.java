@@ -8,12 +8,9 @@ import static java.lang.invoke.MethodHandles.guardWithTest;
 import static java.lang.invoke.MethodHandles.permuteArguments;
 import static java.lang.invoke.MethodHandles.tryFinally;
 
-import cljzig.codec.Elements;
-import cljzig.codec.Lent;
 import cljzig.codec.OpaqueCodecs;
 import cljzig.codec.Readers;
 import cljzig.codec.WordCodec;
-import cljzig.codec.Writer;
 import cljzig.codec.Writers;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
@@ -51,6 +48,9 @@ public final class Binder {
   /** In {@link #inputs}, the call memory. Any other entry is the index of a Clojure argument. */
   private static final int MEMORY = -1;
 
+  /** Of a method's 255, those that are left beside the linker's own and the trailing ones. */
+  private static final int MOST_SLOTS = 240;
+
   private final Callee callee;
   private final Spec spec;
   private final Layouts layouts = Layouts.host();
@@ -73,7 +73,7 @@ public final class Binder {
     this.spec = callee.spec();
     OpaqueCodecs opaque = new CalleeCodecs(callee);
     this.readers = new Readers(opaque, layouts, spec.options().isSet("clj-zig/nested-records"));
-    this.writers = new Writers(opaque, layouts, readers);
+    this.writers = new Writers(callee.name(), opaque, layouts, readers);
     this.takesCall = Passing.takesCall(spec);
     this.isStream = spec.payload() instanceof Type.Stream;
     this.arraysInPlace = arraysInPlace;
@@ -113,17 +113,22 @@ public final class Binder {
   }
 
   private MethodHandle compose(int arguments) {
-    MethodHandle call = finished(downcall());
-    int position = 0;
+    List<Record> converters = new ArrayList<>();
     for (Spec.Parameter parameter : passed) {
-      if (Passing.of(parameter.type()) == Passing.SPAN) {
-        call = takingSpan(call, position);
+      converters.add(converter(parameter));
+    }
+    MethodHandle call = finished(downcall());
+    for (int i = 0; i < passed.size(); i++) {
+      if (Passing.of(passed.get(i).type()) == Passing.SPAN) {
+        call = takingSpan(call, i);
       }
-      position++;
+    }
+    if (writers.copiesBack()) {
+      call = placingViews(call);
     }
     // The outermost conversion runs first, so they go on from the last parameter to the first.
-    for (Spec.Parameter parameter : passed.reversed()) {
-      call = converting(call, --position, parameter);
+    for (int i = passed.size() - 1; i >= 0; i--) {
+      call = converting(call, i, converters.get(i));
     }
     return fromArguments(call, arguments);
   }
@@ -149,8 +154,14 @@ public final class Binder {
                 : new Linker.Option[0]);
   }
 
+  /** With too many slices for the JVM to pass them in place, it is an ordinary call. */
   private boolean isCritical() {
-    return spec.options().isSet("clj-zig/critical");
+    int slots = 0;
+    for (Spec.Parameter parameter : passed) {
+      // A word takes two. A slice is an array, an offset and a count.
+      slots += Passing.of(parameter.type()) == Passing.SPAN ? 5 : 2;
+    }
+    return slots <= MOST_SLOTS && spec.options().isSet("clj-zig/critical");
   }
 
   /** The wrapper's parameters after the declared ones, each as {@code (CallMemory)long}. */
@@ -224,8 +235,25 @@ public final class Binder {
     return permuteArguments(twice, twice.type().dropParameterTypes(position, position + 1), order);
   }
 
-  private MethodHandle converting(MethodHandle call, int position, Spec.Parameter parameter) {
-    MethodHandle converter = converter(parameter);
+  /** Puts off reading the pointers among the arguments until their views have been placed. */
+  private MethodHandle placingViews(MethodHandle call) {
+    MethodHandle reading = call;
+    for (int i = 0; i < passed.size(); i++) {
+      Passing passing = Passing.of(passed.get(i).type());
+      if (passing == Passing.SPAN) {
+        reading = filterArguments(reading, i, Methods.method(Arguments.Unplaced.class, "span"));
+      } else if (passing == Passing.ADDRESS) {
+        reading = filterArguments(reading, i, Methods.method(Memory.class, "word"));
+      }
+    }
+    // The call memory is the first parameter after the declared ones.
+    return foldArguments(
+        reading, passed.size(), Methods.bound(new Arguments.Placing(callee.name()), "run"));
+  }
+
+  private MethodHandle converting(MethodHandle call, int position, Record step) {
+    Spec.Parameter parameter = passed.get(position);
+    MethodHandle converter = Methods.bound(step, conversion(step, Passing.of(parameter.type())));
     boolean withMemory = converter.type().parameterCount() == 2;
     if (withMemory) {
       inputs.addFirst(MEMORY);
@@ -239,36 +267,39 @@ public final class Binder {
     return picker == null ? converted : filterArguments(converted, position, picker);
   }
 
-  /**
-   * {@code (Object)long} if it can do without the call memory, and else {@code (Object,
-   * CallMemory)}.
-   */
-  private MethodHandle converter(Spec.Parameter parameter) {
+  /** One of the steps in {@link Arguments}, or an {@link InPlaceArrays}. */
+  private Record converter(Spec.Parameter parameter) {
     Type type = parameter.type();
-    Passing passing = Passing.of(type);
     // A stream outlives its call, so all that it is given is copied or held by the call memory.
-    if (passing == Passing.WORD && (type.isPlain() || !isStream)) {
-      return Methods.bound(
-          new Arguments.Word(word(type), callee.name(), parameter.binding()), "encode");
+    if (Passing.of(type) == Passing.WORD && (type.isPlain() || !isStream)) {
+      return new Arguments.Word(word(type), callee.name(), parameter.binding());
     }
     if (arraysInPlace) {
-      return InPlaceArrays.converter(type);
+      return Objects.requireNonNull(InPlaceArrays.of((Type.Slice) type));
     }
     // Only the generated wrapper moves a result out of lent memory before that is let go.
     boolean mayLend = !isStream && (!callee.isRaw() || spec.payload().isPlain());
     if (Passing.isLendable(type) && mayLend) {
-      Elements elements = writers.lendable((Type.Slice) type);
-      Lent lent = Objects.requireNonNull(elements.lent());
-      return Methods.bound(
-          new Arguments.Lendable(elements, lent, isCritical(), callee.name(), parameter.binding()),
-          "span");
+      return new Arguments.Lendable(
+          writers.lendable((Type.Slice) type), isCritical(), callee.name(), parameter.binding());
     }
     Layouts.Layout layout = layouts.of(type);
-    Writer writer = writers.argument(type);
-    return Methods.bound(
-        new Arguments.Written(
-            writer, layout.size(), layout.alignment(), callee.name(), parameter.binding()),
-        passing == Passing.SPAN ? "span" : passing == Passing.REFERENCE ? "address" : "word");
+    return new Arguments.Written(
+        writers.argument(type),
+        layout.size(),
+        layout.alignment(),
+        callee.name(),
+        parameter.binding());
+  }
+
+  /** The step's method. It takes the argument, and then the call memory if it needs that. */
+  private String conversion(Record step, Passing passing) {
+    return switch (passing) {
+      case WORD, NONE -> step instanceof Arguments.Word ? "encode" : "word";
+      case SPAN -> writers.copiesBack() ? "unplaced" : "span";
+      case ADDRESS -> writers.copiesBack() ? "address" : "word";
+      case REFERENCE -> "address";
+    };
   }
 
   /** Converts a handle, which keeps it open, and releases it however the call ends. */
@@ -291,6 +322,9 @@ public final class Binder {
     }
     MethodHandle inMemory =
         permuteArguments(call, generic.insertParameterTypes(0, CallMemory.class), order);
+    if (writers.copiesBack()) {
+      inMemory = filterArguments(inMemory, 0, Methods.method(CallMemory.class, "gatherViews"));
+    }
     return foldArguments(
         tryFinally(inMemory, Methods.method(Binder.class, "releaseMemory")),
         Methods.method(CallMemory.class, isStream ? "acquireSingleUse" : "acquire"));

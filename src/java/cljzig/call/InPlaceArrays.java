@@ -36,10 +36,6 @@ record InPlaceArrays(ArrayKind kind, long stride) {
     return all;
   }
 
-  static MethodHandle converter(Type slice) {
-    return Methods.bound(Objects.requireNonNull(of((Type.Slice) slice)), "span");
-  }
-
   boolean matches(@Nullable Object value) {
     return kind.arrayClass().isInstance(value);
   }
@@ -49,7 +45,7 @@ record InPlaceArrays(ArrayKind kind, long stride) {
     return new Arguments.Span(segment, segment.byteSize() / stride);
   }
 
-  private static @Nullable InPlaceArrays of(Type.Slice slice) {
+  static @Nullable InPlaceArrays of(Type.Slice slice) {
     ArrayKind kind = ArrayKind.of(slice.element());
     return kind == null || kind.arrayClass() == boolean[].class
         ? null

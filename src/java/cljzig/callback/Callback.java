@@ -26,8 +26,9 @@ import org.jspecify.annotations.Nullable;
  * Passes a Clojure function to Zig, as a token that is good for one call on one thread.
  *
  * @param stub made once for the parameter, and collected with its function
+ * @param upcall what the stub calls, for as long as this holds it
  */
-public record Callback(MemorySegment stub) implements Writer {
+public record Callback(MemorySegment stub, MethodHandle upcall) implements Writer {
   /** It holds the stub, which so outlives the call even if the function is redefined meanwhile. */
   record Bound(long token, Callback callback, IFn fn, CallMemory memory)
       implements CallMemory.Held {
@@ -65,7 +66,9 @@ public record Callback(MemorySegment stub) implements Writer {
         HiddenClasses.copyOf(Upcall.class, new Shape(function, List.copyOf(parameters), result));
     MethodHandle upcall = Methods.method(Target.class, "run").bindTo(target);
     FunctionDescriptor words = FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG);
-    return new Callback(Linker.nativeLinker().upcallStub(upcall, words, Arena.ofAuto()));
+    // A stub's target is a root, and this one leads to the class loader that holds the stub.
+    return new Callback(
+        Linker.nativeLinker().upcallStub(Methods.weakly(upcall), words, Arena.ofAuto()), upcall);
   }
 
   @Override

@@ -7,6 +7,7 @@ import cljzig.memory.Memory;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 import java.lang.reflect.Array;
+import java.nio.ByteOrder;
 import org.jspecify.annotations.Nullable;
 
 /** One class of primitive array, and the bulk copies to and from it. */
@@ -54,6 +55,12 @@ public record ArrayKind(Class<?> arrayClass, Class<?> component, ValueLayout lay
     }
   }
 
+  /** Copies elements, and reverses the bytes of each. */
+  void swap(MemorySegment from, long start, MemorySegment to, long offset, int count) {
+    MemorySegment.copy(
+        from, layout.withOrder(ByteOrder.BIG_ENDIAN), start, to, layout, offset, count);
+  }
+
   Object read(long address, int count) {
     Object array = Array.newInstance(component, count);
     if (count > 0) {
@@ -62,7 +69,7 @@ public record ArrayKind(Class<?> arrayClass, Class<?> component, ValueLayout lay
     return array;
   }
 
-  void readInto(Object array, int count, long address) {
+  private void readInto(Object array, int count, long address) {
     if (arrayClass == boolean[].class) {
       for (int i = 0; i < count; i++) {
         ((boolean[]) array)[i] = (Bits.BYTE.get(address + i) & 1) != 0;

@@ -1,14 +1,19 @@
 package cljzig.codec;
 
 import cljzig.contract.Data;
+import cljzig.contract.Type;
 import cljzig.memory.CallMemory;
+import cljzig.memory.Changes;
 import cljzig.memory.Memory;
+import cljzig.memory.View;
+import cljzig.memory.Views;
 import clojure.lang.RT;
 import clojure.lang.Sequential;
 import java.lang.foreign.MemorySegment;
 import java.lang.reflect.Array;
 import java.util.Collection;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,20 +22,21 @@ import org.jspecify.annotations.Nullable;
  *
  * @param kind what the type is called in messages: slice, array, ptr or manyptr
  * @param primitives the matching primitive array, if there is one
- * @param lent checks native memory, if the elements are plain
+ * @param segments checks segments and buffers, if the elements are plain
  * @param back reads a changed element, if changes are copied back
  */
 public record Elements(
     String kind,
+    Type type,
     Accepts accepts,
     @Nullable ArrayKind primitives,
-    @Nullable Lent lent,
+    @Nullable Segments segments,
     Writer.Bulk writer,
     @Nullable Reader back,
     long stride,
     int alignment) {
 
-  /** Which containers will do, beside the matching array and native memory. */
+  /** Which containers will do, beside the matching array and a segment or buffer. */
   enum Accepts {
     /** None, since changes to the elements would be lost. */
     NOTHING_ELSE,
@@ -52,8 +58,8 @@ public record Elements(
     if (isMatchingArray(value)) {
       return Array.getLength(value);
     }
-    if (lent != null && Lent.isOne(value)) {
-      long count = lent.segment(value).byteSize() / stride;
+    if (segments != null && Segments.isOne(value)) {
+      long count = segments.of(value).byteSize() / stride;
       if (count > Memory.MAX_LENGTH) {
         throw new Misfit("too-long", "is too long to be copied, as it must be here")
             .with("limit", (long) Memory.MAX_LENGTH);
@@ -71,23 +77,58 @@ public record Elements(
     return value.getClass().isArray() ? Array.getLength(value) : Sequences.count(value);
   }
 
-  /** Copies the elements into new call memory, and returns its address. */
+  /** Copies the elements into new call memory, never to be copied back, and returns its address. */
   public long copy(Object value, int count, CallMemory memory) {
     long address = memory.allocate(count * stride, alignment);
     write(value, count, address, memory);
-    if (back != null && (isMatchingArray(value) || Lent.isOne(value))) {
-      memory.copyBackLater(new CopyBack(this, value, count, address));
-    }
     return address;
+  }
+
+  public void writeSlice(@Nullable Object given, long wire, CallMemory memory) {
+    Object value = container(given);
+    int count = count(value);
+    point(wire, Objects.requireNonNull(value), count, memory);
+    Memory.setWord(wire + Long.BYTES, count);
+  }
+
+  /** Has the word at {@code pointer} point to a copy, by the time that the body runs. */
+  void point(long pointer, Object value, int count, CallMemory memory) {
+    Views views = memory.views();
+    if (views != null && count > 0 && segments != null && isMemory(value)) {
+      views.add(view(pointer, value, count, memory));
+    } else {
+      Memory.setWord(pointer, copy(value, count, memory));
+    }
+  }
+
+  /** A view of bytes that are already as the body is to see them. */
+  public View view(long pointer, MemorySegment bytes, boolean lendable) {
+    Changes changes = back == null ? null : Changes.toBytes(bytes, alignment);
+    return View.of(bytes, alignment, pointer, lendable, changes);
+  }
+
+  /** The bytes of a container, or null if its elements must be converted. */
+  public @Nullable MemorySegment bytes(@Nullable Object value) {
+    if (value == null) {
+      return null;
+    }
+    if (isMatchingArray(value)) {
+      return primitives == null ? null : primitives.inPlace(value);
+    }
+    return segments != null && Segments.isOne(value) && !segments.isSwapped(value)
+        ? segments.of(value)
+        : null;
   }
 
   void write(Object value, int count, long address, CallMemory memory) {
     if (primitives != null && isMatchingArray(value)) {
       primitives.write(value, count, address);
-    } else if (lent != null && Lent.isOne(value)) {
-      MemorySegment.copy(lent.segment(value), 0, Memory.ALL, address, count * stride);
-    } else {
+    } else if (segments == null || !Segments.isOne(value)) {
       writer.writeAll(RT.iter(value), count, address, stride, memory);
+    } else if (primitives != null && segments.isSwapped(value)) {
+      primitives.swap(segments.of(value), 0, Memory.ALL, address, count);
+    } else {
+      MemorySegment.copy(segments.of(value), 0, Memory.ALL, address, count * stride);
     }
   }
 
@@ -119,21 +160,28 @@ public record Elements(
     return back == null ? array : array + ", to take the body's changes (or declare it :const)";
   }
 
-  record CopyBack(Elements elements, Object container, int count, long address)
-      implements Runnable {
-    @Override
-    public void run() {
-      if (elements.primitives != null && elements.isMatchingArray(container)) {
-        elements.primitives.readInto(container, count, address);
-      } else if (elements.lent != null && Lent.isOne(container)) {
-        MemorySegment.copy(
-            Memory.ALL, address, elements.lent.segment(container), 0, count * elements.stride);
-      } else if (elements.back != null) {
-        for (int i = 0; i < count; i++) {
-          ((@Nullable Object[]) container)[i] =
-              elements.back.read(address + i * elements.stride, 0);
-        }
-      }
+  private boolean isMemory(Object value) {
+    return isMatchingArray(value) || Segments.isOne(value);
+  }
+
+  /** What must be converted is one memory only with itself, under the same type. */
+  private View view(long pointer, Object value, int count, CallMemory memory) {
+    MemorySegment bytes = bytes(value);
+    if (bytes != null) {
+      return view(pointer, bytes, false);
     }
+    MemorySegment converted = Memory.ALL.asSlice(copy(value, count, memory), count * stride);
+    Object container = segments != null && Segments.isOne(value) ? segments.of(value) : value;
+    Changes changes =
+        back == null ? null : Changes.toElements(count, stride, store(container, back));
+    return new View(
+        List.of(container, type, count), 0, converted, alignment, pointer, false, changes);
+  }
+
+  private Changes.Store store(Object container, Reader reader) {
+    if (primitives != null && container instanceof MemorySegment swapped) {
+      return (index, address) -> primitives.swap(Memory.ALL, address, swapped, index * stride, 1);
+    }
+    return (index, address) -> Array.set(container, index, reader.read(address, 0));
   }
 }

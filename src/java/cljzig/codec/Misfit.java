@@ -2,6 +2,7 @@ package cljzig.codec;
 
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
+import cljzig.contract.Opaque;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.Named;
 import clojure.lang.Symbol;
@@ -19,9 +20,6 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("serial")
 public final class Misfit extends RuntimeException {
   private static final int LONGEST_PATH = 12;
-
-  /** A value that prints briefly enough to go in an error's data. */
-  public interface Brief {}
 
   private final String code;
   private String complaint;
@@ -52,7 +50,7 @@ public final class Misfit extends RuntimeException {
         value instanceof Named
             || value instanceof Number
             || value instanceof Boolean
-            || value instanceof Brief
+            || value instanceof Opaque
             || (value instanceof String text && text.length() <= 80);
     return small ? value : Data.classOf(value);
   }

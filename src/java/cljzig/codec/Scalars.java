@@ -2,7 +2,6 @@ package cljzig.codec;
 
 import cljzig.contract.Data;
 import cljzig.contract.Scalar;
-import cljzig.contract.TypeDeclarations;
 import java.math.BigInteger;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -133,7 +132,7 @@ public final class Scalars {
 
   /** The value of an integer that fits {@code type}, as a number or as a bit pattern. */
   public static BigInteger exact(Scalar type, @Nullable Object value) {
-    BigInteger n = TypeDeclarations.integer(value);
+    BigInteger n = WholeNumbers.of(value, type.bits());
     if (n == null) {
       throw Misfit.mismatch(value, type.keyword(), "an integer (" + type.keyword() + ")");
     }

@@ -2,7 +2,6 @@ package cljzig.codec;
 
 import cljzig.codec.Elements.Accepts;
 import cljzig.contract.Composite;
-import cljzig.contract.Data;
 import cljzig.contract.Scalar;
 import cljzig.contract.Type;
 import cljzig.layout.Layouts;
@@ -11,10 +10,8 @@ import cljzig.memory.Bits;
 import cljzig.memory.CallMemory;
 import cljzig.memory.Memory;
 import clojure.lang.Keyword;
-import java.lang.foreign.MemorySegment;
-import java.lang.foreign.ValueLayout;
+import clojure.lang.Symbol;
 import java.math.BigInteger;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -38,12 +35,15 @@ public final class Writers {
     }
   }
 
+  private final Symbol function;
   private final OpaqueCodecs opaque;
   private final Layouts layouts;
   private final Readers readers;
   private final Map<List<Object>, Recurring> known = new HashMap<>();
+  private boolean copiesBack;
 
-  public Writers(OpaqueCodecs opaque, Layouts layouts, Readers readers) {
+  public Writers(Symbol function, OpaqueCodecs opaque, Layouts layouts, Readers readers) {
+    this.function = function;
     this.opaque = opaque;
     this.layouts = layouts;
     this.readers = readers;
@@ -55,6 +55,11 @@ public final class Writers {
 
   public Elements lendable(Type.Slice slice) {
     return elements(slice, Context.ARGUMENT);
+  }
+
+  /** Whether any writer so far is of something whose changes go back to the caller. */
+  public boolean copiesBack() {
+    return copiesBack;
   }
 
   private Writer of(Type type, Context context) {
@@ -92,13 +97,19 @@ public final class Writers {
       accepts = Accepts.NOTHING_ELSE;
     }
     Layouts.Layout layout = layouts.of(element);
+    copiesBack |= writable;
     return new Elements(
         kind,
+        element,
         accepts,
         ArrayKind.of(element),
         element.isPlain()
-            ? new Lent(
-                PrimitiveArrays.classOf(element), layout.size(), layout.alignment(), writable)
+            ? new Segments(
+                function,
+                PrimitiveArrays.classOf(element),
+                layout.size(),
+                layout.alignment(),
+                writable)
             : null,
         Writer.Bulk.of(of(element, context.inner())),
         writable ? readers.element(element) : null,
@@ -193,11 +204,6 @@ public final class Writers {
     return UnionWriter.of(type.name(), members, layouts.of(type).offset(0));
   }
 
-  private static void setSpan(long address, long start, int count) {
-    Memory.setWord(address, start);
-    Memory.setWord(address + Long.BYTES, count);
-  }
-
   /**
    * It uses its accessors, as HotSpot may never profile a method of interface calls alone, and then
    * inlines none of them.
@@ -218,27 +224,10 @@ public final class Writers {
     }
   }
 
-  private record StringWriter() implements Writer {
-    @Override
-    public void write(@Nullable Object value, long address, CallMemory memory) {
-      Object encoded = value instanceof String text ? text.getBytes(StandardCharsets.UTF_8) : value;
-      if (!(encoded instanceof byte[] bytes)) {
-        throw new Misfit(
-                "string-argument", "must be a String or a byte[], but is " + Data.describe(value))
-            .with("actual", Data.classOf(value));
-      }
-      long start = memory.allocate(bytes.length, 1);
-      MemorySegment.copy(bytes, 0, Memory.ALL, ValueLayout.JAVA_BYTE, start, bytes.length);
-      setSpan(address, start, bytes.length);
-    }
-  }
-
   private record SliceWriter(Elements elements) implements Writer {
     @Override
     public void write(@Nullable Object given, long address, CallMemory memory) {
-      Object value = elements.container(given);
-      int count = elements.count(value);
-      setSpan(address, elements.copy(Objects.requireNonNull(value), count, memory), count);
+      elements.writeSlice(given, address, memory);
     }
   }
 
@@ -257,7 +246,7 @@ public final class Writers {
       Object value = elements.container(given);
       int count = elements.count(value);
       requireCount(count, single ? 1 : count, "pointer-arity", "a one-element array, of length ");
-      Memory.setWord(address, elements.copy(Objects.requireNonNull(value), count, memory));
+      elements.point(address, Objects.requireNonNull(value), count, memory);
     }
   }
 

@@ -1,5 +1,6 @@
 package cljzig.contract;
 
+import clojure.lang.BigInt;
 import clojure.lang.IPersistentMap;
 import clojure.lang.ISeq;
 import clojure.lang.Keyword;
@@ -8,6 +9,8 @@ import clojure.lang.PersistentArrayMap;
 import clojure.lang.PersistentVector;
 import clojure.lang.RT;
 import clojure.lang.Symbol;
+import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -94,10 +97,20 @@ public final class Data {
     if (value instanceof String text) {
       return "the String \"" + shorten(text) + "\"";
     }
-    if (value instanceof Number || value instanceof Boolean || value instanceof Named) {
+    boolean number = value instanceof Number && !isSlowToPrint(value);
+    if (number || value instanceof Boolean || value instanceof Named) {
       return "the " + type + " " + shorten(value.toString());
     }
     return "a value of class " + value.getClass().getTypeName();
+  }
+
+  private static boolean isSlowToPrint(Object number) {
+    return switch (number) {
+      case BigInteger big -> big.bitLength() > Short.MAX_VALUE;
+      case BigInt big -> isSlowToPrint(big.toBigInteger());
+      case BigDecimal decimal -> isSlowToPrint(decimal.unscaledValue());
+      default -> false;
+    };
   }
 
   private static String shorten(String text) {

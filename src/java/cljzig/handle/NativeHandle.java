@@ -1,13 +1,13 @@
 package cljzig.handle;
 
-import cljzig.codec.Misfit;
+import cljzig.contract.Opaque;
 import clojure.lang.Keyword;
 import clojure.lang.Symbol;
 
 /**
  * A pointer to a Zig value that Clojure holds. Nothing frees a bare one but the user's own code.
  */
-public sealed class NativeHandle implements Misfit.Brief permits OwnedHandle {
+public sealed class NativeHandle implements Opaque permits OwnedHandle {
   final Keyword tag;
   final long layout;
   final long address;
@@ -23,8 +23,17 @@ public sealed class NativeHandle implements Misfit.Brief permits OwnedHandle {
     return tag.sym;
   }
 
+  boolean isClosed() {
+    return false;
+  }
+
+  /** It has no space, so that it is one item among others. An address could be used again. */
   @Override
   public final String toString() {
-    return "#clj-zig/handle[" + type() + "]";
+    return "#clj-zig/handle["
+        + type()
+        + "]@"
+        + Integer.toHexString(System.identityHashCode(this))
+        + (isClosed() ? ":closed" : "");
   }
 }

@@ -59,6 +59,11 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
     }
   }
 
+  @Override
+  boolean isClosed() {
+    return state < 0;
+  }
+
   void enter() {
     int users;
     do {

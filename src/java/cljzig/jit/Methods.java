@@ -3,6 +3,9 @@ package cljzig.jit;
 import clojure.lang.Util;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.lang.ref.Reference;
+import java.lang.ref.WeakReference;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.List;
@@ -42,6 +45,15 @@ public final class Methods {
         ? steps.getFirst()
         : MethodHandles.foldArguments(
             sequence(steps.subList(half, steps.size())), sequence(steps.subList(0, half)));
+  }
+
+  /** Calls {@code target}, which the caller must keep reachable: this does not. */
+  public static MethodHandle weakly(MethodHandle target) {
+    MethodHandle get =
+        method(Reference.class, "get")
+            .bindTo(new WeakReference<>(target))
+            .asType(MethodType.methodType(MethodHandle.class));
+    return MethodHandles.foldArguments(MethodHandles.exactInvoker(target.type()), get);
   }
 
   /** Throws {@code t} as it is. Clojure has no checked exceptions. */

@@ -44,6 +44,7 @@ public final class CallMemory {
   private @Nullable Result unfreed;
   private @Nullable Keyword error;
   private int depth;
+  private @Nullable Views views;
   private @Nullable Extras extras;
 
   /** A result that holds native memory. */
@@ -230,7 +231,25 @@ public final class CallMemory {
     depth--;
   }
 
-  public void copyBackLater(Runnable copy) {
+  /** From now until {@link #placeViews}, the caller's arrays and memory are only noted. */
+  public CallMemory gatherViews() {
+    views = new Views(this);
+    return this;
+  }
+
+  /** Null unless they are being gathered. */
+  public @Nullable Views views() {
+    return views;
+  }
+
+  /** False if they overlap in a way that leaves one misaligned. */
+  public boolean placeViews() {
+    Views gathered = views;
+    views = null;
+    return gathered == null || gathered.place();
+  }
+
+  void copyBackLater(Runnable copy) {
     extras().copyBacks.add(copy);
   }
 
@@ -301,6 +320,7 @@ public final class CallMemory {
   }
 
   private void rewind() {
+    views = null;
     cursor = block + Abi.Call.SIZE;
     limit = block + blockBytes;
     Memory.setWord(block + Abi.Call.LENDING, 0);

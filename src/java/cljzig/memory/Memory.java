@@ -27,6 +27,10 @@ public final class Memory {
     ALL.set(JAVA_LONG_UNALIGNED, address, value);
   }
 
+  static boolean equal(long a, long b, long size) {
+    return MemorySegment.mismatch(ALL, a, a + size, ALL, b, b + size) < 0;
+  }
+
   /** Invalid UTF-8 becomes U+FFFD. */
   public static String string(long address, int length) {
     if (length == 0) {

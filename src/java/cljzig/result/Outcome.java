@@ -2,6 +2,7 @@ package cljzig.result;
 
 import cljzig.codec.Misfit;
 import cljzig.codec.Reader;
+import cljzig.codec.Segments;
 import cljzig.codec.WordCodec;
 import cljzig.handle.HandleCodec;
 import cljzig.handle.NewHandles;
@@ -182,8 +183,8 @@ public record Outcome(
     }
     try {
       memory.copyBack();
-    } catch (Misfit closedMeanwhile) {
-      throw closedMeanwhile.in(callee.name(), "An argument");
+    } catch (IllegalStateException closedMeanwhile) {
+      throw Segments.closed().in(callee.name(), "An argument");
     }
     if (fault != null && failed) {
       memory.setError(callee.error(fault));

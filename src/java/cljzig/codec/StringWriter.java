@@ -1,0 +1,40 @@
+package cljzig.codec;
+
+import cljzig.contract.Data;
+import cljzig.memory.Bits;
+import cljzig.memory.CallMemory;
+import cljzig.memory.Memory;
+import cljzig.memory.View;
+import cljzig.memory.Views;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
+import java.nio.charset.StandardCharsets;
+import org.jspecify.annotations.Nullable;
+
+/** Writes text as a slice of bytes. A NUL follows them, so that C can read them too. */
+record StringWriter() implements Writer {
+  @Override
+  public void write(@Nullable Object value, long address, CallMemory memory) {
+    byte[] bytes =
+        value instanceof String text ? text.getBytes(StandardCharsets.UTF_8) : raw(value);
+    Views views = memory.views();
+    if (views != null && value instanceof byte[]) {
+      views.add(View.of(MemorySegment.ofArray(bytes), 1, address, false, null));
+    } else {
+      long start = memory.allocate(bytes.length + 1L, 1);
+      MemorySegment.copy(bytes, 0, Memory.ALL, ValueLayout.JAVA_BYTE, start, bytes.length);
+      Bits.BYTE.set(start + bytes.length, 0);
+      Memory.setWord(address, start);
+    }
+    Memory.setWord(address + Long.BYTES, bytes.length);
+  }
+
+  private static byte[] raw(@Nullable Object value) {
+    if (value instanceof byte[] bytes) {
+      return bytes;
+    }
+    throw new Misfit(
+            "string-argument", "must be a String or a byte[], but is " + Data.describe(value))
+        .with("actual", Data.classOf(value));
+  }
+}
