@@ -135,6 +135,7 @@ JAVA_HOME=$(find_jdk)
 export JAVA_HOME PATH=$JAVA_HOME/bin:$PATH
 
 # Zig's npm packages serve only this host, but reach it through registry mirrors and proxies.
-if [[ -z ${CLJ_ZIG_INSTALL:-} && $OSTYPE == linux* && $HOSTTYPE == x86_64 ]] && have npm; then
+if [[ -z ${CLJ_ZIG_INSTALL:-}${CLJ_ZIG_MIRROR:-} && $OSTYPE == linux* && $HOSTTYPE == x86_64 ]] &&
+  have npm; then
   export CLJ_ZIG_INSTALL=npm
 fi

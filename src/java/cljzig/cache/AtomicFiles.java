@@ -1,9 +1,10 @@
 package cljzig.cache;
 
+import cljzig.toolchain.Renames;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
+import java.util.Arrays;
 import java.util.concurrent.ThreadLocalRandom;
 
 /** Writes a file by a rename: no reader sees half of it, and a loaded library there is unharmed. */
@@ -22,9 +23,20 @@ public final class AtomicFiles {
     try {
       Files.write(partial, content);
       partial.toFile().setExecutable(executable);
-      Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
+      // Windows cannot replace a library that another JVM has just written and loaded.
+      Renames.moveUnless(() -> holds(file, content, executable), partial, file);
     } finally {
       Files.deleteIfExists(partial);
+    }
+  }
+
+  private static boolean holds(Path file, byte[] content, boolean executable) {
+    try {
+      return file.toFile().length() == content.length
+          && (!executable || Files.isExecutable(file))
+          && Arrays.equals(Files.readAllBytes(file), content);
+    } catch (IOException _) {
+      return false;
     }
   }
 }

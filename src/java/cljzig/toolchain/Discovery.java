@@ -37,7 +37,8 @@ final class Discovery {
     Path home = Folders.userCache().resolve("zig").resolve(VERSION);
     return BY_SETTINGS.computeIfAbsent(
         Arrays.asList(override, policy, home),
-        settings -> new Discovery(override, SearchPath.current(), policy, new Installer(home)));
+        settings ->
+            new Discovery(override, SearchPath.current(), policy, new Installer(VERSION, home)));
   }
 
   Toolchain findOrInstall() {
@@ -94,15 +95,21 @@ final class Discovery {
         continue;
       }
       String version = versionOf(zig);
-      if (VERSION.equals(version)) {
+      if (VERSION.equals(version) && !Releases.of(VERSION).isKnownToCrash(zig)) {
         return new Toolchain(zig, VERSION);
       }
       if (passedOver.add(zig)) {
-        String fault = version == null ? "does not run" : "is Zig " + version;
-        Notices.say("Passing over %s, which %s; clj-zig needs %s.".formatted(zig, fault, VERSION));
+        Notices.say("Passing over %s, which %s.".formatted(zig, faultOf(version)));
       }
     }
     return installer.isInstalled() ? new Toolchain(installer.executable(), VERSION) : null;
+  }
+
+  private static String faultOf(@Nullable String version) {
+    if (VERSION.equals(version)) {
+      return "is the build for AArch64, and crashes; clj-zig needs that for x86-64";
+    }
+    return (version == null ? "does not run" : "is Zig " + version) + "; clj-zig needs " + VERSION;
   }
 
   private Toolchain install() {
@@ -114,7 +121,7 @@ final class Discovery {
           .with("clj-zig/pinned-version", VERSION)
           .build();
     }
-    installer.install(Releases.sources(policy, Host.os(), Host.arch()));
+    installer.install(Releases.of(VERSION).sources(policy, Mirrors.own(), Host.os(), Host.arch()));
     Toolchain toolchain = new Toolchain(installer.executable(), VERSION);
     found = toolchain;
     return toolchain;

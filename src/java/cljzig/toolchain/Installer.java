@@ -1,7 +1,5 @@
 package cljzig.toolchain;
 
-import static cljzig.toolchain.Toolchain.VERSION;
-import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.WRITE;
 
@@ -26,10 +24,12 @@ final class Installer {
   /** A file lock keeps out other processes, but not other threads. */
   private static final Lock THREADS = new ReentrantLock();
 
+  private final String version;
   private final Path home;
   private final Path staging;
 
-  Installer(Path home) {
+  Installer(String version, Path home) {
+    this.version = version;
     this.home = home;
     this.staging = home.resolveSibling(home.getFileName() + ".partial");
   }
@@ -56,7 +56,7 @@ final class Installer {
       throw Failure.of(
               "zig-install-failed",
               "Could not install Zig in %s (%s). Make it writable, or name a Zig %s in %s."
-                  .formatted(home, e, VERSION, Settings.describe("zig")))
+                  .formatted(home, e, version, Settings.describe("zig")))
           .with("clj-zig/target", home.toString())
           .explaining(e)
           .build();
@@ -78,8 +78,8 @@ final class Installer {
       try {
         Path staged = stageFirstThatWorks(sources);
         Folders.deleteTree(home);
-        Files.move(staged, home, ATOMIC_MOVE);
-        Notices.say("Installed Zig " + VERSION + " in " + home + ".");
+        Renames.move(staged, home);
+        Notices.say("Installed Zig " + version + " in " + home + ".");
       } finally {
         Folders.deleteTree(staging);
       }
@@ -105,7 +105,7 @@ final class Installer {
     }
     String message =
         "Could not install Zig %s. Try again, or install it yourself and name it in %s.%s"
-            .formatted(VERSION, Settings.describe("zig"), reasons);
+            .formatted(version, Settings.describe("zig"), reasons);
     throw Failure.restating(first, message).with("message", message).build();
   }
 
@@ -113,7 +113,7 @@ final class Installer {
     Folders.deleteTree(staging);
     Path scratch = Files.createDirectories(staging.resolve("downloads"));
     Path staged = Files.createDirectories(staging.resolve("zig"));
-    Notices.say("Installing Zig " + VERSION + " from " + source.name() + ". This happens once.");
+    Notices.say("Installing Zig " + version + " from " + source.name() + ". This happens once.");
     try {
       source.fetch(scratch, staged);
     } catch (IOException e) {
@@ -122,20 +122,21 @@ final class Installer {
           .explaining(e)
           .build();
     }
-    if (!isComplete(staged) || !VERSION.equals(Discovery.versionOf(staged.resolve(EXECUTABLE)))) {
+    if (!isComplete(staged) || !version.equals(Discovery.versionOf(staged.resolve(EXECUTABLE)))) {
       throw Failure.of(
               "zig-bootstrap-failed",
               "What came from %s does not run as Zig %s in %s."
-                  .formatted(source.name(), VERSION, staging))
-          .with("clj-zig/pinned-version", VERSION)
+                  .formatted(source.name(), version, staging))
+          .with("clj-zig/pinned-version", version)
           .build();
     }
     return staged;
   }
 
-  private static boolean isComplete(Path folder) {
+  private boolean isComplete(Path folder) {
     return SearchPath.isProgram(folder.resolve(EXECUTABLE))
-        && Files.isRegularFile(folder.resolve("lib/std/std.zig"));
+        && Files.isRegularFile(folder.resolve("lib/std/std.zig"))
+        && !Releases.of(version).isKnownToCrash(folder.resolve(EXECUTABLE));
   }
 
   /** An interrupt surfaces as any of several I/O errors, none of which is a reason to go on. */

@@ -104,8 +104,8 @@ class DiscoveryTest {
     Path home = Files.createFile(folder.resolve("file")).resolve("home");
     var nowhere = new SearchPath("");
 
-    var unasked = new Discovery(null, nowhere, InstallPolicy.EITHER, new Installer(home));
-    var asked = new Discovery(null, nowhere, InstallPolicy.OFFICIAL, new Installer(home));
+    var unasked = new Discovery(null, nowhere, InstallPolicy.ANY, new Installer(VERSION, home));
+    var asked = new Discovery(null, nowhere, InstallPolicy.OFFICIAL, new Installer(VERSION, home));
 
     assertNull(unasked.findOrInstallIfAsked());
     assertFails("zig-install-failed", asked::findOrInstallIfAsked);
@@ -138,6 +138,6 @@ class DiscoveryTest {
         named == null ? null : named.toString(),
         new SearchPath(String.join(File.pathSeparator, folders)),
         InstallPolicy.NEVER,
-        new Installer(folder.resolve("home")));
+        new Installer(VERSION, folder.resolve("home")));
   }
 }

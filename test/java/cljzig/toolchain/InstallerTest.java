@@ -16,6 +16,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import clojure.lang.ExceptionInfo;
 import java.io.IOException;
 import java.net.URI;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collections;
@@ -42,7 +43,7 @@ class InstallerTest {
   void startServer() throws IOException {
     server = new LoopbackServer();
     home = folder.resolve("user cache").resolve(VERSION);
-    installer = new Installer(home);
+    installer = new Installer(VERSION, home);
   }
 
   @AfterEach
@@ -66,6 +67,77 @@ class InstallerTest {
 
     assertTrue(installer.isInstalled());
     assertContains(notices, "the server answered 404");
+  }
+
+  @Test
+  void passesOverMirrorsThatLackTheArchiveOrChangeIt() throws Exception {
+    OfficialSource site = official(VERSION);
+    server.serve("/changed/zig.tar.xz", new byte[100]);
+    String list =
+        "%s\r\n\nno address\nfile:/\n%s/\n".formatted(server.uri("/changed"), server.uri("/empty"));
+
+    String notices = install(mirrored(list, site));
+
+    assertTrue(installer.isInstalled());
+    assertContains(notices, "its digest is");
+    assertContains(notices, "the server answered 404");
+    assertEquals(4, server.requests().size());
+    assertEquals("/zig.tar.xz", server.requests().getLast());
+  }
+
+  @Test
+  void aMirrorThatHasTheArchiveSparesTheSite() throws Exception {
+    var site = new OfficialSource(server.uri("/site/zig.tar.xz"), official(VERSION).sha256());
+
+    install(mirrored(server.uri("/").toString(), site));
+
+    assertTrue(installer.isInstalled());
+    assertEquals(List.of("/mirrors.txt", "/zig.tar.xz"), server.requests());
+  }
+
+  @Test
+  void theSiteServesWhenItsListIsOutOfReach() throws Exception {
+    install(new MirroredSource(server.uri("/no-list.txt"), official(VERSION)));
+
+    assertTrue(installer.isInstalled());
+  }
+
+  @Test
+  void aMirrorOfOnesOwnMayBeAFolder() throws Exception {
+    Path file = official(VERSION).download(Files.createDirectories(folder.resolve("a mirror")));
+
+    install(new OfficialSource(file.toUri(), TestArchives.sha256(Files.readAllBytes(file))));
+
+    assertTrue(installer.isInstalled());
+  }
+
+  @Test
+  void installsAWheelWithoutItsMetadata() throws Exception {
+    install(pip(true));
+
+    assertEquals(VERSION, Discovery.versionOf(installer.executable()));
+    assertFalse(Files.exists(home.resolve("METADATA")));
+  }
+
+  @Test
+  void refusesAWheelWithAnotherDigest() throws Exception {
+    assertInstallFails("zig-checksum-mismatch", pip(false));
+  }
+
+  @Test
+  void replacesTheCompilerThatCrashesOnWindowsForAArch64() throws Exception {
+    install(official(VERSION));
+    byte[] header = new byte[128];
+    ByteBuffer.wrap(header)
+        .put(0, "MZ".getBytes(UTF_8))
+        .put(0x3c, (byte) 64)
+        .putShort(68, (short) 0x64aa);
+    Files.write(installer.executable(), header);
+    assertFalse(installer.isInstalled());
+
+    install(official(VERSION));
+
+    assertEquals(VERSION, Discovery.versionOf(installer.executable()));
   }
 
   @Test
@@ -185,7 +257,7 @@ class InstallerTest {
     private InstallingJvm() {}
 
     public static void main(String[] args) {
-      new Installer(Path.of(args[0]))
+      new Installer(VERSION, Path.of(args[0]))
           .install(List.of(new OfficialSource(URI.create(args[1]), args[2])));
     }
   }
@@ -221,6 +293,31 @@ class InstallerTest {
     byte[] archive =
         TestArchives.tarXz(Map.of("top/zig", zigOfVersion(version), "top/lib/std/std.zig", ""));
     return new OfficialSource(server.serve("/zig.tar.xz", archive), TestArchives.sha256(archive));
+  }
+
+  private Source mirrored(String list, OfficialSource site) {
+    return new MirroredSource(server.serve("/mirrors.txt", list.getBytes(UTF_8)), site);
+  }
+
+  private Source pip(boolean genuine) throws Exception {
+    String name = "ziglang-" + VERSION;
+    byte[] wheel =
+        TestArchives.zip(
+            Map.of(
+                "ziglang/zig",
+                zigOfVersion(VERSION),
+                "ziglang/lib/std/std.zig",
+                "",
+                name + ".dist-info/WHEEL",
+                "Wheel-Version: 1.0\n",
+                name + ".dist-info/METADATA",
+                "Metadata-Version: 2.1\nName: ziglang\nVersion: " + VERSION + "\n"));
+    URI address = server.serve("/" + name + "-py3-none-win_amd64.whl", wheel);
+    return new PipSource(
+        VERSION,
+        "win_amd64",
+        genuine ? TestArchives.sha256(wheel) : "00",
+        List.of("--no-index", "--no-cache-dir", "--find-links", address.toString()));
   }
 
   private Source npm(boolean genuine) throws Exception {

@@ -62,8 +62,8 @@ final class LoopbackServer implements AutoCloseable {
       String path = exchange.getRequestURI().getPath();
       requests.add(path);
       byte[] content = files.get(path);
-      if (content == null) {
-        exchange.sendResponseHeaders(404, -1);
+      if (content == null || exchange.getRequestMethod().equals("HEAD")) {
+        exchange.sendResponseHeaders(content == null ? 404 : 200, -1);
         return;
       }
       int half = content.length / 2;

@@ -1,6 +1,7 @@
 package cljzig.toolchain;
 
 import static cljzig.toolchain.Fixtures.assertFails;
+import static cljzig.toolchain.Fixtures.withSetting;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import java.util.List;
@@ -10,10 +11,10 @@ class ReleasesTest {
   private static final String SITE = "https://ziglang.org/download/0.16.0/";
 
   @Test
-  void theDefaultIsTheOfficialArchiveThenNpm() {
+  void theDefaultIsTheOfficialArchiveThenPipThenNpm() {
     assertEquals(
-        List.of(SITE + "zig-x86_64-linux-0.16.0.tar.xz", "npm"),
-        names(InstallPolicy.EITHER, "linux", "x86_64"));
+        List.of(SITE + "zig-x86_64-linux-0.16.0.tar.xz or a mirror of it", "pip", "npm"),
+        names(InstallPolicy.ANY, "linux", "x86_64"));
   }
 
   @Test
@@ -23,19 +24,57 @@ class ReleasesTest {
   }
 
   @Test
-  void windowsGetsAZip() {
+  void pipServesEveryHost() {
+    for (String os : List.of("linux", "macos", "windows")) {
+      for (String arch : List.of("x86_64", "aarch64")) {
+        assertEquals(List.of("pip"), names(InstallPolicy.PIP, os, arch));
+      }
+    }
+  }
+
+  @Test
+  void windowsGetsTheZipForX86OnEitherProcessor() {
     assertEquals(
-        List.of(SITE + "zig-aarch64-windows-0.16.0.zip"),
-        names(InstallPolicy.EITHER, "windows", "aarch64"));
+        List.of(SITE + "zig-x86_64-windows-0.16.0.zip or a mirror of it", "pip"),
+        names(InstallPolicy.ANY, "windows", "aarch64"));
+    assertEquals(
+        sources(InstallPolicy.ANY, "windows", "x86_64"),
+        sources(InstallPolicy.ANY, "windows", "aarch64"));
+  }
+
+  @Test
+  void aMirrorOfOnesOwnTakesThePlaceOfTheSiteAndItsMirrors() {
+    for (String mirror : List.of("http://localhost:1/zig", "http://localhost:1/zig/")) {
+      withSetting(
+          "mirror",
+          mirror,
+          () ->
+              assertEquals(
+                  List.of("http://localhost:1/zig/zig-aarch64-macos-0.16.0.tar.xz", "pip"),
+                  names(InstallPolicy.ANY, "macos", "aarch64")));
+    }
+  }
+
+  @Test
+  void aMirrorThatIsNoAddressOfAFolderIsRefused() {
+    for (String mirror :
+        List.of(
+            "localhost", "ftp://localhost", "http://", "http://localhost/?a", "file:a", "a b")) {
+      withSetting("mirror", mirror, () -> assertFails("bad-setting", Mirrors::own));
+    }
   }
 
   @Test
   void aHostThatNoSourceServesIsACodedFailure() {
     assertFails("zig-release-not-listed", () -> names(InstallPolicy.NPM, "macos", "aarch64"));
-    assertFails("unsupported-host", () -> names(InstallPolicy.EITHER, "aix", "ppc64"));
+    assertFails("unsupported-host", () -> names(InstallPolicy.ANY, "aix", "ppc64"));
+  }
+
+  private static List<Source> sources(InstallPolicy policy, String os, String arch) {
+    return Releases.of("0.16.0").sources(policy, Mirrors.own(), os, arch);
   }
 
   private static List<String> names(InstallPolicy policy, String os, String arch) {
-    return Releases.sources(policy, os, arch).stream().map(Source::name).toList();
+    return sources(policy, os, arch).stream().map(Source::name).toList();
   }
 }
