@@ -132,6 +132,11 @@ public final class Cache {
     return false;
   }
 
+  /** Stores a file in the entry under exactly that name, and returns its path. */
+  public Path publishAs(Entry entry, String name, byte[] content) {
+    return write(entry, name, content);
+  }
+
   public Path newWorkFolder() {
     try {
       return Retry.whileCleaned(

@@ -4,6 +4,8 @@ import cljzig.toolchain.Folders;
 import cljzig.toolchain.Settings;
 import java.io.File;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -46,12 +48,7 @@ final class Eviction {
     }
     List<Measured> entries =
         children(root.resolve(Cache.LIBRARIES).toFile()).stream()
-            .map(
-                folder ->
-                    new Measured(
-                        folder,
-                        children(folder).stream().mapToLong(File::length).sum(),
-                        folder.lastModified()))
+            .map(folder -> new Measured(folder, size(folder), folder.lastModified()))
             .sorted(Comparator.comparingLong(Measured::used))
             .toList();
     long total = entries.stream().mapToLong(Measured::bytes).sum();
@@ -64,6 +61,12 @@ final class Eviction {
       }
     }
     return total;
+  }
+
+  private static long size(File file) {
+    return Files.isDirectory(file.toPath(), LinkOption.NOFOLLOW_LINKS)
+        ? children(file).stream().mapToLong(Eviction::size).sum()
+        : file.length();
   }
 
   private static List<File> children(File folder) {

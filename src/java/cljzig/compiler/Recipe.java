@@ -15,18 +15,41 @@ import java.util.SortedMap;
  * @param unit the file that the runtime imports: a name among {@code files}, or an absolute path
  * @param files by relative path
  * @param options with absolute paths
- * @param modules the root file of each module
- * @param externals a digest of each thing that Zig reads in place: modules, headers, C libraries
  * @param portable whether the library is for other machines, and so is stripped
  */
 public record Recipe(
     String unit,
     SortedMap<String, byte[]> files,
     Options options,
-    SortedMap<String, Path> modules,
-    SortedMap<String, String> externals,
+    Linkage linkage,
     Target target,
     boolean portable) {
+
+  /** Goes once nothing uses it. */
+  public Recipe(
+      String unit,
+      SortedMap<String, byte[]> files,
+      Options options,
+      SortedMap<String, Path> modules,
+      SortedMap<String, String> externals,
+      Target target,
+      boolean portable) {
+    this(
+        unit,
+        files,
+        options,
+        new Linkage(
+            modules, List.of(), List.of(), oldFlags(options), externals + "" + oldFlags(options)),
+        target,
+        portable);
+  }
+
+  private static List<String> oldFlags(Options options) {
+    List<String> flags = new ArrayList<>();
+    options.texts("c/link-path").forEach(path -> flags.addAll(List.of("-L", path, "-rpath", path)));
+    options.texts("c/link").forEach(name -> flags.add("-l" + name));
+    return flags;
+  }
 
   /**
    * Equal for recipes that give the same library. A portable one is the same in any folder, unless
@@ -42,37 +65,70 @@ public record Recipe(
     for (Map.Entry<String, byte[]> file : files.entrySet()) {
       digest.add(file.getKey()).add(file.getValue());
     }
-    for (Map.Entry<String, String> external : externals.entrySet()) {
-      digest.add(external.getKey()).add(external.getValue());
+    digest.add(linkage.fingerprint()).add(String.join(" ", codeFlags()));
+    return digest.add(portable ? "" : String.join(" ", headerFlags())).key();
+  }
+
+  /** The arguments that declare a module, and then all the modules that it may import. */
+  public List<String> modules(String name, String root) {
+    List<String> arguments = new ArrayList<>();
+    addModule(arguments, name, root);
+    linkage.modules().forEach((module, file) -> addModule(arguments, module, file.toString()));
+    for (List<String> module : linkage.packageModules()) {
+      arguments.addAll(target.arguments());
+      arguments.addAll(module);
     }
-    digest.add(String.join(" ", codeFlags())).add(String.join(" ", linkFlags()));
-    return digest.add(portable ? "" : String.join(" ", includeFlags())).key();
+    return arguments;
+  }
+
+  public List<String> linkFlags() {
+    List<String> flags = new ArrayList<>(List.of("-lc"));
+    if (target.extension().equals("so")) {
+      // The linker names a missing symbol, where the loader would only fail.
+      flags.addAll(List.of("-z", "defs"));
+    }
+    flags.addAll(linkage.linkFlags());
+    if (target.triple() == null && linkage.linkFlags().stream().anyMatch(f -> f.startsWith("-l"))) {
+      target.libraryFolders().forEach(folder -> flags.addAll(List.of("-L", folder)));
+      flags.add("-feach-lib-rpath");
+    }
+    return flags;
+  }
+
+  /** The folders and macros that C headers are read with, also for {@code zig cc}. */
+  public List<String> headerFlags() {
+    List<String> flags = new ArrayList<>();
+    for (String path : options.texts("c/include-path")) {
+      flags.addAll(List.of("-I", path));
+    }
+    for (String path : options.texts("c/system-include-path")) {
+      flags.addAll(List.of("-isystem", path));
+    }
+    if (options.isSet("c/flags")) {
+      options.cFlags().folders().forEach(path -> flags.addAll(List.of("-I", path)));
+      options.cFlags().macros().forEach(macro -> flags.add("-D" + macro));
+    }
+    return flags;
   }
 
   /** The flags that each module needs for itself. */
   List<String> moduleFlags() {
     List<String> flags = codeFlags();
     flags.addAll(target.arguments());
-    flags.addAll(includeFlags());
+    flags.addAll(headerFlags());
     return flags;
   }
 
-  List<String> linkFlags() {
-    List<String> flags = new ArrayList<>(List.of("-lc"));
-    if (target.extension().equals("so")) {
-      // The linker names a missing symbol, where the loader would only fail.
-      flags.addAll(List.of("-z", "defs"));
+  /** It may import every other plain module, and every package. */
+  private void addModule(List<String> arguments, String name, String root) {
+    arguments.addAll(moduleFlags());
+    for (String other : linkage.modules().keySet()) {
+      if (!other.equals(name)) {
+        arguments.addAll(List.of("--dep", other));
+      }
     }
-    for (String path : options.texts("c/link-path")) {
-      flags.addAll(List.of("-L", path, "-rpath", path));
-    }
-    if (!options.texts("c/link").isEmpty()) {
-      flags.addAll(target.systemLibraryArguments());
-    }
-    for (String library : options.texts("c/link")) {
-      flags.add("-l" + library);
-    }
-    return flags;
+    linkage.imports().forEach(imported -> arguments.addAll(List.of("--dep", imported)));
+    arguments.add("-M" + name + "=" + root);
   }
 
   private List<String> codeFlags() {
@@ -92,17 +148,6 @@ public record Recipe(
     }
     if (options.isSet("zig/stack-check") && target.hasStackCheck()) {
       flags.add("-fstack-check");
-    }
-    return flags;
-  }
-
-  private List<String> includeFlags() {
-    List<String> flags = new ArrayList<>();
-    for (String path : options.texts("c/include-path")) {
-      flags.addAll(List.of("-I", path));
-    }
-    for (String path : options.texts("c/system-include-path")) {
-      flags.addAll(List.of("-isystem", path));
     }
     return flags;
   }

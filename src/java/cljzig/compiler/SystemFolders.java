@@ -5,6 +5,7 @@ import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Where Linux keeps C headers and libraries. Zig looks there only for a target that it guessed. */
 final class SystemFolders {
@@ -17,17 +18,15 @@ final class SystemFolders {
   static List<String> headerFlags() {
     List<String> folders = listed("C_INCLUDE_PATH", "NIX_CFLAGS_COMPILE", NIX_HEADERS);
     folders.addAll(List.of("/usr/local/include", "/usr/include/" + multiarch(), "/usr/include"));
-    return forEachExisting("-idirafter", folders);
+    return existing(folders).stream().flatMap(folder -> Stream.of("-idirafter", folder)).toList();
   }
 
-  static List<String> libraryFlags() {
+  static List<String> libraries() {
     List<String> folders = listed("LIBRARY_PATH", "NIX_LDFLAGS", NIX_LIBRARIES);
     for (String prefix : List.of("/usr/local", "/usr", "")) {
       folders.addAll(List.of(prefix + "/lib/" + multiarch(), prefix + "/lib64", prefix + "/lib"));
     }
-    List<String> flags = forEachExisting("-L", folders);
-    flags.add("-feach-lib-rpath");
-    return flags;
+    return existing(folders);
   }
 
   private static String multiarch() {
@@ -44,13 +43,10 @@ final class SystemFolders {
     return System.getenv().getOrDefault(name, "");
   }
 
-  private static List<String> forEachExisting(String flag, List<String> folders) {
-    List<String> flags = new ArrayList<>();
-    for (String folder : folders) {
-      if (!folder.isEmpty() && new File(folder).isDirectory()) {
-        flags.addAll(List.of(flag, new File(folder).getAbsolutePath()));
-      }
-    }
-    return flags;
+  private static List<String> existing(List<String> folders) {
+    return folders.stream()
+        .filter(folder -> !folder.isEmpty() && new File(folder).isDirectory())
+        .map(folder -> new File(folder).getAbsolutePath())
+        .toList();
   }
 }

@@ -76,10 +76,10 @@ public record Target(String id, @Nullable String triple, String cpu) {
     return platform().startsWith("aarch64") && isFor("windows");
   }
 
-  List<String> arguments() {
+  /** For the compiler, and for {@code zig cc}. */
+  public List<String> arguments() {
     if (triple != null) {
-      String versioned = triple.endsWith("-linux-gnu") ? triple + OLDEST_GLIBC : triple;
-      return List.of("-mcpu=" + cpu, "-target", versioned);
+      return List.of("-mcpu=" + cpu, "-target", versioned(triple));
     }
     // Left to itself, Zig goes by its own processor and by the libc of /usr/bin/env.
     boolean misled = cpu.startsWith(NATIVE) && !Toolchain.get().seesOurProcessor();
@@ -96,13 +96,25 @@ public record Target(String id, @Nullable String triple, String cpu) {
     return arguments;
   }
 
-  /** What a link needs, after the user's own folders, to find the machine's libraries. */
-  List<String> systemLibraryArguments() {
-    return triple == null && isFor("linux") ? SystemFolders.libraryFlags() : List.of();
+  /** For {@code zig build}. */
+  public List<String> buildOptions() {
+    List<String> options = new ArrayList<>();
+    if (triple != null) {
+      options.add("-Dtarget=" + versioned(triple));
+    }
+    if (!cpu.equals(NATIVE)) {
+      options.add("-Dcpu=" + cpu);
+    }
+    return options;
+  }
+
+  /** Where a link looks, after the user's own folders, for the machine's libraries. */
+  public List<String> libraryFolders() {
+    return triple == null && isFor("linux") ? SystemFolders.libraries() : List.of();
   }
 
   /** What tells this target's libraries from another's. */
-  String fingerprint() {
+  public String fingerprint() {
     // A library for macOS needs at least the version that it was built for.
     String system = triple == null && isFor("macos") ? System.getProperty("os.version") : "";
     return platform()
@@ -110,6 +122,10 @@ public record Target(String id, @Nullable String triple, String cpu) {
         + " "
         + cpu
         + (cpu.startsWith(NATIVE) ? " " + Host.cpuFingerprint() : "");
+  }
+
+  private static String versioned(String triple) {
+    return triple.endsWith("-linux-gnu") ? triple + OLDEST_GLIBC : triple;
   }
 
   private String platform() {

@@ -25,6 +25,7 @@ public final class ZigBuild {
   private static final String UNIT = "clj-zig-unit";
 
   private static final String RUNTIME = "clj-zig-runtime";
+  private static final String IR = "library.ll";
   private static final int PROGRESS_SECONDS = 15;
   private static final Set<String> EXPLAINED = ConcurrentHashMap.newKeySet();
 
@@ -37,9 +38,10 @@ public final class ZigBuild {
           "(?m)^(error|LLVM ERROR): .*(NoSpaceLeft|DiskQuota|No space left|quota exceeded|signal"
               + " BUS).*");
 
-  /** The library, or null if the compiler failed. */
+  /** The library and its LLVM IR as text, which are null if the compiler failed. */
   @SuppressWarnings("ArrayRecordComponent")
-  public record Result(byte @Nullable [] library, int exitCode, String stderr) {}
+  public record Result(
+      byte @Nullable [] library, byte @Nullable [] ir, int exitCode, String stderr) {}
 
   private ZigBuild() {}
 
@@ -100,7 +102,8 @@ public final class ZigBuild {
     if (library != null && recipe.portable() && recipe.target().needsSymbolsToLink()) {
       PeStamps.clear(library);
     }
-    return new Result(library, result.exitCode(), result.stderr());
+    byte[] ir = library == null ? null : Files.readAllBytes(folder.resolve(IR));
+    return new Result(library, ir, result.exitCode(), result.stderr());
   }
 
   private static List<String> arguments(Recipe recipe, String name, String file) {
@@ -110,6 +113,7 @@ public final class ZigBuild {
     arguments.addAll(
         List.of(
             "-femit-bin=" + file,
+            "--verbose-llvm-ir=" + IR,
             "--cache-dir",
             "cache",
             "--color",
@@ -121,20 +125,8 @@ public final class ZigBuild {
     arguments.addAll(
         recipe.moduleFlags().stream().filter(flag -> !flag.equals("-fsingle-threaded")).toList());
     arguments.addAll(List.of("--dep", "unit=" + UNIT, "-Mroot=" + RUNTIME + "/" + ZigRuntime.ROOT));
-    module(arguments, recipe, UNIT, Path.of(UNIT).resolve(recipe.unit()).toString());
-    recipe.modules().forEach((module, root) -> module(arguments, recipe, module, root.toString()));
+    arguments.addAll(recipe.modules(UNIT, Path.of(UNIT).resolve(recipe.unit()).toString()));
     return arguments;
-  }
-
-  /** Every module may import every other. */
-  private static void module(List<String> arguments, Recipe recipe, String name, String root) {
-    arguments.addAll(recipe.moduleFlags());
-    for (String other : recipe.modules().keySet()) {
-      if (!other.equals(name)) {
-        arguments.addAll(List.of("--dep", other));
-      }
-    }
-    arguments.add("-M" + name + "=" + root);
   }
 
   private static void write(Path folder, Map<String, byte[]> files) throws IOException {

@@ -33,7 +33,16 @@ public record Options(IPersistentMap map) {
       List.of("zig/file", "zig/fn", "zig/raw", "zig/symbol", "clj-zig/comptime-values");
 
   private static final List<String> OTHERS =
-      List.of("zig/optimize", "zig/cpu", "zig/panic-fn", "zig/modules", "c/link", "clj-zig/spec");
+      List.of(
+          "zig/optimize",
+          "zig/cpu",
+          "zig/panic-fn",
+          "zig/modules",
+          "zig/packages",
+          "c/link",
+          "c/sources",
+          "c/flags",
+          "clj-zig/spec");
 
   private static final List<String> MODES =
       List.of("Debug", "ReleaseSafe", "ReleaseFast", "ReleaseSmall");
@@ -150,6 +159,14 @@ public record Options(IPersistentMap map) {
     return ModuleRef.parseAll(get("zig/modules"));
   }
 
+  public List<PackageRef> packages() {
+    return PackageRef.parseAll(get("zig/packages"));
+  }
+
+  public CFlags cFlags() {
+    return new CFlags(texts("c/flags"));
+  }
+
   private void validate() {
     Object mode = get("zig/optimize");
     if (mode != null && !(mode instanceof Keyword k && MODES.contains(k.sym.toString()))) {
@@ -175,7 +192,14 @@ public record Options(IPersistentMap map) {
     for (String key : PATHS) {
       texts(key);
     }
-    modules();
+    List<ModuleRef> modules = modules();
+    if (isSet("c/sources") || isSet("c/flags")) {
+      texts("c/sources");
+      cFlags().validate();
+    }
+    if (isSet("zig/packages")) {
+      packages().forEach(each -> each.requireNoneOf(modules));
+    }
   }
 
   private void requireBoolean(String key, String code) {
@@ -185,7 +209,7 @@ public record Options(IPersistentMap map) {
     }
   }
 
-  private static String text(String key, @Nullable Object value) {
+  static String text(String key, @Nullable Object value) {
     String text = "";
     if (value instanceof Named name) {
       text = name.getName();

@@ -1,14 +1,19 @@
 package cljzig.external;
 
 import cljzig.cache.Digest;
+import cljzig.compiler.Linkage;
+import cljzig.compiler.Target;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.ModuleRef;
 import cljzig.contract.Options;
+import cljzig.contract.PackageRef;
+import clojure.lang.ExceptionInfo;
+import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -17,43 +22,113 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the compiler reads in place: modules, C headers and C libraries. Each that is on this
- * machine has a digest, so that an edit to it is a new build.
+ * What a build reads in place: modules, packages, and C's sources, headers and libraries. Each that
+ * is on this machine has a digest, so that an edit to it is a new build. Only {@link #linkage} and
+ * {@link #whyHostOnly} may start a process.
  */
 public final class Externals {
-  /** In the linker's order of preference. */
-  private static final List<String> LIBRARY_FILES =
-      List.of("lib%s.so", "lib%s.dylib", "lib%s.a", "%s.lib");
-
+  private final Options options;
   private final List<ModuleRef> modules;
   private final SortedMap<String, Path> roots = new TreeMap<>();
   private final SortedMap<String, String> digests = new TreeMap<>();
-  private final List<Path> includePaths = new ArrayList<>();
-  private final Set<Path> seenHeaders = new HashSet<>();
+  private List<CSource> sources = List.of();
+  private @Nullable ExceptionInfo missing;
 
+  /** {@code headers} are those that the function's own Zig includes. */
   public Externals(Options options, List<String> headers) {
+    this.options = options;
     modules = options.modules();
-    for (String key : List.of("c/include-path", "c/system-include-path")) {
-      for (String path : options.texts(key)) {
-        includePaths.add(Path.of(path));
-      }
-    }
+    List<String> included = new ArrayList<>();
     for (ModuleRef module : modules) {
-      addModule(module);
+      addModule(module, included);
     }
-    for (String header : headers) {
-      addHeader(header, null);
+    included.addAll(headers);
+    // Most functions have none of these, and load no class for them.
+    if (!included.isEmpty()) {
+      addHeaders(included);
     }
-    for (String folder : options.texts("c/link-path")) {
-      for (String library : options.texts("c/link")) {
-        addLibrary(Path.of(folder), library);
-      }
+    if (options.isSet("c/link")) {
+      digests.putAll(new LinkedLibraries(options).digests());
     }
+    if (options.isSet("c/sources")) {
+      addSources();
+    }
+    if (options.isSet("zig/packages")) {
+      options.packages().forEach(this::addPackage);
+    }
+  }
+
+  /** What the options say of C sources and packages, less paths. Empty if they have neither. */
+  public static List<String> contract(Options options) {
+    List<String> parts = new ArrayList<>();
+    if (!options.texts("c/sources").isEmpty()) {
+      parts.add("c-sources " + options.texts("c/sources").size());
+    }
+    if (options.isSet("c/flags")) {
+      parts.addAll(options.cFlags().arguments(_ -> ""));
+    }
+    if (options.isSet("zig/packages")) {
+      options.packages().forEach(ref -> parts.addAll(ref.contract()));
+    }
+    return parts;
   }
 
   /** By kind and name. No absolute path is in them. */
   public SortedMap<String, String> digests() {
     return digests;
+  }
+
+  /** Whether that is the digest which baked format 1 has for an input as it is now. */
+  public boolean matchesFormat1(String key, String recorded) {
+    Path root = key.startsWith("module:") ? roots.get(key.substring("module:".length())) : null;
+    return root != null && ModuleFiles.beside(root).fingerprint().equals(recorded);
+  }
+
+  /** Why there can be no {@link #linkage}: a C source or a package is not on this machine. */
+  public @Nullable ExceptionInfo missing() {
+    return missing;
+  }
+
+  /** Whether {@link #linkage} may need Zig, and take long. */
+  public boolean needsBuilding() {
+    return options.isSet("c/sources") || options.isSet("zig/packages") || options.isSet("c/link");
+  }
+
+  /**
+   * Compiles the C and builds the packages, unless the cache has them.
+   *
+   * @param portable whether the C goes into the library, and not into one of its own that is loaded
+   *     here and now
+   */
+  public Linkage linkage(Target target, boolean portable) {
+    if (missing != null) {
+      throw missing;
+    }
+    CCode code = objects(target, portable).plus(new LinkedLibraries(options).code(target));
+    PackageGraph packages = packages(target);
+    code = packages == null ? code : code.plus(packages.code());
+    List<String> linkFlags =
+        portable || code.parts().isEmpty() ? code.linkedIn() : CLibrary.linkFlags(code, target);
+    Digest digest = code.addTo(new Digest());
+    digests.forEach((key, value) -> digest.add(key).add(value));
+    contract(options).forEach(digest::add);
+    if (!portable) {
+      linkFlags.forEach(digest::add);
+    }
+    return packages == null
+        ? new Linkage(roots, List.of(), List.of(), linkFlags, digest.key())
+        : new Linkage(roots, packages.imports(), packages.modules(), linkFlags, digest.key());
+  }
+
+  /** Null if it can be baked for any target, and otherwise a clause such as "it links z". */
+  public @Nullable String whyHostOnly() {
+    List<String> linked = new ArrayList<>(new LinkedLibraries(options).ofThisMachine());
+    PackageGraph packages =
+        missing == null ? packages(Target.local(options.text("zig/cpu"))) : null;
+    if (packages != null) {
+      linked.addAll(packages.librariesOfThisMachine());
+    }
+    return linked.isEmpty() ? null : "it links this machine's " + String.join(", ", linked);
   }
 
   /** The root file of each module that is on this machine. */
@@ -94,16 +169,22 @@ public final class Externals {
     return data.isEmpty() ? null : Data.vectorOf(data);
   }
 
-  /** The module that a file lies in. */
+  /** The module or local package that a file lies in. */
   public @Nullable String moduleOf(Path file) {
-    return roots.entrySet().stream()
-        .filter(root -> file.startsWith(root.getValue().getParent()))
-        .map(Map.Entry::getKey)
-        .findFirst()
-        .orElse(null);
+    for (Map.Entry<String, Path> root : roots.entrySet()) {
+      if (file.startsWith(root.getValue().getParent())) {
+        return root.getKey();
+      }
+    }
+    for (PackageRef ref : options.packages()) {
+      if (ref.path() != null && file.startsWith(ref.path())) {
+        return ref.name();
+      }
+    }
+    return null;
   }
 
-  private void addModule(ModuleRef module) {
+  private void addModule(ModuleRef module, List<String> included) {
     Path root = module.path() == null ? null : Path.of(module.path());
     if (root != null && module.root() != null && Files.isDirectory(root)) {
       root = root.resolve(module.root());
@@ -114,76 +195,76 @@ public final class Externals {
     if (module.isPinned()) {
       digests.put("module:" + module.name(), Digest.ofText(module.sha() + "\n" + module.root()));
     } else if (root != null && roots.containsKey(module.name())) {
-      digests.put("module:" + module.name(), fingerprint(root));
+      ModuleFiles files = ModuleFiles.reachedFrom(root);
+      digests.put("module:" + module.name(), files.fingerprint());
+      included.addAll(files.headers());
     }
   }
 
-  /** Every Zig file in and below the root's folder, and all that they import or embed. */
-  private String fingerprint(Path root) {
-    Path folder = root.normalize().resolveSibling("");
-    Digest digest = new Digest().add(root.getFileName().toString());
-    List<Path> files = FileSummary.zigFilesUnder(folder);
-    Set<Path> known = new HashSet<>(files);
-    for (int i = 0; i < files.size(); i++) {
-      Path file = files.get(i);
-      FileSummary summary = FileSummary.of(file);
-      for (String imported : summary.imports()) {
-        Path target = file.resolveSibling(imported).normalize();
-        if (known.add(target) && Files.isRegularFile(target)) {
-          files.add(target);
-        }
-      }
-      digest.add(folder.relativize(file).toString().replace('\\', '/')).add(summary.digest());
-      for (String embedded : summary.embeds()) {
-        Path target = file.resolveSibling(embedded);
-        digest.add(Files.isRegularFile(target) ? FileSummary.of(target).digest() : "");
-      }
-      for (String header : summary.includes()) {
-        addHeader(header, null);
-      }
-    }
-    return digest.key();
+  private void addHeaders(List<String> names) {
+    new Headers(options)
+        .reachedFrom(names, null)
+        .forEach(
+            (file, name) ->
+                digests.merge(
+                    "header:" + name,
+                    FileSummary.of(file).digest(),
+                    (first, second) -> Digest.ofText(first + second)));
   }
 
-  /** A header that is in none of the given folders is the system's, and is taken not to change. */
-  private void addHeader(String name, @Nullable Path includer) {
-    List<Path> candidates = new ArrayList<>();
-    if (includer != null) {
-      candidates.add(includer.resolveSibling(name));
-    }
-    for (Path folder : includePaths) {
-      candidates.add(folder.resolve(name));
-    }
-    if (Path.of(name).isAbsolute()) {
-      candidates.add(Path.of(name));
-    }
-    for (Path candidate : candidates) {
-      if (Files.isRegularFile(candidate)) {
-        readHeader(name, candidate.normalize());
+  private void addSources() {
+    Set<Path> files = new LinkedHashSet<>();
+    for (String pattern : options.texts("c/sources")) {
+      List<Path> found = CSource.filesOf(pattern);
+      if (found.isEmpty()) {
+        missing =
+            Failure.of("c-source-not-found", "There is no C or C++ source at " + pattern + ".")
+                .with("clj-zig/file", pattern)
+                .build();
         return;
       }
+      files.addAll(found);
     }
+    sources = CSource.read(List.copyOf(files), options, new Headers(options));
+    Digest digest = new Digest();
+    sources.forEach(source -> digest.add(source.digest()));
+    digests.put("c-sources:", digest.key());
   }
 
-  private void readHeader(String name, Path header) {
-    if (seenHeaders.add(header)) {
-      FileSummary summary = FileSummary.of(header);
-      digests.merge(
-          "header:" + name, summary.digest(), (first, second) -> Digest.ofText(first + second));
-      for (String included : summary.includes()) {
-        addHeader(included, header);
-      }
+  private void addPackage(PackageRef ref) {
+    String fingerprint = PackageFiles.fingerprint(ref);
+    if (fingerprint != null) {
+      digests.put("package:" + ref.name(), fingerprint);
+      return;
     }
+    Path absent =
+        ref.files().stream()
+            .filter(Files::notExists)
+            .findFirst()
+            .orElseGet(() -> new File(ref.path(), "build.zig").toPath());
+    missing =
+        ref.failure("package-not-found", "needs " + absent + ", which is not there.")
+            .with("clj-zig/file", absent.toString())
+            .build();
   }
 
-  private void addLibrary(Path folder, String name) {
-    for (String pattern : LIBRARY_FILES) {
-      String file = pattern.replace("%s", name);
-      if (Files.isRegularFile(folder.resolve(file))) {
-        String kind = file.endsWith(".a") ? "archive:" : "library:";
-        digests.putIfAbsent(kind + file, FileSummary.of(folder.resolve(file)).digest());
-        return;
+  private CCode objects(Target target, boolean portable) {
+    List<CCode.Part> parts = new ArrayList<>();
+    if (!sources.isEmpty()) {
+      List<Path> objects = new CObjects(options, target, portable).of(sources);
+      for (int i = 0; i < sources.size(); i++) {
+        parts.add(new CCode.Part(sources.get(i).file().toString(), objects.get(i)));
       }
     }
+    boolean cpp = sources.stream().anyMatch(CSource::isCpp);
+    return new CCode(parts, List.of(), cpp ? List.of("-lc++") : List.of());
+  }
+
+  private @Nullable PackageGraph packages(Target target) {
+    List<PackageRef> packages = options.packages();
+    String contents = digests.subMap("package:", "package;").toString();
+    return packages.isEmpty()
+        ? null
+        : new PackageBuild(packages, contents, target, options.optimize()).graph();
   }
 }

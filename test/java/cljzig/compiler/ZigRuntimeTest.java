@@ -13,6 +13,7 @@ class ZigRuntimeTest {
   void everyFileButTheTestRootGoesIntoABuild() {
     Set<String> files = new TreeSet<>(List.of(new File("resources/zig").list()));
     files.remove("tests.zig");
+    files.remove("external");
     assertEquals(files, ZigRuntime.FILES.keySet());
   }
 }

@@ -1,0 +1,21 @@
+package cljzig.compiler;
+
+import java.nio.file.Path;
+import java.util.List;
+import java.util.SortedMap;
+
+/**
+ * What a build takes from outside its own folder, ready for the compiler.
+ *
+ * @param modules the root file of each plain module
+ * @param imports the packages that can be imported, each as the value of a {@code --dep}
+ * @param packageModules the arguments that declare each module of those packages, less the target
+ * @param linkFlags objects and libraries, and where to find them
+ * @param fingerprint changes with the content of any of this
+ */
+public record Linkage(
+    SortedMap<String, Path> modules,
+    List<String> imports,
+    List<List<String>> packageModules,
+    List<String> linkFlags,
+    String fingerprint) {}

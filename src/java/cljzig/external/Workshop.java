@@ -1,0 +1,77 @@
+package cljzig.external;
+
+import cljzig.cache.Cache;
+import cljzig.contract.Failure;
+import cljzig.toolchain.Folders;
+import cljzig.toolchain.Notices;
+import cljzig.toolchain.Toolchain;
+import clojure.lang.ExceptionInfo;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Where objects, C libraries and packages are made: a cache, work folders in it, and Zig. */
+final class Workshop {
+  private static final int PROGRESS_SECONDS = 15;
+
+  interface Work<T> {
+    T in(Path folder) throws IOException;
+  }
+
+  private Workshop() {}
+
+  /** Does some work in a folder that is gone afterwards, and again if the cache was cleaned. */
+  static <T> T inNewFolder(Cache cache, Work<T> work) {
+    while (true) {
+      Path folder = cache.newWorkFolder();
+      try {
+        return work.in(folder);
+      } catch (IOException e) {
+        if (!Cache.wasCleaned(folder)) {
+          throw cache.unwritable(e);
+        }
+      } catch (ExceptionInfo e) {
+        if (!Cache.wasCleaned(folder)) {
+          throw e;
+        }
+      } finally {
+        try {
+          Folders.deleteTree(folder);
+        } catch (IOException _) {
+          // Eviction sweeps up old work folders.
+        }
+      }
+    }
+  }
+
+  /** One of the files in {@code resources/zig/external}. */
+  static byte[] resource(String name) {
+    String path = "zig/external/" + name;
+    try (InputStream in = Workshop.class.getModule().getResourceAsStream(path)) {
+      if (in == null) {
+        throw Failure.of(
+                "zig-file-not-found", "clj-zig's own " + path + " is not on the classpath.")
+            .with("clj-zig/file", path)
+            .build();
+      }
+      return in.readAllBytes();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Runs Zig, and says now and then that it is still {@code doing} that. */
+  static Toolchain.Result zig(List<String> arguments, Path folder, String doing) {
+    return Toolchain.get()
+        .run(
+            arguments,
+            folder,
+            elapsed -> {
+              if (elapsed.toSeconds() % PROGRESS_SECONDS < 5) {
+                Notices.say("Still " + doing + " (" + elapsed.toSeconds() + " s).");
+              }
+            });
+  }
+}
