@@ -23,7 +23,7 @@ pub const Call = extern struct {
     problem_site: [*:0]const u8,
     claims: [*]Claim,
     claim_count: usize,
-    /// Calls a raw file's own `__free`, if this result needs it, and returns the guard's word.
+    /// Calls a raw file's own `__free`, or the result's `:free` functions, and returns the guard's word.
     cleanup: ?*const fn (usize, usize) callconv(.c) u64,
     arena: Arena,
     cleanup_arguments: [2]usize,
@@ -100,7 +100,7 @@ pub const Call = extern struct {
     pub fn free(call: *Call) u64 {
         @setRuntimeSafety(false);
         for (call.claims[0..call.claim_count]) |entry| std.c.free(@ptrFromInt(aligned.blockOf(entry.address)));
-        call.arena.deinit();
+        defer call.arena.deinit();
         return if (call.cleanup) |cleanup| cleanup(call.cleanup_arguments[0], call.cleanup_arguments[1]) else 0;
     }
 };

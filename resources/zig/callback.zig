@@ -8,6 +8,7 @@ const std = @import("std");
 const Arena = @import("arena.zig").Arena;
 const Call = @import("call.zig").Call;
 const Outbox = @import("outbox.zig").Outbox;
+const codec = @import("codec.zig");
 const fault = @import("fault.zig");
 const guard = @import("guard.zig");
 const per_thread = @import("per_thread.zig");
@@ -56,6 +57,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
         pub const plain = false;
 
         const Returned = @typeInfo(F).@"fn".return_type.?;
+        const for_c = @typeInfo(F).@"fn".calling_convention != .auto;
         const fallible = @typeInfo(Returned) == .error_union;
 
         var turn: std.atomic.Value(usize) = .init(0);
@@ -103,6 +105,8 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             var result: R.Wire = undefined;
             const answer = upcall(binding.token, arguments, &result);
             if (answer == .returned) return R.load(&result, binding.call);
+            // C has no `defer`: abandoning it would leave its locks held.
+            if (for_c) return blank(Returned);
             // The body may be running its `defer`s, after the error that it got for the exception.
             if (Returned == void and answer == .not_called) return;
             return if (fallible) failure(Returned) else fault.raise(.callback_threw, @intFromPtr(binding.token), "");
@@ -114,7 +118,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             defer arena.deinit();
             var out: Outbox = .{ .arena = &arena };
             var addresses: [parameters.len]*const anyopaque = undefined;
-            var wires: Wires(parameters) = undefined;
+            var wires: @Tuple(codec.typesOf(parameters, "Wire")) = undefined;
             inline for (parameters, 0..) |P, i| {
                 const argument: P.Value = arguments[i];
                 out.send(P, &argument, &wires[i], .{ .name = "", .owned = false });
@@ -126,12 +130,6 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
             return token.stub(@ptrCast(token), &addresses, result);
         }
     };
-}
-
-fn Wires(comptime codecs: []const type) type {
-    var types: [codecs.len]type = undefined;
-    for (&types, codecs) |*T, C| T.* = C.Wire;
-    return @Tuple(&types);
 }
 
 fn find(thunk: *std.atomic.Value(usize)) ?*const Binding {
@@ -154,8 +152,8 @@ fn blank(comptime T: type) T {
         .bool => false,
         .int, .float => 0,
         .optional => null,
-        .pointer => &.{},
-        .array => |array| @splat(blank(array.child)),
+        .pointer => |pointer| if (pointer.size == .slice) &.{} else "",
+        inline .array, .vector => |array| @splat(blank(array.child)),
         .@"enum" => @field(T, std.meta.fieldNames(T)[0]),
         .@"union" => @unionInit(T, std.meta.fieldNames(T)[0], blank(@FieldType(T, std.meta.fieldNames(T)[0]))),
         else => fields: {

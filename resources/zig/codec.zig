@@ -9,6 +9,9 @@ const std = @import("std");
 const Call = @import("call.zig").Call;
 const Outbox = @import("outbox.zig").Outbox;
 const Site = @import("outbox.zig").Site;
+const fit = @import("fit.zig");
+const opaqueAddress = @import("outbox.zig").opaqueAddress;
+const release = @import("release.zig");
 
 /// Enough for types with thousands of fields.
 const quota = 1_000_000;
@@ -62,6 +65,35 @@ pub fn Slice(comptime access: Access, comptime E: type) type {
     };
 }
 
+pub fn CString(comptime ownership: enum { owned, borrowed }) type {
+    return struct {
+        pub const Value = [*:0]const u8;
+        pub const Wire = usize;
+        pub const plain = false;
+
+        pub fn load(wire: *const Wire, _: *Call) Value {
+            @setRuntimeSafety(false);
+            return @ptrFromInt(wire.*);
+        }
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            if (isNull(value.*)) {
+                wire.* = 0;
+                return;
+            }
+            const owned = site.owned and ownership == .owned;
+            wire.* = out.elements(Plain(u8), value.*, strlen(value.*) + 1, .{ .name = site.name, .owned = owned });
+        }
+    };
+}
+
+extern "c" fn strlen(text: [*:0]const u8) usize;
+
+/// Whatever its type says, a pointer is null in an out-parameter that was never set.
+fn isNull(pointer: anytype) bool {
+    return opaqueAddress(@ptrCast(if (comptime fit.isSlice(@TypeOf(pointer))) pointer.ptr else pointer)) == 0;
+}
+
 /// `P` is a pointer to one `E.Value`, or to an unknown number of plain ones.
 pub fn Pointer(comptime P: type, comptime E: type) type {
     return struct {
@@ -111,6 +143,22 @@ pub fn Borrowed(comptime C: type) type {
     };
 }
 
+/// `C` frees nothing. Once the JVM has its copy, `function` gets the value.
+pub fn Released(comptime C: type, comptime function: anytype) type {
+    return struct {
+        pub const Value = C.Value;
+        pub const Wire = C.Wire;
+        pub const plain = false;
+        pub const load = C.load;
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            C.store(value, wire, out, site);
+            if (@typeInfo(Value) == .pointer and isNull(value.*)) return;
+            if (out.call) |call| if (site.owned) release.later(function, value.*, call);
+        }
+    };
+}
+
 pub fn Array(comptime length: usize, comptime E: type) type {
     return struct {
         pub const Value = [length]E.Value;
@@ -127,6 +175,60 @@ pub fn Array(comptime length: usize, comptime E: type) type {
             for (values, wire) |*value, *element| E.store(value, element, out, site);
         }
     };
+}
+
+pub fn Vector(comptime length: usize, comptime T: type) type {
+    return struct {
+        pub const Value = @Vector(length, T);
+        pub const Wire = Bytes([length]T);
+        pub const plain = false;
+
+        pub fn load(wire: *const Wire, call: *Call) Value {
+            return Plain([length]T).load(wire, call);
+        }
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            const array: [length]T = value.*;
+            Plain([length]T).store(&array, wire, out, site);
+        }
+    };
+}
+
+pub fn Tuple(comptime codecs: []const type) type {
+    return struct {
+        pub const Value = @Tuple(typesOf(codecs, "Value"));
+        pub const Wire = Sequence(typesOf(codecs, "Wire"));
+        pub const plain = false;
+
+        pub fn load(wire: *const Wire, call: *Call) Value {
+            var value: Value = undefined;
+            inline for (codecs, 0..) |C, i| value[i] = C.load(&@field(wire, numeral(i)), call);
+            return value;
+        }
+
+        pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
+            inline for (codecs, 0..) |C, i| C.store(&value[i], &@field(wire, numeral(i)), out, site);
+        }
+    };
+}
+
+/// The wire form of a tuple: an `extern struct` whose fields are numbered.
+pub fn Sequence(comptime wires: []const type) type {
+    @setEvalBranchQuota(quota);
+    var names: [wires.len][]const u8 = undefined;
+    for (&names, 0..) |*name, i| name.* = numeral(i);
+    return @Struct(.@"extern", null, &names, wires[0..wires.len], &@splat(.{}));
+}
+
+/// Each codec's `Value`, or each one's `Wire`.
+pub fn typesOf(comptime codecs: []const type, comptime name: []const u8) []const type {
+    var types: []const type = &.{};
+    for (codecs) |C| types = types ++ .{@field(C, name)};
+    return types;
+}
+
+fn numeral(comptime n: usize) []const u8 {
+    return (if (n < 10) "" else numeral(n / 10)) ++ [_]u8{'0' + n % 10};
 }
 
 /// `?T` for a `T` whose wire form is a word that is never zero.

@@ -68,6 +68,11 @@ pub fn release(fault: *Fault) callconv(.c) void {
     heap.system.free(fault);
 }
 
+/// For the word of a fault that the JVM will never see.
+pub fn discard(word: u64) void {
+    heap.system.free(@ptrFromInt(@as(usize, @truncate(word ^ @as(u64, tag) << 48))));
+}
+
 noinline fn create(kind: Kind, value: u64, message: []const u8) ?*Fault {
     @branchHint(.cold);
     @setRuntimeSafety(false);

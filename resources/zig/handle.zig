@@ -1,23 +1,13 @@
 //! Closing a handle, and telling one layout of its type from another.
 
 const std = @import("std");
-const guard = @import("guard.zig");
+const release = @import("release.zig");
 
 /// Calls `deinit`, unless it is `{}`, and then frees a value `on_heap`, also if `deinit` panicked.
 pub fn close(comptime T: type, comptime deinit: anytype, address: usize, on_heap: bool) u64 {
     const pointer: *T = @ptrFromInt(address);
     defer if (@typeInfo(T) != .@"opaque" and on_heap) std.heap.c_allocator.destroy(pointer);
-    if (@TypeOf(deinit) == void) return 0;
-    const step = struct {
-        /// Standard containers take themselves by value, or their allocator too.
-        fn run(self: *T) u64 {
-            const params = @typeInfo(@TypeOf(deinit)).@"fn".params;
-            const receiver = if (params[0].type == T) self.* else self;
-            if (params.len == 2) deinit(receiver, std.heap.c_allocator) else deinit(receiver);
-            return 0;
-        }
-    };
-    return guard.run(step.run, .{pointer}, null);
+    return if (@TypeOf(deinit) == void) 0 else release.guarded(deinit, pointer);
 }
 
 /// Whether `@hasDecl` can be asked about `T`.

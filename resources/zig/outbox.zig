@@ -111,7 +111,7 @@ pub const Outbox = struct {
 };
 
 /// Hides a pointer's type from the optimiser, which would take it on trust that it is not null.
-fn opaqueAddress(pointer: *const anyopaque) usize {
+pub fn opaqueAddress(pointer: *const anyopaque) usize {
     var address = @intFromPtr(pointer);
     return @as(*volatile usize, &address).*;
 }

@@ -10,6 +10,12 @@ const stack = @import("stack.zig");
 const thread_data = @import("thread_data.zig");
 const word = @import("word.zig");
 
+/// Readies an out-parameter, so that one which the body leaves alone is zero, empty or nil.
+pub inline fn zeroed(out: anytype) @TypeOf(out) {
+    @memset(@as([*]u8, @ptrCast(out))[0..@sizeOf(@TypeOf(out.*))], 0);
+    return out;
+}
+
 /// A scalar, an enum or `void`.
 pub inline fn scalar(value: anytype) u64 {
     return fault.seal(word.of(value));

@@ -4,10 +4,12 @@ test {
     _ = @import("arena.zig");
     _ = @import("callback.zig");
     _ = @import("fault.zig");
+    _ = @import("fit.zig");
     _ = @import("guard.zig");
     _ = @import("handle.zig");
     _ = @import("memset.zig");
     _ = @import("per_thread.zig");
+    _ = @import("release.zig");
     _ = @import("stack.zig");
     _ = @import("tracker.zig");
     _ = @import("word.zig");

@@ -8,9 +8,9 @@
   (case kind
     :scalar (name (:name type))
     :named (str (:name type))
-    :string "string"
+    (:string :c-string :allocator :io :reader :writer) (name kind)
     :slice (str "[:slice " (when (:const? type) ":const ") (type-text of) "]")
-    :stream (str "[:stream " (type-text of) "]")
+    (:stream :out) (str "[" kind " " (type-text of) "]")
     (pr-str type)))
 
 (defn- parameter-table [params]
@@ -26,7 +26,7 @@
   [v]
   (when-let [{:keys [name params ret]} (inspect/spec v)]
     (->> [(str "### " name)
-          (str "```clojure\n" (apply list name (map :binding (remove #(= :arena (:kind (:type %))) params))) "\n```")
+          (str "```clojure\n" (apply list name (map :binding (remove (comp #{:arena :allocator :io :out} :kind :type) params))) "\n```")
           (:doc (meta v))
           (when (seq params) (parameter-table params))
           (str "**Returns:** `" (type-text ret) "`")]

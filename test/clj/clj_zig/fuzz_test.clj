@@ -26,7 +26,7 @@
     @seen))
 
 (def ^:private atoms
-  (gen/elements '[:u8 :i64 :f80 :void :noreturn :string :arena :const :ret :keys :or :as :slice & of x y __x a/b P nil 0 -1 2 1.5 "s"]))
+  (gen/elements '[:u8 :i64 :f80 :void :noreturn :string :c-string :u21 :arena :io :reader :out :tuple :const :ret :keys :or :as :slice & of x y __x a/b P nil 0 -1 2 1.5 "s"]))
 
 (def ^:private heads
   (gen/elements [:slice :ptr :manyptr :array :optional :nilable :owned :borrowed :bytes :primitive-array :handle :error-union :stream :fn]))

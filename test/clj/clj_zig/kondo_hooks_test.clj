@@ -31,6 +31,7 @@
     (defnz f [a :i64 b Point :ret :i64] "...") ([a b])
     (defnz f "Doc." {:added "1"} [:ret :void]) ([])
     (defnz f [scratch :arena a :i64 :ret :i64] "...") ([a])
+    (defnz f [gpa :allocator io :io in :reader n [:out :c-int] :ret :void] "...") ([in])
     (defnz f [a :i64 & more :i64 :ret :i64] "...") ([a & more])
     (defnz f [{w :width} {:width :u32} :ret :u32] "...") ([{w :width}])
     (defnz f ([a :u8 :ret :u8] "...") ([a :u8 b :u8 :ret :u8] "...")) ([a] [a b])

@@ -10,9 +10,11 @@
 
 ;; A shape is a type's `:form`, the `:declarations` that it needs, and a generator of its `:values`.
 
-(defn- integers [type]
-  (let [bits (parse-long (subs (name type) 1))
-        low (if (= \i (first (name type))) (- (.shiftLeft BigInteger/ONE (dec bits))) 0)
+(defn- integers
+  "`like` is the Zig integer of the same range, on the target where that is smallest."
+  [type like]
+  (let [bits (parse-long (subs (name like) 1))
+        low (if (= \i (first (name like))) (- (.shiftLeft BigInteger/ONE (dec bits))) 0)
         span (.shiftLeft BigInteger/ONE bits)]
     {:form type
      :values (gen/one-of [(gen/elements [low (+' low span -1)]) (gen/fmap #(+' low (mod (*' % % %) span)) gen/large-integer)])}))
@@ -25,12 +27,15 @@
 
 (def ^:private scalar
   (gen/elements
-    (concat (map integers [:i8 :i16 :i32 :i64 :i128 :u8 :u16 :u32 :u64 :u128])
+    (concat (map #(integers % %) [:i8 :i16 :i32 :i64 :i128 :u8 :u16 :u32 :u64 :u128 :u1 :i3 :u21 :i47 :u65 :i200])
+            (map integers [:c-char :c-ushort :c-int :c-long :c-ulonglong] [:u7 :u16 :i32 :i32 :u64])
             [{:form :bool :values gen/boolean}
              {:form :f16 :values (gen/fmap #(/ % 4.0) (gen/choose -1000 1000))}
              {:form :f32 :values (gen/fmap #(/ % 8.0) gen/small-integer)}
              {:form :f64 :values (gen/double* {:NaN? false})}
-             (declared 'defenumz '[lo 0 hi 200] (gen/elements [:lo :hi]) {:backing :u8})])))
+             (declared 'defenumz '[lo 0 hi 200] (gen/elements [:lo :hi]) {:backing :u8})
+             (declared 'defenumz '[lo -4 hi 3] (gen/elements [:lo :hi]) {:backing :i3})
+             (declared 'defenumz '[lo 0 hi 100000000000000000000] (gen/elements [:lo :hi]) {:backing :u70})])))
 
 (defn- within [shape parts]
   (update shape :declarations #(concat (mapcat :declarations parts) %)))
@@ -49,6 +54,9 @@
                                       (map #(gen/tuple (gen/return (keyword %1)) (:values %2)) names members))))
           members))
 
+(defn- tuple-of [parts]
+  (within {:form (into [:tuple] (map :form parts)) :values (apply gen/tuple (map :values parts))} parts))
+
 (defn- around [inner form values]
   (gen/fmap #(assoc % :form (conj form (:form %)) :values (values (:values %))) inner))
 
@@ -56,6 +64,8 @@
   (if (zero? depth)
     (gen/frequency [[3 scalar]
                     [2 (gen/return {:form :string :values (gen/elements ["" "a" "é\u0000😀"])})]
+                    [1 (gen/return {:form :c-string :values (gen/elements ["" "a" "é😀"])})]
+                    [1 (around (gen/such-that (comp keyword? :form) scalar) [:vector 3] #(gen/vector % 3))]
                     [1 (gen/fmap #(struct-of {:packed true} %) (gen/vector scalar 1 4))]])
     (let [inner (shapes (dec depth))]
       (gen/one-of [inner
@@ -63,6 +73,7 @@
                    (around inner [:array 2] #(gen/vector % 2))
                    (around inner [:nilable] #(gen/one-of [(gen/return nil) %]))
                    (gen/fmap #(struct-of nil %) (gen/vector inner 1 3))
+                   (gen/fmap tuple-of (gen/vector inner 1 3))
                    (gen/fmap union-of (gen/vector inner 1 3))]))))
 
 (def ^:private deep-copy
@@ -70,6 +81,7 @@
   "fn clone(comptime T: type, value: T) T {
        switch (@typeInfo(T)) {
            .pointer => |p| {
+               if (p.size != .slice) return value;
                const copy = std.heap.c_allocator.alloc(p.child, value.len) catch unreachable;
                for (copy, value) |*to, from| to.* = clone(p.child, from);
                return copy;

@@ -2,7 +2,12 @@
   "Registers the specs of a function that has `:clj-zig/spec true`. Internal."
   {:no-doc true}
   (:require
-   [clojure.spec.alpha :as s]))
+   [clojure.spec.alpha :as s])
+  (:import
+   (cljzig.contract Scalar)))
+
+(defn- fits-long? [scalar]
+  (<= (.bitLength (.max (Scalar/named (name scalar)))) 63))
 
 (defn- predicate
   "The spec form for a normalised type, as an argument or as a result."
@@ -10,11 +15,10 @@
   (case kind
     :scalar (case (:name type)
               (:f16 :f32 :f64) `double?
-              (:i128 :u128 :u64 :usize) `integer?
               :bool `boolean?
               :void `nil?
-              `int?)
-    :string (if argument? `(s/or :string string? :bytes bytes?) `string?)
+              (if (fits-long? (:name type)) `int? `integer?))
+    (:string :c-string) (if argument? `(s/or :string string? :bytes bytes?) `string?)
     :bytes `bytes?
     :named (cond
              (:enum layout) (set (map (comp keyword :name) (:values layout)))
@@ -22,8 +26,11 @@
              :else `map?)
     (:optional :nilable) `(s/nilable ~(predicate of argument?))
     (:owned :borrowed :error-union) (predicate of argument?)
-    (:slice :array :stream) (if argument? `some? `(s/coll-of ~(predicate of false)))
-    :fn `ifn?
+    (:slice :array :vector :stream) (if argument? `some? `(s/coll-of ~(predicate of false)))
+    :tuple (if argument? `sequential? `(s/tuple ~@(map #(predicate % false) (:elements type))))
+    (:fn :c-fn) `ifn?
+    :reader `(s/or :stream (partial instance? java.io.InputStream) :bytes bytes?)
+    :writer `(partial instance? java.io.OutputStream)
     `some?))
 
 (defn- arguments
@@ -34,7 +41,7 @@
         types (->> (:params spec)
                    (filter (comp (set arglist) :binding))
                    (map :type)
-                   (remove #(= :arena (:kind %))))]
+                   (remove (comp #{:arena :allocator :io :out} :kind)))]
     `(s/cat
        ~@(mapcat (fn [position binding]
                    [(keyword (if (or (map? binding) (= '_ binding)) (str "arg" position) binding))
@@ -49,6 +56,18 @@
                    [(keyword binding) (predicate {:kind :scalar :name type} true)])
                  comptime-params))))
 
+(defn- result
+  "The spec form for what one arity gives, with its out-parameters."
+  [{:keys [params ret]}]
+  (let [payload (if (= :error-union (:kind ret)) (:of ret) ret)
+        ;; One that the body leaves alone may be nil.
+        outs (for [{:keys [type]} params :when (= :out (:kind type))]
+               (assoc type :kind :nilable))]
+    (predicate (if (seq outs)
+                 {:kind :tuple :elements (cond->> outs (not= :void (:name payload)) (cons payload))}
+                 ret)
+               false)))
+
 (defn- one-of
   "The only form, or `operator` over all of them."
   [operator forms]
@@ -62,7 +81,7 @@
   [v arities]
   (let [args-key (keyword (str (symbol v) "-args"))
         ret-key (keyword (str (symbol v) "-ret"))
-        results (for [[_ info] arities] (predicate (-> info :spec :ret) false))]
+        results (for [[_ info] arities] (result (:spec info)))]
     (eval `(do
              (s/def ~args-key ~(one-of `s/alt (map (partial apply arguments) arities)))
              (s/def ~ret-key ~(one-of `s/or (distinct results)))

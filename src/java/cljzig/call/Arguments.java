@@ -37,7 +37,8 @@ public final class Arguments {
           type.isInteger()
               ? Scalars.exact(type, value)
               : BigInteger.valueOf(WordCodec.of(type).encode(value));
-      return bits.mod(BigInteger.ONE.shiftLeft(type.bits()));
+      // The width of this one is for the target to say.
+      return type == Scalar.C_LONG ? bits : bits.mod(BigInteger.ONE.shiftLeft(type.bits()));
     } catch (Misfit misfit) {
       throw misfit.inArgument(function, parameter);
     }

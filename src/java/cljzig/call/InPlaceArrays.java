@@ -47,7 +47,7 @@ record InPlaceArrays(ArrayKind kind, long stride) {
 
   static @Nullable InPlaceArrays of(Type.Slice slice) {
     ArrayKind kind = ArrayKind.of(slice.element());
-    return kind == null || kind.arrayClass() == boolean[].class
+    return kind == null || !kind.canBeInPlace()
         ? null
         : new InPlaceArrays(kind, kind.layout().byteSize());
   }

@@ -1,5 +1,6 @@
 package cljzig.codec;
 
+import cljzig.contract.Scalar;
 import cljzig.contract.Type;
 import cljzig.layout.PrimitiveArrays;
 import cljzig.memory.Bits;
@@ -10,8 +11,13 @@ import java.lang.reflect.Array;
 import java.nio.ByteOrder;
 import org.jspecify.annotations.Nullable;
 
-/** One class of primitive array, and the bulk copies to and from it. */
-public record ArrayKind(Class<?> arrayClass, Class<?> component, ValueLayout layout) {
+/**
+ * One class of primitive array, and the bulk copies to and from it.
+ *
+ * @param narrow null if the array's bytes are those of the elements
+ */
+public record ArrayKind(
+    Class<?> arrayClass, Class<?> component, ValueLayout layout, @Nullable NarrowElements narrow) {
   /** Null for elements that no primitive array holds. */
   public static @Nullable ArrayKind of(Type element) {
     Class<?> type = PrimitiveArrays.classOf(element);
@@ -26,12 +32,21 @@ public record ArrayKind(Class<?> arrayClass, Class<?> component, ValueLayout lay
           case "double" -> ValueLayout.JAVA_DOUBLE_UNALIGNED;
           default -> null;
         };
-    return layout == null ? null : new ArrayKind(type, layout.carrier(), layout);
+    NarrowElements narrow =
+        PrimitiveArrays.isWiderThan(element) ? NarrowElements.of((Scalar) element) : null;
+    return layout == null ? null : new ArrayKind(type, layout.carrier(), layout, narrow);
   }
 
-  /** The array in place, or null for a {@code boolean[]}, which no segment can cover. */
+  /** Whether Zig can use such an array's own bytes. No segment can cover a {@code boolean[]}. */
+  public boolean canBeInPlace() {
+    return narrow == null && arrayClass != boolean[].class;
+  }
+
+  /** The array in place, or null if it cannot be. */
   public @Nullable MemorySegment inPlace(Object array) {
-    if (arrayClass == double[].class) {
+    if (narrow != null) {
+      return null;
+    } else if (arrayClass == double[].class) {
       return MemorySegment.ofArray((double[]) array);
     } else if (arrayClass == float[].class) {
       return MemorySegment.ofArray((float[]) array);
@@ -46,7 +61,9 @@ public record ArrayKind(Class<?> arrayClass, Class<?> component, ValueLayout lay
   }
 
   void write(Object array, int count, long address) {
-    if (arrayClass == boolean[].class) {
+    if (narrow != null) {
+      narrow.write(array, count, address);
+    } else if (arrayClass == boolean[].class) {
       for (int i = 0; i < count; i++) {
         Bits.BYTE.set(address + i, ((boolean[]) array)[i] ? 1 : 0);
       }
@@ -70,7 +87,11 @@ public record ArrayKind(Class<?> arrayClass, Class<?> component, ValueLayout lay
   }
 
   private void readInto(Object array, int count, long address) {
-    if (arrayClass == boolean[].class) {
+    if (narrow != null) {
+      for (int i = 0; i < count; i++) {
+        narrow.read(array, i, address + i * narrow.stride());
+      }
+    } else if (arrayClass == boolean[].class) {
       for (int i = 0; i < count; i++) {
         ((boolean[]) array)[i] = (Bits.BYTE.get(address + i) & 1) != 0;
       }

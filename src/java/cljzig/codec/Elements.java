@@ -182,6 +182,10 @@ public record Elements(
     if (primitives != null && container instanceof MemorySegment swapped) {
       return (index, address) -> primitives.swap(Memory.ALL, address, swapped, index * stride, 1);
     }
+    NarrowElements narrow = primitives == null ? null : primitives.narrow();
+    if (narrow != null) {
+      return (index, address) -> narrow.read(container, index, address);
+    }
     return (index, address) -> Array.set(container, index, reader.read(address, 0));
   }
 }

@@ -40,7 +40,7 @@ record EnumCodec(
   public long encode(@Nullable Object value) {
     int position = index.indexOf(value);
     if (position < 0) {
-      throw unknown(value);
+      throw unknown(name, index, value);
     }
     return values[position];
   }
@@ -56,7 +56,7 @@ record EnumCodec(
     return position >= 0 ? keywords[position] : backing.decode(bits);
   }
 
-  private Misfit unknown(@Nullable Object value) {
+  static Misfit unknown(Symbol name, Keywords index, @Nullable Object value) {
     return new Misfit(
             "unknown-enum-member",
             "is "

@@ -8,7 +8,6 @@ import cljzig.memory.Bits;
 import cljzig.memory.Memory;
 import clojure.lang.Keyword;
 import clojure.lang.PersistentVector;
-import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -59,6 +58,12 @@ public final class Readers {
       case Scalar _, Type.Enumeration _ -> bits(type, 0, (int) layouts.of(type).size() * Byte.SIZE);
       case Composite composite -> composite(composite, context);
       case Type.Slice slice -> slice(slice, context);
+      case Type.CString _ -> new CStrings();
+      case Type.Vector vector -> of(vector.array(), context);
+      case Type.Tuple tuple ->
+          new Tuples.OfReaders(
+              List.copyOf(tuple.parts().stream().map(part -> of(part, context)).toList()),
+              List.copyOf(layouts.of(tuple).offsets()));
       case Type.Array(int length, Type element) ->
           new ArrayReader(
               Reader.Bulk.of(of(element, context.inner())), layouts.of(element).size(), length);
@@ -70,11 +75,17 @@ public final class Readers {
                   ? Bits.at(0, Long.SIZE)
                   : Bits.at(layouts.of(type).offset(1) * Byte.SIZE, Byte.SIZE));
       case Type.Borrowed(Type value) -> of(value, new Context(context.top(), true));
+      case Type.Released released -> of(released.value(), context);
       case Type.Handle handle ->
           new WordReader(
               opaque.handleCodec(handle, handle.owned() && !context.borrowed()),
               Bits.at(0, Long.SIZE));
-      case Type.ErrorUnion _, Type.Stream _, Type.Callback _, Type.Arena _ ->
+      case Type.ErrorUnion _,
+          Type.Stream _,
+          Type.Callback _,
+          Type.Channel _,
+          Type.Out _,
+          Type.Supplied _ ->
           throw new IllegalArgumentException("Not a value on the wire: " + type);
     };
   }
@@ -93,9 +104,8 @@ public final class Readers {
       }
       return StructReader.of(fields, null);
     }
-    if (type instanceof Scalar scalar && scalar.isWide()) {
-      return new WideReader(
-          scalar.isSigned(), Bits.at(offset, Long.SIZE), Bits.at(offset + Long.SIZE, Long.SIZE));
+    if (WideIntegers.isOne(type)) {
+      return WideIntegers.of(type, offset, width);
     }
     return new WordReader(WordCodec.of(type), Bits.at(offset, width));
   }
@@ -167,15 +177,6 @@ public final class Readers {
     @Override
     public @Nullable Object read(long address, int depth) {
       return codec().decode(bits().get(address));
-    }
-  }
-
-  private record WideReader(boolean signed, Bits low, Bits high) implements Reader {
-    @Override
-    public Object read(long address, int depth) {
-      BigInteger top =
-          signed ? BigInteger.valueOf(high.get(address)) : Scalars.unsigned(high.get(address));
-      return top.shiftLeft(Long.SIZE).or(Scalars.unsigned(low.get(address)));
     }
   }
 

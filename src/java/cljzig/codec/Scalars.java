@@ -137,11 +137,11 @@ public final class Scalars {
       throw Misfit.mismatch(value, type.keyword(), "an integer (" + type.keyword() + ")");
     }
     boolean bitPattern =
-        switch (type) {
-          case U8 -> value instanceof Byte;
-          case U16 -> value instanceof Short;
-          case U32 -> value instanceof Integer;
-          case U64 -> value instanceof Long;
+        switch (type.bits()) {
+          case Byte.SIZE -> value instanceof Byte;
+          case Short.SIZE -> value instanceof Short;
+          case Integer.SIZE -> value instanceof Integer;
+          case Long.SIZE -> value instanceof Long && type != Scalar.USIZE;
           default -> false;
         };
     if (!bitPattern && !type.holds(n)) {

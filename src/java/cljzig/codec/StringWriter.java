@@ -15,18 +15,26 @@ import org.jspecify.annotations.Nullable;
 record StringWriter() implements Writer {
   @Override
   public void write(@Nullable Object value, long address, CallMemory memory) {
-    byte[] bytes =
-        value instanceof String text ? text.getBytes(StandardCharsets.UTF_8) : raw(value);
+    byte[] bytes = bytes(value);
     Views views = memory.views();
     if (views != null && value instanceof byte[]) {
       views.add(View.of(MemorySegment.ofArray(bytes), 1, address, false, null));
     } else {
-      long start = memory.allocate(bytes.length + 1L, 1);
-      MemorySegment.copy(bytes, 0, Memory.ALL, ValueLayout.JAVA_BYTE, start, bytes.length);
-      Bits.BYTE.set(start + bytes.length, 0);
-      Memory.setWord(address, start);
+      Memory.setWord(address, terminated(bytes, memory));
     }
     Memory.setWord(address + Long.BYTES, bytes.length);
+  }
+
+  static byte[] bytes(@Nullable Object value) {
+    return value instanceof String text ? text.getBytes(StandardCharsets.UTF_8) : raw(value);
+  }
+
+  /** The address of a copy that ends in a NUL. */
+  static long terminated(byte[] bytes, CallMemory memory) {
+    long start = memory.allocate(bytes.length + 1L, 1);
+    MemorySegment.copy(bytes, 0, Memory.ALL, ValueLayout.JAVA_BYTE, start, bytes.length);
+    Bits.BYTE.set(start + bytes.length, 0);
+    return start;
   }
 
   private static byte[] raw(@Nullable Object value) {

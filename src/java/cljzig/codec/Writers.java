@@ -11,7 +11,6 @@ import cljzig.memory.CallMemory;
 import cljzig.memory.Memory;
 import clojure.lang.Keyword;
 import clojure.lang.Symbol;
-import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -71,6 +70,12 @@ public final class Writers {
           slice.view() == Type.View.STRING
               ? new StringWriter()
               : new SliceWriter(elements(slice, context));
+      case Type.CString _ -> new CStrings();
+      case Type.Vector vector -> of(vector.array(), context);
+      case Type.Tuple tuple ->
+          new Tuples.OfWriters(
+              List.copyOf(tuple.parts().stream().map(part -> of(part, Context.FIELD)).toList()),
+              List.copyOf(layouts.of(tuple).offsets()));
       case Type.Array(int length, Type element) ->
           new ArrayWriter(elements("array", element, true, context), length);
       case Type.Pointer pointer -> pointer(pointer, context);
@@ -78,10 +83,12 @@ public final class Writers {
           new NilableWriter(
               of(nilable.value(), context), nilable.isNullable() ? -1 : layouts.of(type).offset(1));
       case Type.Borrowed(Type value) -> of(value, context);
+      case Type.Released released -> of(released.value(), context);
       case Type.Handle handle -> opaque.handleWriter(handle);
       case Type.Callback callback -> callback(callback);
+      case Type.Channel channel -> new Channels(channel, callback(channel.transfer()));
       case Type.ErrorUnion union -> of(union.payload(), context);
-      case Type.Stream _, Type.Arena _ ->
+      case Type.Stream _, Type.Out _, Type.Supplied _ ->
           throw new IllegalArgumentException("Not a value on the wire: " + type);
     };
   }
@@ -106,7 +113,7 @@ public final class Writers {
         element.isPlain()
             ? new Segments(
                 function,
-                PrimitiveArrays.classOf(element),
+                PrimitiveArrays.ofSameBytes(element),
                 layout.size(),
                 layout.alignment(),
                 writable)
@@ -155,9 +162,8 @@ public final class Writers {
       return StructWriter.of(
           packed.name(), fields, context != Context.ARGUMENT, offset == 0 ? layout.size() : 0);
     }
-    if (type instanceof Scalar scalar && scalar.isWide()) {
-      return new WideWriter(
-          scalar, Bits.at(offset, Long.SIZE), Bits.at(offset + Long.SIZE, Long.SIZE));
+    if (WideIntegers.isOne(type)) {
+      return WideIntegers.of(type, offset, width);
     }
     return new WordWriter(WordCodec.of(type), Bits.at(offset, width));
   }
@@ -215,15 +221,6 @@ public final class Writers {
     }
   }
 
-  private record WideWriter(Scalar type, Bits low, Bits high) implements Writer {
-    @Override
-    public void write(@Nullable Object value, long address, CallMemory memory) {
-      BigInteger n = Scalars.exact(type, value);
-      low.set(address, n.longValue());
-      high.set(address, n.shiftRight(Long.SIZE).longValue());
-    }
-  }
-
   private record SliceWriter(Elements elements) implements Writer {
     @Override
     public void write(@Nullable Object given, long address, CallMemory memory) {
@@ -250,7 +247,7 @@ public final class Writers {
     }
   }
 
-  private static void requireCount(int actual, int expected, String code, String what) {
+  static void requireCount(int actual, int expected, String code, String what) {
     if (actual != expected) {
       throw new Misfit(code, "must be " + what + expected + ", but has length " + actual)
           .with("expected", (long) expected)

@@ -2,7 +2,10 @@ package cljzig.codegen;
 
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
+import cljzig.contract.Types;
 import cljzig.layout.Passing;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
@@ -27,21 +30,45 @@ final class BodyWrapper extends Wrapper {
   void guarded() {
     StringJoiner arguments = new StringJoiner(", ");
     StringJoiner lent = new StringJoiner(", ", ".{ ", " }").setEmptyValue(".{}");
+    List<String> outs = new ArrayList<>();
     for (int i = 0; i < spec.parameters().size(); i++) {
+      Type type = spec.parameters().get(i).type();
+      if (type instanceof Type.Out(Type value)) {
+        outs.add(local(i, "out"));
+        statement(
+            PLUMBING, "var " + local(i, "out") + ": " + ZigTypes.value(value) + " = undefined;");
+      }
       statement(PLUMBING, "const " + local(i, "arg") + " = " + load(i) + ";");
       arguments.add(local(i, "arg"));
-      if (Passing.isLendable(spec.parameters().get(i).type())) {
+      if (Passing.isLendable(type)) {
         lent.add(local(i, "arg"));
+      } else if (type == Type.Channel.WRITER) {
+        statement(PLUMBING, "defer __rt.io.Writer.finish(" + local(i, "arg") + ");");
       }
     }
+    Type payload = ZigTypes.readOnly(spec.payload());
+    call("__impl(" + arguments + ")", outs, payload);
+    statement(
+        Types.releasers(List.of(payload)).isEmpty()
+            ? PLUMBING
+            : "A :free function takes the value, or a slice's pointer and perhaps its length.",
+        "return __rt.result." + delivery(payload, lent.toString()) + ";");
+  }
+
+  /** Leaves all that the caller gets in {@code __result}. */
+  private void call(String call, List<String> outs, Type payload) {
     String onError =
         spec.result() instanceof Type.ErrorUnion
             ? " catch |__error| return __rt.fault.ofError(__error)"
             : "";
-    statement(PLUMBING, "const __result = __impl(" + arguments + ")" + onError + ";");
-    statement(
-        PLUMBING,
-        "return __rt.result." + delivery(ZigTypes.readOnly(spec.payload()), lent.toString()) + ";");
+    if (outs.isEmpty()) {
+      statement(PLUMBING, "const __result = " + call + onError + ";");
+      return;
+    }
+    boolean returns = payload.parts().size() > outs.size();
+    statement(PLUMBING, (returns ? "const __returned = " : "") + call + onError + ";");
+    String parts = (returns ? "__returned, " : "") + String.join(", ", outs);
+    statement(PLUMBING, "const __result: " + ZigTypes.value(payload) + " = .{ " + parts + " };");
   }
 
   @Override
@@ -71,7 +98,18 @@ final class BodyWrapper extends Wrapper {
             + (Passing.isLendable(type) ? ".view(" + span + ")" : ".load(" + span + ", __call)");
       }
       case REFERENCE -> "__rt.codec.loadAt(" + codec(index) + ", " + pointer + ", __call)";
-      case NONE -> "__call.arena.allocator()";
+      case NONE ->
+          type instanceof Type.Supplied supplied
+              ? supply(supplied)
+              : "__rt.result.zeroed(&" + local(index, "out") + ")";
+    };
+  }
+
+  private static String supply(Type.Supplied supplied) {
+    return switch (supplied) {
+      case ARENA -> "__call.arena.allocator()";
+      case ALLOCATOR -> "@import(\"std\").heap.c_allocator";
+      case IO -> "__rt.io.blocking()";
     };
   }
 
@@ -97,18 +135,15 @@ final class BodyWrapper extends Wrapper {
   }
 
   private Type.@Nullable Callback callbackOf(int index) {
-    Type type = spec.parameters().get(index).type();
-    Type present = type instanceof Type.Nilable nilable ? nilable.value() : type;
+    Type present = Types.present(spec.parameters().get(index).type());
     return present instanceof Type.Callback callback ? callback : null;
   }
 
   private void callback(int index, Type.Callback callback) {
-    StringJoiner codecs = new StringJoiner(", ");
     StringJoiner declared = new StringJoiner(", ");
     StringJoiner forwarded = new StringJoiner(", ");
     for (int i = 0; i < callback.parameters().size(); i++) {
       Type parameter = callback.parameters().get(i);
-      codecs.add(ZigTypes.codec(parameter));
       declared.add("__" + i + ": " + ZigTypes.value(parameter));
       forwarded.add("__" + i);
     }
@@ -131,10 +166,10 @@ final class BodyWrapper extends Wrapper {
                 local(index, "codec"),
                 local(index, "thunk"),
                 ZigTypes.function(callback),
-                codecs,
+                ZigTypes.each(callback.parameters(), ZigTypes::codec),
                 ZigTypes.codec(callback.result()),
                 declared,
-                ZigTypes.value(callback.result()),
+                ZigTypes.returning(callback),
                 forwarded));
   }
 }

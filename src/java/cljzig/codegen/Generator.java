@@ -152,12 +152,10 @@ public final class Generator {
 
   private void fileImpl(Body.File file) {
     StringJoiner declared = new StringJoiner(", ");
-    StringJoiner forwarded = new StringJoiner(", ");
     StringJoiner expected = new StringJoiner(", ");
     for (int i = 0; i < spec.parameters().size(); i++) {
       String type = ZigTypes.value(spec.parameters().get(i).type());
       declared.add("__" + i + ": " + type);
-      forwarded.add("__" + i);
       expected.add(spec.parameters().get(i).binding() + ": " + type);
     }
     out.blankLine();
@@ -174,10 +172,8 @@ public final class Generator {
             + ") "
             + resultType()
             + " {\n    return "
-            + ZigTypes.path(file.entry())
-            + "("
-            + forwarded
-            + ");\n}");
+            + FileCall.of(spec, file.entry())
+            + ";\n}");
   }
 
   /** The runtime looks for these names in this file. */
@@ -213,7 +209,7 @@ public final class Generator {
   }
 
   private String resultType() {
-    return ZigTypes.value(ZigTypes.readOnly(spec.result()));
+    return ZigTypes.value(ZigTypes.readOnly(spec.returned()));
   }
 
   private String returnPurpose() {
@@ -227,6 +223,9 @@ public final class Generator {
   private static String literal(Body.Constant constant) {
     if (constant.type() == Scalar.BOOL) {
       return String.valueOf(constant.bits().signum() != 0);
+    }
+    if (constant.type().isLong()) {
+      return constant.bits().toString();
     }
     return "@bitCast(@as(u" + constant.type().bits() + ", " + constant.bits() + "))";
   }

@@ -1,6 +1,7 @@
 package cljzig.codegen;
 
 import cljzig.contract.Names;
+import cljzig.contract.Releaser;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
 import cljzig.contract.Types;
@@ -79,6 +80,9 @@ public final class Reach {
         want(stream.functions().next());
         want(stream.functions().deinit());
       }
+    }
+    for (Releaser releaser : Types.releasers(spec.types())) {
+      want(releaser.path());
     }
     String observer = spec.options().text("zig/panic-fn");
     if (observer != null) {

@@ -47,7 +47,7 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
 
   void wire(Composite type) {
     String wire = ZigTypes.wire(type);
-    Layouts.Layout layout = layouts.of(type);
+    Placement layout = new Placement(type, layouts);
     StringJoiner offsets = new StringJoiner(", ");
     String definition =
         switch (type.kind()) {
@@ -76,22 +76,22 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
     }
   }
 
-  private static String container(Composite type) {
+  private String container(Composite type) {
     return switch (type.kind()) {
       case STRUCT -> type.isPlain() ? "extern struct" : "struct";
-      case PACKED -> "packed struct(u" + Composite.bitsOf(type) + ")";
+      case PACKED -> "packed struct(" + new Placement(type, layouts).backing() + ")";
       case UNION -> "union(enum)";
     };
   }
 
-  private String wireStruct(Composite type, Layouts.Layout layout, StringJoiner offsets) {
+  private String wireStruct(Composite type, Placement layout, StringJoiner offsets) {
     WireFields fields = new WireFields(type, offsets);
     for (int i = 0; i < type.fields().size(); i++) {
       Composite.Field field = type.fields().get(i);
       String name = Names.plain(field.name());
       if (field.type().unmarked() instanceof Type.Slice) {
         fields.add(name + "_ptr", "usize", layout.offset(i));
-        fields.add(name + "_len", "usize", layout.offset(i) + layouts.pointerBytes());
+        fields.add(name + "_len", "usize", layout.offset(i, layouts.pointerBytes()));
       } else {
         fields.add(name, ZigTypes.wire(field.type()), layout.offset(i));
       }
@@ -99,7 +99,7 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
     return type.isPlain() ? ZigTypes.value(type) : fields.toStruct();
   }
 
-  private static String wireUnion(Composite type, Layouts.Layout layout, StringJoiner offsets) {
+  private static String wireUnion(Composite type, Placement layout, StringJoiner offsets) {
     StringBuilder members = new StringBuilder();
     for (Composite.Field member : type.fields()) {
       if (member.type() != Scalar.VOID) {
@@ -108,14 +108,14 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
       }
     }
     WireFields fields = new WireFields(type, offsets);
-    fields.add("tag", "u32", 0);
+    fields.add("tag", "u32", "0");
     if (!members.isEmpty()) {
       fields.add("payload", "extern union {\n" + members + "    }", layout.offset(0));
     }
     return fields.toStruct();
   }
 
-  private void codec(Composite type, Layouts.Layout layout) {
+  private void codec(Composite type, Placement layout) {
     String members = ZigTypes.derived(type, "members");
     StringBuilder text = new StringBuilder("const " + ZigTypes.codec(type) + " = __rt.codec.");
     text.append(type.kind() == Composite.Kind.UNION ? "Union(" : "Struct(")
@@ -168,7 +168,7 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
       this.offsets = offsets;
     }
 
-    void add(String name, String type, long offset) {
+    void add(String name, String type, String offset) {
       if (!names.add(name)) {
         throw Failure.of(
                 "name-collision",

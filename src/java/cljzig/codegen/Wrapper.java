@@ -141,7 +141,18 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
             + ": u64 = "
             + layoutOf(handle)
             + ";");
-    if (handle.owned()) {
+    if (handle.closer() != null) {
+      String closer = ZigTypes.path(handle.closer().path());
+      export(
+          "__close_" + index,
+          "__address: usize",
+          "return __rt.release.guarded("
+              + closer
+              + ", @as(*"
+              + type
+              + ", @ptrFromInt(__address)));",
+          "The :free function of this handle must be `fn " + closer + "(*" + type + ")`.");
+    } else if (handle.owned()) {
       export(
           "__close_" + index,
           "__address: usize, __on_heap: bool",

@@ -83,30 +83,36 @@ public final class Composite implements Type.Declared {
     return plain;
   }
 
-  /** The bits that a type takes in a packed struct. */
+  /** The bits that a type takes in a packed struct, on this machine. */
   public static int bitsOf(Type type) {
-    if (type instanceof Scalar scalar) {
-      return scalar.bits();
-    }
-    if (type instanceof Type.Enumeration enumeration) {
-      return enumeration.backing().bits();
+    return bitsOf(type, Scalar.C_LONG.bits());
+  }
+
+  /** The same, where C's {@code long} has {@code longBits}. */
+  public static int bitsOf(Type type, int longBits) {
+    Scalar scalar = Types.scalarOf(type);
+    if (scalar != null) {
+      return scalar.isLong() ? longBits : scalar.bits();
     }
     int bits = 0;
     for (Type part : type.parts()) {
-      bits = Math.addExact(bits, bitsOf(part));
+      bits = Math.addExact(bits, bitsOf(part, longBits));
     }
     return bits;
   }
 
-  /** C has no integer of 24 bits, so Zig keeps such a packed struct out of an extern one. */
-  private static boolean fitsExternStruct(Type type) {
+  /**
+   * C has no integer of 24 bits, so Zig keeps one, or such a packed struct, out of an extern one.
+   */
+  static boolean fitsExternStruct(Type type) {
     if (type.unmarked() instanceof Type.Array array) {
       return fitsExternStruct(array.element());
     }
     if (type.unmarked() instanceof Composite inner && inner.kind() == Kind.PACKED) {
-      int bits = bitsOf(inner);
-      return bits >= 8 && bits <= 128 && Integer.bitCount(bits) == 1;
+      return Scalar.isWidthOfC(bitsOf(inner, Integer.SIZE))
+          && Scalar.isWidthOfC(bitsOf(inner, Long.SIZE));
     }
-    return type.isPlain();
+    Scalar scalar = Types.scalarOf(type);
+    return type.isPlain() && (scalar == null || !scalar.isOdd());
   }
 }

@@ -61,7 +61,7 @@ final class DeclaredTypes {
   Type.Handle handle(Symbol name, Place place) {
     Symbol home = scope.homeOf(place.namespace(), name);
     Symbol tag = Symbol.intern(null, name.getName());
-    return new Type.Handle(tag, home, Names.plain(tag), false);
+    return new Type.Handle(tag, home, Names.plain(tag), false, null);
   }
 
   private @Nullable TypeDeclaration find(Symbol name, Place place) {

@@ -117,7 +117,7 @@ public final class Names {
     return out.toString();
   }
 
-  private static boolean isIntegerType(String name) {
+  static boolean isIntegerType(String name) {
     for (int i = 1; i < name.length(); i++) {
       if (!isDigit(name.charAt(i))) {
         return false;

@@ -43,17 +43,22 @@ public final class Resolver {
     if (form instanceof TypeForm.OfScalar(Scalar scalar) && scalar.bits() == 0) {
       throw refusal("void-argument", form, "cannot be an argument, as it has no value");
     }
-    return form.kind().equals("arena") ? new Type.Arena() : type(form, Place.parameter(namespace));
+    if (form instanceof TypeForm.Wrapper(String kind, TypeForm of) && kind.equals("out")) {
+      return new Type.Out(type(of, Place.result(namespace).under("unsupported-out")));
+    }
+    Type special = TypeForms.PARAMETERS.get(form.kind());
+    return special != null ? special : type(form, Place.parameter(namespace));
   }
 
   Type result(TypeForm form) {
     Place place = Place.result(namespace);
     if (form instanceof TypeForm.OfScalar(Scalar scalar) && !scalar.hasCarrier()) {
-      return switch (scalar) {
-        case VOID -> scalar;
-        case NORETURN -> throw refusal("noreturn-return", form, "cannot be a result");
-        default -> throw refusal("unsupported-carrier", form, "has no counterpart on the JVM");
-      };
+      if (scalar == Scalar.VOID) {
+        return scalar;
+      }
+      throw scalar == Scalar.NORETURN
+          ? refusal("noreturn-return", form, "cannot be a result")
+          : refusal("unsupported-carrier", form, "has no counterpart on the JVM");
     }
     if (form instanceof TypeForm.ErrorUnion union) {
       return fallible(union, outcome(union.of(), place.under("unsupported-error-union")));
@@ -79,19 +84,22 @@ public final class Resolver {
         }
         yield scalar;
       }
-      case TypeForm.Builtin(String kind) -> {
-        if (kind.equals("arena")) {
-          throw refusal(place.refusal(), form, "can only be a whole parameter");
-        }
-        yield new Type.Slice(Scalar.U8, true, View.STRING);
-      }
+      case TypeForm.Builtin(String kind) ->
+          switch (kind) {
+            case "string" -> new Type.Slice(Scalar.U8, true, View.STRING);
+            case "c-string" -> new Type.CString(false);
+            default -> throw refusal(place.refusal(), form, "can only be a whole parameter");
+          };
       case TypeForm.Named(Symbol name) -> declared.resolve(name, place);
       case TypeForm.Indirect indirect ->
           indirect.kind().equals("slice") ? slice(indirect, place) : pointer(indirect, place);
-      case TypeForm.Array array ->
-          new Type.Array(array.length(), element(array, place.inside("unsupported-element")));
+      case TypeForm.Array array -> array(array, place);
+      case TypeForm.Tuple tuple ->
+          new Type.Tuple(types(tuple.parts(), place.inside("unsupported-element")));
       case TypeForm.Wrapper wrapper -> wrapper(wrapper, place);
-      case TypeForm.Function function -> callback(function, place);
+      case TypeForm.Released released ->
+          Ownership.released(released, marked(released, place), place);
+      case TypeForm.Function function -> Callbacks.resolve(function, place, this);
       case TypeForm.ErrorUnion _ ->
           throw refusal(
               place.isWhole(Role.PARAMETER) ? "unsupported-error-union" : place.refusal(),
@@ -105,11 +113,19 @@ public final class Resolver {
     };
   }
 
+  List<Type> types(List<TypeForm> forms, Place place) {
+    List<Type> types = new ArrayList<>();
+    for (TypeForm form : forms) {
+      types.add(type(form, place));
+    }
+    return types;
+  }
+
   private Type outcome(TypeForm form, Place place) {
     return form instanceof TypeForm.Stream stream ? stream(stream, place) : typeOrVoid(form, place);
   }
 
-  private static Type fallible(TypeForm.ErrorUnion form, Type payload) {
+  static Type fallible(TypeForm.ErrorUnion form, Type payload) {
     Symbol errors = Data.bare(form.errors());
     return new Type.ErrorUnion(errors.getName().equals("anyerror") ? null : errors, payload);
   }
@@ -126,6 +142,18 @@ public final class Resolver {
           .with("element", brief(form.of()))
           .build();
     }
+  }
+
+  private Type array(TypeForm.Array form, Place place) {
+    Type.Array array =
+        new Type.Array(form.length(), element(form, place.inside("unsupported-element")));
+    if (form.kind().equals("array")) {
+      return array;
+    }
+    if (!(array.element() instanceof Scalar)) {
+      throw refusal(place.code("unsupported-element"), form, "must hold numbers or booleans");
+    }
+    return new Type.Vector(array);
   }
 
   private Type slice(TypeForm.Indirect form, Place place) {
@@ -177,7 +205,9 @@ public final class Resolver {
     return switch (form.kind()) {
       case "optional" -> optional(form, place);
       case "nilable" -> new Type.Nilable(type(form.of(), place.under("unsupported-optional")));
-      case "owned", "borrowed" -> ownership(form, place);
+      case "owned", "borrowed" -> Ownership.marked(form, marked(form, place), place);
+      case "out" ->
+          throw refusal(place.code("unsupported-out"), form, "can only be a whole parameter");
       case "handle" -> handle(form, place);
       default -> primitiveArray(form, place);
     };
@@ -186,7 +216,7 @@ public final class Resolver {
   private Type optional(TypeForm.Wrapper form, Place place) {
     TypeForm of = form.of();
     Place inner = place.under("unsupported-optional");
-    if (of.kind().equals("ptr") || of.kind().equals("manyptr") || isHandle(of)) {
+    if (of.kind().equals("ptr") || of.kind().equals("manyptr") || isOpaquePointer(of)) {
       return new Type.Nilable(type(of, inner));
     }
     if (!(of instanceof TypeForm.OfScalar || of instanceof TypeForm.Named)) {
@@ -200,45 +230,23 @@ public final class Resolver {
     return new Type.Nilable(element instanceof Composite ? pointer : new Type.Borrowed(pointer));
   }
 
-  private static boolean isHandle(TypeForm form) {
+  private static boolean isOpaquePointer(TypeForm form) {
     return form.kind().equals("handle")
-        || (form.kind().equals("owned") && isHandle(form.parts().getFirst()));
+        || form.kind().equals("c-string")
+        || (form.kind().equals("owned") && isOpaquePointer(form.parts().getFirst()));
   }
 
-  private Type ownership(TypeForm.Wrapper form, Place place) {
+  /** What an {@code :owned} or {@code :borrowed} wraps. */
+  private Type marked(TypeForm.Compound form, Place place) {
+    String code = place.code(Ownership.REFUSAL);
     boolean owned = form.kind().equals("owned");
-    String code = place.code("unsupported-ownership");
     if (place.isInbound() || (owned && place.role() == Role.CALLBACK_PARAMETER)) {
       throw refusal(
           code, form, "cannot be " + place.role().text + ": :owned and :borrowed mark results");
     }
-    Type type = type(form.of(), place.inside(code));
-    if (!holdsMemory(type)) {
-      throw refusal(
-          code,
-          form,
-          "has no memory to own: :owned and :borrowed wrap slices, structs and handles");
-    }
-    return owned ? own(type) : new Type.Borrowed(type);
-  }
-
-  private static boolean holdsMemory(Type type) {
-    if (type instanceof Type.Nilable || type instanceof Type.Array) {
-      return holdsMemory(type.parts().getFirst());
-    }
-    return !(type instanceof Scalar
-        || type instanceof Type.Enumeration
-        || type instanceof Type.Borrowed);
-  }
-
-  /** Buffers are owned anyway; a handle is not unless it says so. */
-  private static Type own(Type type) {
-    if (type instanceof Type.Nilable(Type value)) {
-      return new Type.Nilable(own(value));
-    }
-    return type instanceof Type.Handle h
-        ? new Type.Handle(h.tag(), h.home(), h.zigName(), true)
-        : type;
+    // Only a function of the user's can free what a :ptr points to.
+    boolean pointer = form instanceof TypeForm.Released && !form.of().kind().equals("slice");
+    return type(form.of(), pointer ? place.under(code) : place.inside(code));
   }
 
   private Type handle(TypeForm.Wrapper form, Place place) {
@@ -280,41 +288,12 @@ public final class Resolver {
         .build();
   }
 
-  private Type callback(TypeForm.Function form, Place place) {
-    if (!place.isWhole(Role.PARAMETER)) {
-      throw refusal(place.code("unsupported-callback"), form, "can only be a whole parameter");
-    }
-    List<Type> parameters = new ArrayList<>();
-    for (TypeForm parameter : form.parameters()) {
-      parameters.add(type(parameter, place.callback(Role.CALLBACK_PARAMETER)));
-    }
-    Place returned = place.callback(Role.CALLBACK_RESULT);
-    if (form.result() instanceof TypeForm.ErrorUnion union) {
-      return new Type.Callback(parameters, fallible(union, typeOrVoid(union.of(), returned)));
-    }
-    Type result = typeOrVoid(form.result(), returned);
-    if (needsHandle(result)) {
-      throw refusal(
-          "unsupported-callback",
-          form,
-          "needs a way to fail without a handle: wrap its result in :nilable or :error-union");
-    }
-    return new Type.Callback(parameters, result);
-  }
-
-  /** Whether even the blankest value of the type holds a handle. */
-  private static boolean needsHandle(Type type) {
-    boolean canBeEmpty = type instanceof Type.Nilable || type instanceof Type.Slice;
-    return type instanceof Type.Handle
-        || (!canBeEmpty && type.parts().stream().anyMatch(Resolver::needsHandle));
-  }
-
   private static Object brief(TypeForm form) {
     boolean named = form instanceof TypeForm.OfScalar || form instanceof TypeForm.Named;
     return Data.map("kind", Data.keyword(form.kind()), "name", named ? form.form() : null);
   }
 
-  private static ExceptionInfo refusal(String code, TypeForm form, String complaint) {
+  static ExceptionInfo refusal(String code, TypeForm form, String complaint) {
     return Failure.of(code, form.text() + " " + complaint + ".")
         .with("clj-zig/type-form", form.form())
         .build();

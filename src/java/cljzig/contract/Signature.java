@@ -33,7 +33,7 @@ public record Signature(List<Argument> arguments, @Nullable Object result) {
 
     /** Whether callers pass it. */
     public boolean isPassed() {
-      return rest || !Keyword.intern("arena").equals(type);
+      return rest || TypeForms.takesArgument(type);
     }
   }
 

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param signature the vector, as inspection shows it
  * @param symbol the exported C name
+ * @param result what the caller gets: with out-parameters, a tuple that ends in their values
  */
 public record Spec(
     Symbol namespace,
@@ -66,8 +67,51 @@ public record Spec(
     return Types.payload(result);
   }
 
+  /** What the Zig function returns, which is what {@code resultForm} says. */
+  public Type returned() {
+    int outs = outs(parameters).size();
+    if (outs == 0) {
+      return result;
+    }
+    List<Type> parts = payload().parts();
+    return withPayload(result, parts.size() > outs ? parts.getFirst() : Scalar.VOID);
+  }
+
+  /** The result of a function that returns {@code returned}. */
+  static Type resultOf(Type returned, List<Parameter> parameters) {
+    List<Type> parts = outs(parameters);
+    if (parts.isEmpty()) {
+      return returned;
+    }
+    if (Types.payload(returned) != Scalar.VOID) {
+      parts.addFirst(Types.payload(returned));
+    }
+    return withPayload(returned, new Type.Tuple(parts));
+  }
+
+  private static List<Type> outs(List<Parameter> parameters) {
+    List<Type> outs = new ArrayList<>();
+    for (Parameter parameter : parameters) {
+      if (parameter.type() instanceof Type.Out out) {
+        outs.add(out.value());
+      }
+    }
+    return outs;
+  }
+
+  private static Type withPayload(Type result, Type payload) {
+    return result instanceof Type.ErrorUnion union
+        ? new Type.ErrorUnion(union.errors(), payload)
+        : payload;
+  }
+
   public boolean mentions(Class<? extends Type> kind) {
     return !Types.reachable(types(), kind).isEmpty();
+  }
+
+  public Spec withSymbol(String replacement) {
+    return new Spec(
+        namespace, name, signature, replacement, parameters, resultForm, result, options);
   }
 
   public Spec withOptions(Options replacement) {

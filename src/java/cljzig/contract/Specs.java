@@ -82,15 +82,16 @@ public final class Specs {
     resolver.requireNames(resultForm);
 
     String symbol = options.text("zig/symbol");
+    List<Parameter> parameters = parameters();
     Spec spec =
         new Spec(
             namespace,
             name,
             signature.shown(),
             symbol == null ? Names.exported(namespace, name) : symbol,
-            parameters(),
+            parameters,
             resultForm,
-            resolver.result(resultForm),
+            Spec.resultOf(resolver.result(resultForm), parameters),
             options);
     checkCombinations(spec);
     return spec;
@@ -195,9 +196,13 @@ public final class Specs {
   }
 
   private static void checkCombinations(Spec spec) {
-    boolean stream = spec.payload() instanceof Type.Stream;
-    boolean arena = spec.mentions(Type.Arena.class);
+    boolean stream = Types.payload(spec.returned()) instanceof Type.Stream;
+    boolean arena = spec.types().contains(Type.Supplied.ARENA);
     boolean callback = spec.mentions(Type.Callback.class);
+    refuseIf(
+        stream && spec.mentions(Type.Out.class),
+        "unsupported-out",
+        "A stream is a whole result, so its function cannot have an [:out ..].");
     refuseIf(
         arena && (stream || Types.contains(spec.result(), Type.Handle.class)),
         "unsupported-arena",
@@ -205,11 +210,13 @@ public final class Specs {
     refuseIf(
         callback && stream,
         "unsupported-callback",
-        "A callback is valid only during the call, so a stream cannot be the result.");
+        "A callback, :reader or :writer is valid only during the call, so a stream cannot be the"
+            + " result.");
     refuseIf(
         spec.options().isSet("clj-zig/critical") && (callback || stream),
         "unsupported-critical",
-        "A :clj-zig/critical function can neither take a callback nor return a stream.");
+        "A :clj-zig/critical function cannot take a callback, :reader or :writer, nor return a"
+            + " stream.");
     refuseIf(
         spec.options().readAhead() > 1
             && spec.payload() instanceof Type.Stream elements
@@ -217,17 +224,24 @@ public final class Specs {
         "unsupported-stream",
         ":clj-zig/read-ahead needs elements without buffers, which the next step could overwrite.");
     if (spec.options().isSet("zig/raw")) {
-      boolean owned = false;
-      for (Type.Handle handle : Types.reachable(List.of(spec.result()), Type.Handle.class)) {
-        owned |= handle.owned();
-      }
-      boolean buffers = spec.payload() instanceof Type.Stream s && !s.element().isPlain();
       refuseIf(
-          arena || callback || owned || buffers,
+          needsWrapper(spec),
           "unsupported-raw",
-          "A raw file cannot have an :arena, a callback, an owned handle, or buffers in a stream"
-              + ": these need the generated wrapper.");
+          "A raw file cannot have a parameter with no argument, a callback, an owned handle, a"
+              + " :free function, or buffers in a stream: these need the generated wrapper.");
     }
+  }
+
+  private static boolean needsWrapper(Spec spec) {
+    for (Type type : Types.reachable(List.of(spec.result()))) {
+      if (type instanceof Type.Released || (type instanceof Type.Handle h && h.owned())) {
+        return true;
+      }
+    }
+    return spec.mentions(Type.Supplied.class)
+        || spec.mentions(Type.Out.class)
+        || spec.mentions(Type.Callback.class)
+        || (spec.payload() instanceof Type.Stream stream && !stream.element().isPlain());
   }
 
   private static void refuseIf(boolean wrong, String code, String message) {

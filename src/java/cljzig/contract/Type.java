@@ -16,15 +16,21 @@ public sealed interface Type
     permits Scalar,
         Type.Declared,
         Type.Slice,
+        Type.CString,
         Type.Array,
+        Type.Vector,
+        Type.Tuple,
         Type.Pointer,
         Type.Nilable,
         Type.Borrowed,
+        Type.Released,
         Type.Handle,
         Type.ErrorUnion,
         Type.Stream,
         Type.Callback,
-        Type.Arena {
+        Type.Channel,
+        Type.Out,
+        Type.Supplied {
 
   /** The types directly inside this one. */
   default List<Type> parts() {
@@ -78,6 +84,9 @@ public sealed interface Type
     }
   }
 
+  /** Text that ends at a NUL. Unlike any other buffer, it is owned only if it says so. */
+  record CString(boolean owned) implements Type {}
+
   record Array(int length, Type element) implements Type {
     @Override
     public List<Type> parts() {
@@ -89,6 +98,16 @@ public sealed interface Type
       return element.isPlain();
     }
   }
+
+  /** A SIMD vector, which crosses as an array. */
+  record Vector(Array array) implements Type {
+    @Override
+    public List<Type> parts() {
+      return List.of(array);
+    }
+  }
+
+  record Tuple(List<Type> parts) implements Type {}
 
   /** What a pointer argument is in Clojure. A pointer result is always the value. */
   enum Target {
@@ -108,7 +127,10 @@ public sealed interface Type
     /** Whether the value is one word on the wire that is never zero, so that zero can be nil. */
     public boolean isNullable() {
       Type bare = value.unmarked();
-      return bare instanceof Pointer || bare instanceof Handle || bare instanceof Callback;
+      return bare instanceof Pointer
+          || bare instanceof CString
+          || bare instanceof Handle
+          || bare instanceof Callback;
     }
 
     @Override
@@ -134,13 +156,32 @@ public sealed interface Type
     }
   }
 
+  /** A result that is read as if borrowed, and then given whole to a function of the user's. */
+  record Released(Borrowed value, Releaser releaser) implements Type {
+    @Override
+    public List<Type> parts() {
+      return List.of(value);
+    }
+
+    @Override
+    public Type unmarked() {
+      return value.unmarked();
+    }
+  }
+
   /**
    * A pointer that Clojure holds and does not follow.
    *
    * @param tag the Zig type's name, with no namespace
    * @param home the namespace whose declarations hold that type
+   * @param closer what closes an owned one, in place of {@code deinit} and the C allocator
    */
-  record Handle(Symbol tag, Symbol home, String zigName, boolean owned) implements Type {}
+  record Handle(Symbol tag, Symbol home, String zigName, boolean owned, @Nullable Releaser closer)
+      implements Type {
+    Handle ownedWith(@Nullable Releaser closer) {
+      return new Handle(tag, home, zigName, true, closer);
+    }
+  }
 
   /** A null {@code errors} is {@code anyerror}. */
   record ErrorUnion(@Nullable Symbol errors, Type payload) implements Type {
@@ -158,7 +199,8 @@ public sealed interface Type
     }
   }
 
-  record Callback(List<Type> parameters, Type result) implements Type {
+  /** {@code forC} says whether it has C's calling convention, or Zig's. */
+  record Callback(List<Type> parameters, Type result, boolean forC) implements Type {
     @Override
     public List<Type> parts() {
       List<Type> parts = new ArrayList<>(parameters);
@@ -167,5 +209,35 @@ public sealed interface Type
     }
   }
 
-  record Arena() implements Type {}
+  /** A Java stream, as Zig's reader or writer. */
+  enum Channel implements Type {
+    READER,
+    WRITER;
+
+    /** Moves up to so many bytes to or from an address, and says how many it did. */
+    public Callback transfer() {
+      return new Callback(
+          List.of(Scalar.USIZE, Scalar.USIZE), new ErrorUnion(null, Scalar.USIZE), false);
+    }
+
+    @Override
+    public List<Type> parts() {
+      return List.of(transfer());
+    }
+  }
+
+  /** A parameter that the body fills in. Its value is a part of {@link Spec#result}. */
+  record Out(Type value) implements Type {
+    @Override
+    public List<Type> parts() {
+      return List.of(value);
+    }
+  }
+
+  /** A parameter that the library supplies. */
+  enum Supplied implements Type {
+    ARENA,
+    ALLOCATOR,
+    IO
+  }
 }

@@ -121,12 +121,10 @@ public record TypeDeclarations(Symbol namespace, Symbol name) {
       return Scalar.I32;
     }
     Scalar scalar = form instanceof Keyword keyword ? Scalar.named(keyword.getName()) : null;
-    if (scalar == null || !scalar.isInteger() || scalar.isWide()) {
+    if (scalar == null || !scalar.isInteger()) {
       throw Failure.of(
               "bad-enum-backing",
-              "An enum is backed by an integer type of up to 64 bits, not by "
-                  + Data.describe(form)
-                  + ".")
+              "An enum is backed by an integer type, not by " + Data.describe(form) + ".")
           .with("backing", form)
           .build();
     }

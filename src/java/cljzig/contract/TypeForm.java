@@ -24,6 +24,9 @@ public sealed interface TypeForm {
   }
 
   private static String print(Object form) {
+    if (Data.get(form, "free") instanceof String function) {
+      return "{:free \"" + function + "\"}";
+    }
     if (!(form instanceof List<?> items)) {
       return form.toString();
     }
@@ -32,6 +35,14 @@ public sealed interface TypeForm {
       text.add(print(item));
     }
     return text.toString();
+  }
+
+  private static List<Object> forms(List<TypeForm> types) {
+    List<Object> forms = new ArrayList<>();
+    for (TypeForm type : types) {
+      forms.add(type.form());
+    }
+    return forms;
   }
 
   record OfScalar(Scalar scalar) implements TypeForm {
@@ -46,7 +57,7 @@ public sealed interface TypeForm {
     }
   }
 
-  /** {@code :string} or {@code :arena}. */
+  /** A keyword that is no scalar, such as {@code :string}. */
   record Builtin(String kind) implements TypeForm {
     @Override
     public Object form() {
@@ -94,15 +105,38 @@ public sealed interface TypeForm {
     }
   }
 
-  record Array(int length, TypeForm of) implements Compound {
+  /** {@code [:owned T {:free "f"}]}. */
+  record Released(TypeForm of, String function) implements Compound {
     @Override
     public Object form() {
-      return Data.vector(Keyword.intern(kind()), (long) length, of.form());
+      return Data.vector(Keyword.intern(kind()), of.form(), Data.map("free", function));
     }
 
     @Override
     public String kind() {
-      return "array";
+      return "owned";
+    }
+  }
+
+  /** {@code :array} or {@code :vector}. */
+  record Array(String kind, int length, TypeForm of) implements Compound {
+    @Override
+    public Object form() {
+      return Data.vector(Keyword.intern(kind), (long) length, of.form());
+    }
+  }
+
+  record Tuple(List<TypeForm> parts) implements TypeForm {
+    @Override
+    public Object form() {
+      List<Object> items = forms(parts);
+      items.addFirst(Keyword.intern(kind()));
+      return Data.vectorOf(items);
+    }
+
+    @Override
+    public String kind() {
+      return "tuple";
     }
   }
 
@@ -130,19 +164,11 @@ public sealed interface TypeForm {
     }
   }
 
-  record Function(List<TypeForm> parameters, TypeForm result) implements TypeForm {
+  /** {@code :fn} or {@code :c-fn}. */
+  record Function(String kind, List<TypeForm> parameters, TypeForm result) implements TypeForm {
     @Override
     public Object form() {
-      List<Object> forms = new ArrayList<>();
-      for (TypeForm parameter : parameters) {
-        forms.add(parameter.form());
-      }
-      return Data.vector(Keyword.intern(kind()), Data.vectorOf(forms), result.form());
-    }
-
-    @Override
-    public String kind() {
-      return "fn";
+      return Data.vector(Keyword.intern(kind), Data.vectorOf(forms(parameters)), result.form());
     }
 
     @Override

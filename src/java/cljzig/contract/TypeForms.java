@@ -6,6 +6,7 @@ import clojure.lang.Keyword;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Parses a type form, checking its shape alone. */
@@ -19,6 +20,15 @@ public final class TypeForms {
     @Nullable Object expand(Symbol name);
   }
 
+  /** The keywords that can only be a whole parameter. */
+  static final Map<String, Type> PARAMETERS =
+      Map.of(
+          "arena", Type.Supplied.ARENA,
+          "allocator", Type.Supplied.ALLOCATOR,
+          "io", Type.Supplied.IO,
+          "reader", Type.Channel.READER,
+          "writer", Type.Channel.WRITER);
+
   private final @Nullable Aliases aliases;
 
   private TypeForms(@Nullable Aliases aliases) {
@@ -31,6 +41,13 @@ public final class TypeForms {
 
   public static TypeForm parse(@Nullable Object form, @Nullable Aliases aliases) {
     return new TypeForms(aliases).type(form, 0);
+  }
+
+  /** Whether callers pass an argument for a parameter of this form. */
+  static boolean takesArgument(@Nullable Object form) {
+    return form instanceof Keyword keyword
+        ? !(PARAMETERS.get(keyword.sym.toString()) instanceof Type.Supplied)
+        : !(form instanceof IPersistentVector v && Keyword.intern("out").equals(v.nth(0, null)));
   }
 
   public static ExceptionInfo tooDeep() {
@@ -64,7 +81,7 @@ public final class TypeForms {
 
   private static TypeForm keyword(Keyword keyword) {
     String name = keyword.sym.toString();
-    if (name.equals("string") || name.equals("arena")) {
+    if (name.equals("string") || name.equals("c-string") || PARAMETERS.containsKey(name)) {
       return new TypeForm.Builtin(name);
     }
     Scalar scalar = Scalar.named(name);
@@ -72,7 +89,7 @@ public final class TypeForms {
       throw refusal(
               "unknown-scalar",
               keyword,
-              keyword + " is not a type. Scalars are named as in Zig: :i64, :u8, :f32, :bool.")
+              keyword + " is not a type. Scalars are named as in Zig: :i64, :u8, :f32, :c-int.")
           .build();
     }
     return new TypeForm.OfScalar(scalar);
@@ -90,18 +107,23 @@ public final class TypeForms {
             count == (qualified ? 3 : 2), form, "[:" + head + " T] or [:" + head + " :const T]");
         yield new TypeForm.Indirect(head, qualified, type(last, depth));
       }
-      case "optional", "nilable", "owned", "borrowed", "bytes", "primitive-array", "handle" -> {
+      case "owned" -> owned(form, depth);
+      case "optional", "nilable", "borrowed", "bytes", "primitive-array", "handle", "out" -> {
         require(count == 2, form, "[:" + head + " T]");
         boolean zigName = head.equals("handle") && last instanceof Symbol;
         yield new TypeForm.Wrapper(head, zigName ? parse(last) : type(last, depth));
       }
-      case "array" -> {
+      case "array", "vector" -> {
         long length = second instanceof Long || second instanceof Integer ? asLong(second) : -1;
         require(
             count == 3 && length >= 0 && length <= Integer.MAX_VALUE,
             form,
-            "[:array n T], where n is a literal length");
-        yield new TypeForm.Array((int) length, type(last, depth));
+            "[:" + head + " n T], where n is a literal length");
+        yield new TypeForm.Array(head, (int) length, type(last, depth));
+      }
+      case "tuple" -> {
+        require(count > 1, form, "[:tuple T ...]");
+        yield new TypeForm.Tuple(types(Data.items(form).subList(1, count), depth));
       }
       case "error-union" -> {
         require(count == 3, form, "[:error-union E T]");
@@ -117,13 +139,10 @@ public final class TypeForms {
             "[:stream T of Iterator]");
         yield new TypeForm.Stream(type(second, depth), (Symbol) last);
       }
-      case "fn" -> {
-        require(count == 3 && second instanceof IPersistentVector, form, "[:fn [T ...] R]");
-        List<TypeForm> parameters = new ArrayList<>();
-        for (Object parameter : Data.items(second)) {
-          parameters.add(type(parameter, depth));
-        }
-        yield new TypeForm.Function(parameters, type(last, depth));
+      case "fn", "c-fn" -> {
+        require(
+            count == 3 && second instanceof IPersistentVector, form, "[:" + head + " [T ...] R]");
+        yield new TypeForm.Function(head, types(Data.items(second), depth), type(last, depth));
       }
       default ->
           throw refusal(
@@ -135,6 +154,26 @@ public final class TypeForms {
                       + ".")
               .build();
     };
+  }
+
+  private List<TypeForm> types(List<Object> forms, int depth) {
+    List<TypeForm> types = new ArrayList<>();
+    for (Object form : forms) {
+      types.add(type(form, depth));
+    }
+    return types;
+  }
+
+  private TypeForm owned(IPersistentVector form, int depth) {
+    if (form.count() == 3
+        && form.peek() instanceof Map<?, ?> options
+        && options.size() == 1
+        && Data.get(options, "free") instanceof String function
+        && !function.isBlank()) {
+      return new TypeForm.Released(type(form.nth(1), depth), function);
+    }
+    require(form.count() == 2, form, "[:owned T] or [:owned T {:free \"function\"}]");
+    return new TypeForm.Wrapper("owned", type(form.peek(), depth));
   }
 
   private static long asLong(Object number) {

@@ -5,6 +5,7 @@ import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Questions about all that a type reaches. */
 public final class Types {
@@ -46,9 +47,36 @@ public final class Types {
   public static boolean ownsMemory(Type type) {
     return switch (type) {
       case Type.Borrowed _, Type.Stream _ -> false;
-      case Type.Slice _, Type.Pointer _ -> true;
+      case Type.Slice _, Type.Pointer _, Type.Released _ -> true;
+      case Type.CString string -> string.owned();
       default -> !type.isPlain() && type.parts().stream().anyMatch(Types::ownsMemory);
     };
+  }
+
+  /** The functions that the types name to close or free their values. */
+  public static List<Releaser> releasers(List<Type> roots) {
+    List<Releaser> found = new ArrayList<>();
+    for (Type type : reachable(roots)) {
+      if (type instanceof Type.Released released) {
+        found.add(released.releaser());
+      } else if (type instanceof Type.Handle handle && handle.closer() != null) {
+        found.add(handle.closer());
+      }
+    }
+    return found;
+  }
+
+  /** A scalar itself, or an enum's backing. Null for any other type. */
+  public static @Nullable Scalar scalarOf(Type type) {
+    if (type instanceof Type.Enumeration enumeration) {
+      return enumeration.backing();
+    }
+    return type instanceof Scalar scalar ? scalar : null;
+  }
+
+  /** The type, less a {@code :nilable} around it. */
+  public static Type present(Type type) {
+    return type instanceof Type.Nilable nilable ? nilable.value() : type;
   }
 
   /** What a call gives when it does not fail. */

@@ -17,8 +17,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param layout the hash of the Zig type's layout; zero matches any
  * @param destroy the function that closes one, or zero if results are bare
+ * @param foreign whether someone else allocates it, and has named the function that frees it
  */
-public record HandleCodec(Keyword tag, long layout, Callee callee, long destroy)
+public record HandleCodec(Keyword tag, long layout, Callee callee, long destroy, boolean foreign)
     implements WordCodec, Writer {
   public static HandleCodec of(Type.Handle type, boolean owned, Callee callee) {
     int index = Passing.indexOf(Passing.handles(callee.spec()), type);
@@ -26,7 +27,8 @@ public record HandleCodec(Keyword tag, long layout, Callee callee, long destroy)
         Keyword.intern(type.tag()),
         Memory.word(callee.export("__layout_" + index)),
         callee,
-        owned ? callee.export("__close_" + index) : 0);
+        owned ? callee.export("__close_" + index) : 0,
+        type.closer() != null);
   }
 
   /** Checks the handle and keeps it open. The caller must then {@link #release} it. */

@@ -112,6 +112,11 @@ public final class NewHandles {
           places.add(field(struct, i, at));
         }
       }
+      case Type.Tuple tuple -> {
+        for (int i = 0; i < tuple.parts().size(); i++) {
+          places.add(new Place(tuple.parts().get(i), at + layout(tuple).offset(i)));
+        }
+      }
       case Type.Array(int length, Type element) -> addElements(element, at, length, places);
       case Type.Slice slice when memory.contains(Memory.word(at)) -> {
         long count = Memory.word(at + Long.BYTES);

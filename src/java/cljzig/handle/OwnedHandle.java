@@ -38,7 +38,7 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
     if (address < 0) {
       return new OwnedHandle(maker, address, false);
     }
-    boolean onHeap = !Images.isStatic(address);
+    boolean onHeap = !maker.foreign() && !Images.isStatic(address);
     if (onHeap && !Allocations.isFromMalloc(address, maker.callee().library().isTracked())) {
       throw Allocations.foreign();
     }

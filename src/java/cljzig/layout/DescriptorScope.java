@@ -81,9 +81,18 @@ public final class DescriptorScope implements TypeScope {
     Object of = Data.get(type, "of") == null ? null : form(namespace, Data.get(type, "of"));
     return switch (kind instanceof Keyword keyword ? keyword.getName() : "") {
       case "scalar" -> Data.get(type, "name");
-      case "string", "arena" -> kind;
+      case "string", "c-string", "arena", "allocator", "io", "reader", "writer" -> kind;
       case "named" -> add(namespace, Data.get(type, "name"), Data.get(type, "layout"));
-      case "array" -> Data.vector(kind, Data.get(type, "length"), of);
+      case "array", "vector" -> Data.vector(kind, Data.get(type, "length"), of);
+      case "tuple" -> {
+        List<@Nullable Object> items = forms(namespace, Data.get(type, "elements"));
+        items.addFirst(kind);
+        yield Data.vectorOf(items);
+      }
+      case "owned" ->
+          Data.get(type, "free") instanceof String function
+              ? Data.vector(kind, of, Data.map("free", function))
+              : Data.vector(kind, of);
       case "error-union" -> Data.vector(kind, Data.get(type, "error"), of);
       case "stream" ->
           Data.vector(
@@ -91,18 +100,24 @@ public final class DescriptorScope implements TypeScope {
               of,
               Symbol.intern("of"),
               add(namespace, Data.get(type, "iter-type"), Data.get(type, "iter-layout")));
-      case "fn" -> {
-        List<@Nullable Object> parameters = new ArrayList<>();
-        for (Object parameter : Data.items(Data.get(type, "params"))) {
-          parameters.add(form(namespace, parameter));
-        }
-        yield Data.vector(kind, Data.vectorOf(parameters), form(namespace, Data.get(type, "ret")));
-      }
+      case "fn", "c-fn" ->
+          Data.vector(
+              kind,
+              Data.vectorOf(forms(namespace, Data.get(type, "params"))),
+              form(namespace, Data.get(type, "ret")));
       default ->
           Data.isSet(type, "const?")
               ? Data.vector(kind, Data.keyword("const"), of)
               : Data.vector(kind, of);
     };
+  }
+
+  private List<@Nullable Object> forms(Symbol namespace, @Nullable Object types) {
+    List<@Nullable Object> forms = new ArrayList<>();
+    for (Object type : Data.items(types)) {
+      forms.add(form(namespace, type));
+    }
+    return forms;
   }
 
   /** Brings a descriptor into scope under the name that {@code namespace} has for it. */

@@ -56,7 +56,7 @@ public final class Descriptors {
         "signature", spec.signature(),
         "symbol", spec.symbol(),
         "params", Data.vectorOf(parameters),
-        "ret", type(spec.resultForm(), spec.result()),
+        "ret", type(spec.resultForm(), spec.returned()),
         "options", options.count() == 0 ? null : options);
   }
 
@@ -101,6 +101,8 @@ public final class Descriptors {
           Data.assoc(data, "const?", f.constant(), "of", type(f.of(), named));
       case TypeForm.Wrapper(String kind, TypeForm of) ->
           Data.assoc(data, "of", kind.equals("handle") ? normalised(of) : type(of, named));
+      case TypeForm.Released f -> Data.assoc(data, "of", type(f.of(), named), "free", f.function());
+      case TypeForm.Tuple f -> Data.assoc(data, "elements", types(f.parts(), named));
       case TypeForm.Array f ->
           Data.assoc(data, "length", (long) f.length(), "of", type(f.of(), named));
       case TypeForm.ErrorUnion f ->
@@ -114,14 +116,17 @@ public final class Descriptors {
               f.iterator(),
               "iter-layout",
               next(named));
-      case TypeForm.Function f -> {
-        List<Object> parameters = new ArrayList<>();
-        for (TypeForm parameter : f.parameters()) {
-          parameters.add(type(parameter, named));
-        }
-        yield Data.assoc(data, "params", Data.vectorOf(parameters), "ret", type(f.result(), named));
-      }
+      case TypeForm.Function f ->
+          Data.assoc(data, "params", types(f.parameters(), named), "ret", type(f.result(), named));
     };
+  }
+
+  private Object types(List<TypeForm> forms, Iterator<Type.Declared> named) {
+    List<Object> types = new ArrayList<>();
+    for (TypeForm form : forms) {
+      types.add(type(form, named));
+    }
+    return Data.vectorOf(types);
   }
 
   private @Nullable IPersistentMap next(Iterator<Type.Declared> named) {

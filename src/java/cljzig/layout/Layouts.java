@@ -10,7 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Wire sizes and offsets, by C's rules, for one pointer width. Not thread-safe. */
+/** Wire sizes and offsets, by C's rules, for one kind of target. Not thread-safe. */
 public final class Layouts {
   /** A union's tag is a {@code u32}, at offset 0. */
   public static final int TAG_BYTES = 4;
@@ -20,8 +20,8 @@ public final class Layouts {
   /**
    * Where a type's parts lie.
    *
-   * @param offsets of a struct's fields (in bits, if it is packed), of a union's members, or of a
-   *     nilable's value and flag
+   * @param offsets of a tuple's or struct's fields (in bits, if it is packed), of a union's
+   *     members, or of a nilable's value and flag
    */
   public record Layout(long size, int alignment, List<Long> offsets) {
     Layout(long size, int alignment) {
@@ -34,10 +34,26 @@ public final class Layouts {
   }
 
   private final int pointerBytes;
+  private final int longBits;
   private final Map<Composite, Layout> known = new HashMap<>();
 
   public Layouts(int pointerBytes) {
+    this(pointerBytes, Scalar.C_LONG.bits());
+  }
+
+  private Layouts(int pointerBytes, int longBits) {
     this.pointerBytes = pointerBytes;
+    this.longBits = longBits;
+  }
+
+  /** The same, for a target where C's {@code long} has so many bits. */
+  public Layouts withLong(int bits) {
+    return new Layouts(pointerBytes, bits);
+  }
+
+  /** The bits that a type takes in a packed struct. */
+  public int bitsOf(Type type) {
+    return Composite.bitsOf(type, longBits);
   }
 
   /** For the JVM, whose native interface exists only with 64-bit pointers. */
@@ -60,15 +76,23 @@ public final class Layouts {
             Layout one = of(element);
             yield new Layout(length * one.size(), one.alignment());
           }
+          case Type.Vector vector -> of(vector.array());
+          case Type.Tuple tuple -> sequence(partsOf(tuple));
           case Type.Nilable nilable ->
               nilable.isNullable()
                   ? of(nilable.value())
                   : sequence(List.of(of(nilable.value()), scalar(Scalar.BOOL)));
           case Type.Borrowed(Type value) -> of(value);
+          case Type.Released released -> of(released.value());
           case Type.ErrorUnion union -> of(union.payload());
-          case Type.Pointer _, Type.Handle _, Type.Stream _, Type.Callback _ ->
+          case Type.Pointer _,
+              Type.CString _,
+              Type.Handle _,
+              Type.Stream _,
+              Type.Callback _,
+              Type.Channel _ ->
               scalar(Scalar.USIZE);
-          case Type.Arena _ -> scalar(Scalar.VOID);
+          case Type.Out _, Type.Supplied _ -> scalar(Scalar.VOID);
         };
     if (layout.size() > Integer.MAX_VALUE) {
       throw Failure.of("too-large", "A value of this type takes more than 2 GiB. Use a slice.")
@@ -80,17 +104,21 @@ public final class Layouts {
 
   private Layout scalar(Scalar scalar) {
     boolean pointerSized = scalar == Scalar.USIZE || scalar == Scalar.ISIZE;
-    int size = pointerSized ? pointerBytes : Math.ceilDiv(scalar.bits(), Byte.SIZE);
-    return new Layout(size, Math.max(size, 1));
+    return integer(pointerSized ? pointerBytes * Byte.SIZE : bitsOf(scalar), List.of());
+  }
+
+  private List<Layout> partsOf(Type type) {
+    List<Layout> parts = new ArrayList<>();
+    for (Type part : type.parts()) {
+      parts.add(of(part));
+    }
+    return parts;
   }
 
   private Layout composite(Composite composite) {
     Layout layout = known.get(composite);
     if (layout == null) {
-      List<Layout> parts = new ArrayList<>();
-      for (Type part : composite.parts()) {
-        parts.add(of(part));
-      }
+      List<Layout> parts = partsOf(composite);
       layout =
           switch (composite.kind()) {
             case STRUCT -> sequence(parts);
@@ -130,13 +158,17 @@ public final class Layouts {
   }
 
   /** Zig stores a packed struct as an integer of as many bits. */
-  private static Layout packed(Composite composite) {
+  private Layout packed(Composite composite) {
     List<Long> offsets = new ArrayList<>();
     long bits = 0;
     for (Type part : composite.parts()) {
       offsets.add(bits);
-      bits += Composite.bitsOf(part);
+      bits += bitsOf(part);
     }
+    return integer(bits, offsets);
+  }
+
+  private static Layout integer(long bits, List<Long> offsets) {
     long bytes = Math.ceilDiv(bits, Byte.SIZE);
     int alignment = 1;
     while (alignment < bytes && alignment < WIDEST_ALIGNMENT) {

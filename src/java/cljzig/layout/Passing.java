@@ -7,6 +7,7 @@ import cljzig.contract.Type;
 import cljzig.contract.Types;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 
 /**
  * How a parameter or result crosses a call. The generator and the call path both follow this, and
@@ -27,21 +28,24 @@ public enum Passing {
   public static Passing of(Type type) {
     return switch (type) {
       case Scalar scalar -> scalar.isWide() ? REFERENCE : WORD;
-      case Type.Enumeration _, Type.Handle _, Type.Stream _ -> WORD;
-      case Type.Pointer _, Type.Callback _ -> ADDRESS;
+      case Type.Enumeration enumeration -> of(enumeration.backing());
+      case Type.Handle _, Type.Stream _ -> WORD;
+      case Type.Pointer _, Type.CString _, Type.Callback _, Type.Channel _ -> ADDRESS;
       case Type.Nilable nilable -> nilable.isNullable() ? ADDRESS : REFERENCE;
       case Type.Slice _ -> SPAN;
-      case Composite _, Type.Array _ -> REFERENCE;
+      case Composite _, Type.Array _, Type.Vector _, Type.Tuple _ -> REFERENCE;
       case Type.Borrowed(Type value) -> of(value);
+      case Type.Released released -> of(released.value());
       case Type.ErrorUnion union -> of(union.payload());
-      case Type.Arena _ -> NONE;
+      case Type.Out _, Type.Supplied _ -> NONE;
     };
   }
 
   /** Whether the wrapper's last parameter is the address of a {@code Call}. */
   public static boolean takesCall(Spec spec) {
     for (Spec.Parameter parameter : spec.parameters()) {
-      if (of(parameter.type()) != WORD && !isLendable(parameter.type())) {
+      Type type = parameter.type();
+      if (of(type) == NONE ? type == Type.Supplied.ARENA : of(type) != WORD && !isLendable(type)) {
         return true;
       }
     }
@@ -56,7 +60,10 @@ public enum Passing {
         && slice.element().isPlain();
   }
 
-  /** One handle for each Zig type in the contract. Exports about a type are numbered by this. */
+  /**
+   * One handle for each Zig type in the contract, and one more for each other way to close it.
+   * Exports about a type are numbered by this.
+   */
   public static List<Type.Handle> handles(Spec spec) {
     List<Type.Handle> handles = new ArrayList<>();
     for (Type.Handle handle : Types.reachable(spec.types(), Type.Handle.class)) {
@@ -72,7 +79,11 @@ public enum Passing {
 
   public static int indexOf(List<Type.Handle> handles, Type.Handle handle) {
     for (int i = 0; i < handles.size(); i++) {
-      if (handles.get(i).tag().equals(handle.tag())) {
+      Type.Handle other = handles.get(i);
+      if (other.tag().equals(handle.tag())
+          && (!other.owned()
+              || !handle.owned()
+              || Objects.equals(other.closer(), handle.closer()))) {
         return i;
       }
     }

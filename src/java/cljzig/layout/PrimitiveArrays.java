@@ -12,13 +12,33 @@ public final class PrimitiveArrays {
     if (!(element instanceof Scalar scalar)) {
       return Object[].class;
     }
-    return switch (scalar.bits()) {
-      case 1 -> boolean[].class;
-      case 8 -> byte[].class;
-      case 16 -> short[].class;
-      case 32 -> scalar.isFloat() ? float[].class : int[].class;
-      case 64 -> scalar.isFloat() ? double[].class : long[].class;
+    if (scalar == Scalar.BOOL) {
+      return boolean[].class;
+    }
+    return switch (bytesOf(scalar)) {
+      case Byte.BYTES -> byte[].class;
+      case Short.BYTES -> short[].class;
+      case Integer.BYTES -> scalar.isFloat() ? float[].class : int[].class;
+      case Long.BYTES -> scalar.isFloat() ? double[].class : long[].class;
       default -> Object[].class;
     };
+  }
+
+  /** The array whose bytes can be taken as they are, or else {@code Object[]}. */
+  public static Class<?> ofSameBytes(Type element) {
+    return isWiderThan(element) ? Object[].class : classOf(element);
+  }
+
+  /** Whether the array's elements are wider than these, and so cannot be copied as bytes. */
+  public static boolean isWiderThan(Type element) {
+    return element instanceof Scalar scalar
+        && scalar.isInteger()
+        && scalar.hasArray()
+        && scalar.bits() < bytesOf(scalar) * Byte.SIZE;
+  }
+
+  /** C's {@code long} has a {@code long[]} everywhere, so that one program serves all targets. */
+  private static int bytesOf(Scalar scalar) {
+    return scalar.isLong() ? Long.BYTES : (int) Layouts.host().of(scalar).size();
   }
 }

@@ -11,12 +11,17 @@
   [pred forms]
   (split-at (if (pred (first forms)) 1 0) forms))
 
+(defn- supplied?
+  "Whether the call supplies a parameter of this type, and not the caller."
+  [type]
+  (or (#{:arena :allocator :io} type) (and (vector? type) (= :out (first type)))))
+
 (defn- parameters
-  "The Clojure parameters of a signature. An :arena is supplied by the call, not by the caller."
+  "The Clojure parameters of a signature."
   [signature]
   (let [[fixed variadic] (split-with #(not= '& %) (take-while #(not= :ret %) signature))]
     (-> (vec (for [[parameter type] (partition 2 fixed)
-                   :when (not= :arena type)]
+                   :when (not (supplied? type))]
                parameter))
         (into (take 2 variadic)))))
 

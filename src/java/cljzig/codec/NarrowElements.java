@@ -1,0 +1,36 @@
+package cljzig.codec;
+
+import cljzig.contract.Scalar;
+import cljzig.layout.Layouts;
+import cljzig.memory.Bits;
+import java.lang.reflect.Array;
+
+/** Integers in an array of wider ones, such as {@code u21} in an {@code int[]}. Each is checked. */
+public record NarrowElements(Scalars.IntegerCodec codec, Bits bits, long stride) {
+  static NarrowElements of(Scalar type) {
+    long stride = Layouts.host().of(type).size();
+    return new NarrowElements(
+        Scalars.IntegerCodec.of(type), Bits.at(0, (int) stride * Byte.SIZE), stride);
+  }
+
+  void write(Object array, int count, long address) {
+    for (int i = 0; i < count; i++) {
+      try {
+        bits.set(address + i * stride, codec.encode(Array.getLong(array, i)));
+      } catch (Misfit misfit) {
+        throw misfit.at((long) i);
+      }
+    }
+  }
+
+  /** Stores the one element at {@code address}. */
+  void read(Object array, int index, long address) {
+    long value = codec.extend(bits.get(address));
+    switch (array) {
+      case byte[] bytes -> bytes[index] = (byte) value;
+      case short[] shorts -> shorts[index] = (short) value;
+      case int[] ints -> ints[index] = (int) value;
+      default -> ((long[]) array)[index] = value;
+    }
+  }
+}

@@ -1,0 +1,42 @@
+package cljzig.codegen;
+
+import cljzig.contract.Spec;
+import cljzig.contract.Type;
+import cljzig.contract.Types;
+import java.util.StringJoiner;
+
+/**
+ * The call of a function that a file or header declares. Where Zig and C have several spellings of
+ * one boundary type, the value goes through {@code fit.zig}.
+ */
+final class FileCall {
+  private FileCall() {}
+
+  /** The arguments are {@code __0}, {@code __1} and so on. */
+  static String of(Spec spec, String entry) {
+    String function = ZigTypes.path(entry);
+    StringJoiner call = new StringJoiner(", ", function + "(", ")");
+    for (int i = 0; i < spec.parameters().size(); i++) {
+      call.add(
+          fitsArgument(Types.present(spec.parameters().get(i).type()))
+              ? "__rt.fit.argument(@TypeOf(" + function + "), " + i + ", __" + i + ")"
+              : "__" + i);
+    }
+    Type result = ZigTypes.readOnly(spec.returned());
+    return fitsResult(Types.present(Types.payload(result)))
+        ? "__rt.fit.to(" + ZigTypes.value(result) + ", " + call + ")"
+        : call.toString();
+  }
+
+  private static boolean fitsArgument(Type type) {
+    return type instanceof Type.CString
+        || type instanceof Type.Out
+        || (type instanceof Type.Callback callback && callback.forC());
+  }
+
+  /** Only a handle that we destroy may be moved to the heap. */
+  private static boolean fitsResult(Type type) {
+    return type.unmarked() instanceof Type.CString
+        || (type instanceof Type.Handle handle && handle.owned() && handle.closer() == null);
+  }
+}
