@@ -6,19 +6,13 @@
    [clojure.java.io :as io]
    [clojure.string :as str]
    [clojure.test :refer [deftest is testing use-fixtures]]
-   [lanes.checkout :as checkout])
+   [lanes.checkout :as checkout]
+   [lanes.jvms :as jvms])
   (:import
    (cljzig.toolchain Toolchain)))
 
 (defn- path [& parts]
   (.getAbsolutePath (apply io/file parts)))
-
-(def ^:private wine-environment
-  ;; Without the last, a new prefix offers to download Mono and Gecko, and a crash opens a debugger.
-  {"WINEPREFIX" (path "target/wine")
-   "WINEDEBUG" "-all"
-   "DISPLAY" ""
-   "WINEDLLOVERRIDES" "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=d"})
 
 (defn- numbered [prefix from to]
   (map #(str prefix %) (range from (inc to))))
@@ -45,7 +39,7 @@
     (try
       (tests)
       (finally
-        (checkout/run "." ["wineserver" "--wait"] wine-environment)))))
+        (checkout/run "." ["wineserver" "--wait"] (jvms/wine-environment))))))
 
 (defn- zig! [dir & arguments]
   (let [result (.run (Toolchain/get) (vec (flatten arguments)) (.toPath dir))]
@@ -75,7 +69,7 @@
                     (do (link! dir target ["build-lib" "-dynamic"] object library)
                         [(loader target) (str "./" library)])
                     [(link! dir target "build-exe" object "harness")])
-          {:keys [exit err]} (checkout/run dir (concat ["timeout" "300"] emulator command) wine-environment)]
+          {:keys [exit err]} (checkout/run dir (concat ["timeout" "300"] emulator command) (jvms/wine-environment))]
       (into {:exit exit}
             (for [[_ subject seen] (re-seq #"(?m)^([a-z ]+):(.*)$" err)]
               [subject (str/trim seen)])))))

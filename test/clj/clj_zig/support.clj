@@ -92,17 +92,18 @@
       (list 'try (cons 'do body) '(catch Exception e (some (comp :error/code ex-data) (take-while some? (iterate ex-cause e))))))])
 
 (defn start-jvm
-  "Starts a JVM that evaluates the forms and prints the last value. `:wrap` is a command to run it under."
-  [{:keys [options env paths dir wrap]} & forms]
+  "Starts a JVM that evaluates the forms and prints the last value. `:wrap` is a command to run it under.
+  `:java` is the command for another JVM than this one, and `:separator` that of its classpath."
+  [{:keys [options env paths dir wrap java separator]} & forms]
   (let [files (temp-dir)
         script (io/file files "script.clj")
         builder (ProcessBuilder.
                   ^java.util.List
                   (mapv str (concat wrap
-                                    [(io/file (System/getProperty "java.home") "bin" "java")
-                                     "--enable-native-access=ALL-UNNAMED" "-XX:TieredStopAtLevel=1" "-XX:+UseSerialGC"]
+                                    (or java [(io/file (System/getProperty "java.home") "bin" "java")])
+                                    ["--enable-native-access=ALL-UNNAMED" "-XX:TieredStopAtLevel=1" "-XX:+UseSerialGC"]
                                     options
-                                    ["-cp" (str/join File/pathSeparator (concat paths classpath)) "clojure.main" script])))]
+                                    ["-cp" (str/join (or separator File/pathSeparator) (concat paths classpath)) "clojure.main" script])))]
     (spit script (forms-text (concat preamble (butlast forms) [(list 'prn (last forms)) '(shutdown-agents)])))
     (doseq [[variable value] env]
       (.put (.environment builder) variable (str value)))
