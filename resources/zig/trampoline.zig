@@ -44,17 +44,21 @@ const abi = switch (builtin.cpu.arch) {
 
 const push_seal =
     \\
-    \\movabsq $0x9e6c63d0676a9a99, %%rax
+    \\movq $0x9e6c63d0676a9a99, %%rax
     \\leaq -8(%%rsp), %%r11
     \\xorq %%r11, %%rax
     \\pushq %%rax
 ;
 
+/// Zig's own assembler reads this too, and has no `.irp`.
 const system_v = struct {
     const save =
-        \\.irp register, rbp, rbx, r12, r13, r14, r15
-        \\pushq %%\register
-        \\.endr
+        \\pushq %%rbp
+        \\pushq %%rbx
+        \\pushq %%r12
+        \\pushq %%r13
+        \\pushq %%r14
+        \\pushq %%r15
     ++ push_seal;
     const call = "callq %[body:P]";
     const finish =

@@ -16,6 +16,7 @@ import java.util.SortedMap;
  * @param files by relative path
  * @param options with absolute paths
  * @param portable whether the library is for other machines, and so is stripped
+ * @param quick whether the build is to be fast, and the library slow
  */
 public record Recipe(
     String unit,
@@ -23,7 +24,18 @@ public record Recipe(
     Options options,
     Linkage linkage,
     Target target,
-    boolean portable) {
+    boolean portable,
+    boolean quick) {
+
+  public Recipe(
+      String unit,
+      SortedMap<String, byte[]> files,
+      Options options,
+      Linkage linkage,
+      Target target,
+      boolean portable) {
+    this(unit, files, options, linkage, target, portable, false);
+  }
 
   /** Goes once nothing uses it. */
   public Recipe(
@@ -51,6 +63,11 @@ public record Recipe(
     return flags;
   }
 
+  /** The same program, with the same checks and source lines, built without optimisation. */
+  public Recipe quickly() {
+    return new Recipe(unit, files, options, linkage, target, portable, true);
+  }
+
   /**
    * Equal for recipes that give the same library. A portable one is the same in any folder, unless
    * it has link paths, which the library records.
@@ -60,7 +77,7 @@ public record Recipe(
         new Digest()
             .add(Toolchain.VERSION)
             .add(ZigRuntime.FINGERPRINT)
-            .add(target.fingerprint())
+            .add(target.fingerprint() + (quick ? " quick" : ""))
             .add(unit);
     for (Map.Entry<String, byte[]> file : files.entrySet()) {
       digest.add(file.getKey()).add(file.getValue());

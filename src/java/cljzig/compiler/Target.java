@@ -71,6 +71,10 @@ public record Target(String id, @Nullable String triple, String cpu) {
     return platform().startsWith("x86") && !isFor("windows");
   }
 
+  boolean hasOwnBackEnd() {
+    return platform().startsWith("x86_64") && isFor("linux");
+  }
+
   /** LLVM misplaces the thread-locals of a stripped build here (llvm-project issue 199581). */
   boolean needsSymbolsToLink() {
     return platform().startsWith("aarch64") && isFor("windows");

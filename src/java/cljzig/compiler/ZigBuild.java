@@ -97,34 +97,35 @@ public final class ZigBuild {
     String output = "clj_zig_" + recipe.key();
     String file = output + "." + recipe.target().extension();
     Toolchain.Result result =
-        zig.run(arguments(recipe, output, file), folder, elapsed -> report(recipe, elapsed));
+        zig.run(arguments(recipe, output, file, zig), folder, elapsed -> report(recipe, elapsed));
     byte[] library = result.exitCode() == 0 ? Files.readAllBytes(folder.resolve(file)) : null;
     if (library != null && recipe.portable() && recipe.target().needsSymbolsToLink()) {
       PeStamps.clear(library);
     }
-    byte[] ir = library == null ? null : Files.readAllBytes(folder.resolve(IR));
+    if (library != null && BackEnd.of(recipe) == BackEnd.OWN) {
+      HiddenSymbols.hide(library);
+    }
+    byte[] ir = library == null || recipe.quick() ? null : Files.readAllBytes(folder.resolve(IR));
     return new Result(library, ir, result.exitCode(), result.stderr());
   }
 
-  private static List<String> arguments(Recipe recipe, String name, String file) {
-    // Zig's own backend, the default in Debug, cannot assemble the panic guard.
+  private static List<String> arguments(Recipe recipe, String name, String file, Toolchain zig) {
     List<String> arguments =
-        new ArrayList<>(List.of("build-lib", "-dynamic", "-fllvm", "-fno-soname", "--name", name));
+        new ArrayList<>(List.of("build-lib", "-dynamic", "-fno-soname", "--name", name));
     arguments.addAll(
         List.of(
             "-femit-bin=" + file,
-            "--verbose-llvm-ir=" + IR,
             "--cache-dir",
             "cache",
             "--color",
             "off",
             "-freference-trace=32"));
+    if (!recipe.quick()) {
+      arguments.add("--verbose-llvm-ir=" + IR);
+    }
     arguments.addAll(recipe.linkFlags());
-
-    // The guard's frames are per thread, whatever the user's code says of itself.
-    arguments.addAll(
-        recipe.moduleFlags().stream().filter(flag -> !flag.equals("-fsingle-threaded")).toList());
-    arguments.addAll(List.of("--dep", "unit=" + UNIT, "-Mroot=" + RUNTIME + "/" + ZigRuntime.ROOT));
+    arguments.addAll(List.of("--dep", "unit=" + UNIT));
+    arguments.addAll(BackEnd.of(recipe).arguments(recipe, RUNTIME + "/" + ZigRuntime.ROOT, zig));
     arguments.addAll(recipe.modules(UNIT, Path.of(UNIT).resolve(recipe.unit()).toString()));
     return arguments;
   }

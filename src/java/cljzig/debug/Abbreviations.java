@@ -45,19 +45,20 @@ final class Abbreviations {
     }
   }
 
-  /** Reads one of the forms that LLVM writes. Nothing here needs a block, so those read as 0. */
-  private static long readValue(Cursor in, int form) throws UnreadableException {
+  /** Reads one of the forms that Zig writes. Nothing here needs a block, so those read as 0. */
+  static long readValue(Cursor in, int form) throws UnreadableException {
     return switch (form) {
       case 0x19 -> 1; // flag_present
       case 0x0b, 0x0c -> in.u8(); // data1, flag
       case 0x05 -> in.u16(); // data2
       case 0x06, 0x0e, 0x10, 0x13, 0x17 -> in.u32(); // data4, strp, ref_addr, ref4, sec_offset
+      case 0x1f -> in.u32(); // line_strp
       case 0x01, 0x07 -> in.u64(); // addr, data8
       case 0x0d -> in.sleb128(); // sdata
-      case 0x0f -> in.uleb128(); // udata
+      case 0x0f, 0x23 -> in.uleb128(); // udata, rnglistx
       case 0x0a -> skipBlock(in, in.u8()); // block1
       case 0x03 -> skipBlock(in, in.u16()); // block2
-      case 0x18 -> skipBlock(in, in.uleb128()); // exprloc
+      case 0x09, 0x18 -> skipBlock(in, in.uleb128()); // block, exprloc
       default -> throw new UnreadableException("Unknown form " + form);
     };
   }

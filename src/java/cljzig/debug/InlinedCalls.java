@@ -9,11 +9,7 @@ final class InlinedCalls {
 
   InlinedCalls(Unit unit, LineTable table) throws UnreadableException {
     for (Entry call : unit.entries(Entry.TAG_INLINED_SUBROUTINE)) {
-      SourceLine site =
-          table.position(
-              call.get(Entry.AT_CALL_FILE),
-              call.get(Entry.AT_CALL_LINE),
-              call.get(Entry.AT_CALL_COLUMN));
+      SourceLine site = table.siteOf(call);
       for (Range range : unit.codeOf(call)) {
         // Outer calls come first, so what is at this address already is the chain of callers.
         callSites.put(range, trace(site, range.start()));

@@ -85,7 +85,8 @@ final class LineProgram {
   }
 
   private void extended(Cursor instruction) throws UnreadableException {
-    switch (instruction.u8()) {
+    // Zig pads with instructions that are empty, or of an unknown kind.
+    switch (instruction.hasMore() ? instruction.u8() : 0) {
       case EXTENDED_END_SEQUENCE -> endSequence();
       case EXTENDED_SET_ADDRESS -> address = instruction.u64();
       default -> {}

@@ -6,19 +6,23 @@ import java.util.List;
 /** A compilation unit. Only its first entry, which says where its code is, is read up front. */
 final class Unit {
   private final Dwarf dwarf;
+  private final int version;
   private final Abbreviations abbreviations;
   private final Entry root;
   private final Cursor descendants;
 
-  Unit(Dwarf dwarf, Abbreviations abbreviations, Cursor entries) throws UnreadableException {
+  Unit(Dwarf dwarf, int version, Abbreviations abbreviations, Cursor entries)
+      throws UnreadableException {
     this.dwarf = dwarf;
+    this.version = version;
     this.abbreviations = abbreviations;
     root = abbreviations.readEntry(entries);
     descendants = entries;
   }
 
+  /** The line table spares us a reader for version 5's lists of ranges. */
   List<Range> code() throws UnreadableException {
-    return codeOf(root);
+    return version == Dwarf.OF_LLVM ? codeOf(root) : lineTable().code();
   }
 
   List<Range> codeOf(Entry entry) throws UnreadableException {
@@ -31,8 +35,7 @@ final class Unit {
   }
 
   LineTable lineTable() throws UnreadableException {
-    String directory = dwarf.stringAt(root.get(Entry.AT_COMP_DIR));
-    return new LineTable(dwarf.lineProgramAt(root.get(Entry.AT_STMT_LIST)), directory);
+    return new LineTable(dwarf, root);
   }
 
   /** The entries with that tag at any depth, each before those that it contains. */

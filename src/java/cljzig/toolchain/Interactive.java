@@ -22,6 +22,7 @@ public final class Interactive {
     String setting = Settings.get(SETTING);
     if (setting == null) {
       return isBound("clojure.core", "*repl*")
+          || isBound("clojure.core.server", "*session*")
           || isBound("nrepl.middleware.interruptible-eval", "*msg*");
     }
     if (!setting.equals("true") && !setting.equals("false")) {

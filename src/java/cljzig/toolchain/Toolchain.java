@@ -1,9 +1,11 @@
 package cljzig.toolchain;
 
+import cljzig.codegen.Tokens;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +19,7 @@ public final class Toolchain {
 
   private final Path executable;
   private final String version;
-  private volatile @Nullable Boolean seesOurProcessor;
+  private volatile @Nullable Tokens environment;
 
   Toolchain(Path executable, String version) {
     this.executable = executable;
@@ -47,13 +49,30 @@ public final class Toolchain {
    * if either runs under an emulator, such as Rosetta.
    */
   public boolean seesOurProcessor() {
-    Boolean sees = seesOurProcessor;
-    if (sees == null) {
-      String report = run(List.of("env"), executable.resolveSibling("")).stdout();
-      sees = !report.contains(".target = ") || report.contains(".target = \"" + Host.arch() + "-");
-      seesOurProcessor = sees;
+    String target = reported("target");
+    return target == null || target.startsWith(Host.arch() + "-");
+  }
+
+  /** The folder of {@code std}. */
+  public Path standardLibrary() {
+    // Zig gives it relative to the working directory, if it lies under that.
+    String folder = Objects.requireNonNullElse(reported("std_dir"), "lib/std");
+    return executable.toAbsolutePath().resolveSibling(folder);
+  }
+
+  /** A field of what {@code zig env} prints. */
+  private @Nullable String reported(String field) {
+    Tokens report = environment;
+    if (report == null) {
+      report = Tokens.of(run(List.of("env"), executable.resolveSibling("")).stdout());
+      environment = report;
     }
-    return sees;
+    for (int i = 0; i < report.size(); i++) {
+      if (report.at(i).is(field)) {
+        return report.at(i + 2).value();
+      }
+    }
+    return null;
   }
 
   /**
