@@ -24,13 +24,19 @@ pub inline fn to(comptime W: type, value: anytype) W {
         return to(wanted.optional.child, value);
     }
     if (comptime isSlice(W) and Target(V) == u8) return std.mem.span(value);
-    if (W == *V) {
+    if (given != .pointer and W == *V) {
         const box = std.heap.c_allocator.create(V) catch @panic("out of memory");
         box.* = value;
         return box;
     }
     if (comptime isAlike(Target(W) orelse void, Target(V) orelse void)) return @ptrCast(value);
     return value;
+}
+
+/// The calling convention of the function pointer that `F` takes there, or else Zig's own.
+pub fn conventionOf(comptime F: type, comptime index: usize) std.builtin.CallingConvention {
+    const wanted = @typeInfo(Target(Parameter(F, index, void)) orelse return .auto);
+    return if (wanted == .@"fn") wanted.@"fn".calling_convention else .auto;
 }
 
 pub fn arity(comptime F: type) usize {

@@ -18,7 +18,7 @@ pub fn blocking() Io {
     return shared.threaded.io();
 }
 
-/// Enough for the window of `std.compress.flate`. Mirrored by `cljzig.call`'s channels.
+/// Enough for the window of `std.compress.flate`.
 const buffer_size = 64 * 1024;
 
 /// The JVM's side of a stream is a callback, and so is kept to its call and its thread like any other.
@@ -39,7 +39,9 @@ pub const Reader = struct {
     transfer: *const Transfer,
     buffer: [buffer_size]u8,
 
-    pub fn load(token: *const usize, call: *Call) *Io.Reader {
+    pub const Value = *Io.Reader;
+
+    pub fn load(token: *const usize, call: *Call) Value {
         const reader = &call.arena.many(Reader, 1)[0];
         reader.transfer = Upcall.load(token, call);
         reader.interface = .{ .vtable = &.{ .stream = stream }, .buffer = &reader.buffer, .seek = 0, .end = 0 };
@@ -73,7 +75,9 @@ pub const Writer = struct {
     transfer: *const Transfer,
     buffer: [buffer_size]u8,
 
-    pub fn load(token: *const usize, call: *Call) *Io.Writer {
+    pub const Value = *Io.Writer;
+
+    pub fn load(token: *const usize, call: *Call) Value {
         const writer = &call.arena.many(Writer, 1)[0];
         writer.transfer = Upcall.load(token, call);
         writer.interface = .{ .vtable = &.{ .drain = drain, .flush = flush }, .buffer = &writer.buffer };
@@ -81,8 +85,8 @@ pub const Writer = struct {
     }
 
     /// After the body. The JVM has the exception behind a failure, and throws it.
-    pub fn finish(w: *Io.Writer) void {
-        flush(w) catch {};
+    pub fn finish(w: ?Value) void {
+        flush(w orelse return) catch {};
     }
 
     fn drain(w: *Io.Writer, data: []const []const u8, splat: usize) Io.Writer.Error!usize {

@@ -146,8 +146,18 @@
 (defz libc
   "extern fn qsort(base: *anyopaque, count: usize, size: usize, order: ?*const fn (*const i32, *const i32) callconv(.c) c_int) void;")
 
-(defnz sort-with! [xs [:slice :i32] order [:c-fn [[:ptr :const :i32] [:ptr :const :i32]] :c-int] :ret :void]
+(defnz sort-with! [xs [:slice :i32] order [:fn [[:ptr :const :i32] [:ptr :const :i32]] :c-int] :ret :void]
   "pool.live += 1; qsort(xs.ptr, xs.len, @sizeOf(i32), order); pool.live -= 1;")
+
+(defz hooks
+  "const Hooks = extern struct { name: ?*const fn (c_int) callconv(.c) [*:0]const u8 };
+   fn twice(f: *const fn (c_int) c_int, n: c_int) c_int { return f(f(n)); }")
+
+(defnz name-of [name [:nilable [:c-fn [:c-int] :c-string]] step [:fn [:c-int] :c-int] :ret [:nilable :c-string]]
+  "const hooks: Hooks = .{ .name = name }; return (hooks.name orelse return null)(twice(step, 1));")
+
+(deftest a-function-pointer-has-the-convention-that-is-wanted
+  (is (= ["3" nil] [(name-of str inc) (name-of nil inc)])))
 
 (deftest c-calls-a-clojure-function
   (let [xs (int-array [2 3 1])
@@ -163,7 +173,7 @@
   (let [dir (support/write!
               (support/temp-dir)
               {"a.clj" "(defnz pick [a :c-string b [:nilable :c-string] rest [:out [:nilable :c-string]]
-                                     order [:c-fn [[:ptr :const :u8]] :bool] :ret [:error-union anyerror [:nilable :c-string]]])
+                                     order [:fn [[:ptr :const :u8]] :bool] :ret [:error-union anyerror [:nilable :c-string]]])
                         (defnz init {:zig/track-allocations true} [gpa :allocator n :usize :ret [:error-union anyerror [:owned [:handle Bag]]]])
                         (defnz size [bag [:handle Bag] :ret :usize])
                         [(pick \"abc\" nil odd?) (pick \"bcd\" \"x\" odd?) (with-open [bag (init 3)] (size bag))]"
@@ -189,6 +199,7 @@
     :clj-zig/unsupported-return-kind [a [:out [:slice :u8]] :ret :void]
     :clj-zig/unsupported-ownership [a [:owned :c-string {:free "f"}] :ret :void]
     :clj-zig/unsupported-ownership [:ret [:owned :c-int {:free "f"}]]
+    :clj-zig/unsupported-ownership [:ret [:owned [:slice [:owned :c-string]] {:free "f"}]]
     :clj-zig/malformed-compound [:ret [:owned :c-string {:close "f"}]]
     :clj-zig/malformed-compound [:ret [:tuple]]
     :clj-zig/unsupported-element [:ret [:vector 2 :string]]

@@ -92,6 +92,14 @@
 (deftest the-end-of-a-stream-is-an-error-of-zigs
   (is (= :EndOfStream (pump (byte-array 5) (ByteArrayOutputStream.) 2))))
 
+(defnz log! [in [:nilable :reader] out [:nilable :writer] :ret :bool]
+  "(out orelse return false).writeAll(if (in == null) \"none\" else \"some\") catch return false; return true;")
+
+(deftest a-stream-may-be-optional
+  (let [out (ByteArrayOutputStream.)]
+    (is (= [false true true] [(log! nil nil) (log! nil out) (log! noise out)]))
+    (is (= "nonesome" (str out)))))
+
 (deftest only-streams-are-taken
   (is (= ['in 'out] [(:param (failure (pump "text" (ByteArrayOutputStream.) 0))) (:param (failure (pump noise *out* 0)))]))
   (is (= :clj-zig/nil-argument (code (pump nil nil 0))))

@@ -42,7 +42,7 @@ final class BodyWrapper extends Wrapper {
       arguments.add(local(i, "arg"));
       if (Passing.isLendable(type)) {
         lent.add(local(i, "arg"));
-      } else if (type == Type.Channel.WRITER) {
+      } else if (Types.present(type) == Type.Channel.WRITER) {
         statement(PLUMBING, "defer __rt.io.Writer.finish(" + local(i, "arg") + ");");
       }
     }

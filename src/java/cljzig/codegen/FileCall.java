@@ -31,7 +31,7 @@ final class FileCall {
   private static boolean fitsArgument(Type type) {
     return type instanceof Type.CString
         || type instanceof Type.Out
-        || (type instanceof Type.Callback callback && callback.forC());
+        || (type instanceof Type.Callback callback && callback.convention() != null);
   }
 
   /** Only a handle that we destroy may be moved to the heap. */

@@ -66,6 +66,13 @@ public record Fragment(Source source, int start, int end, Tokens tokens) {
     return References.bindsThis(tokens, keyword(tokens, 0) + 1);
   }
 
+  /** Whether this is {@code const name = @import(..);}, or the same with {@code @cImport}. */
+  boolean isImport() {
+    int builtin = keyword(tokens, 0) + 3;
+    return (tokens.at(builtin).is("@import") || tokens.at(builtin).is("@cImport"))
+        && tokens.at(tokens.closing(builtin + 1) + 1).is(";");
+  }
+
   boolean declares(String keyword) {
     return tokens.at(keyword(tokens, 0)).is(keyword);
   }

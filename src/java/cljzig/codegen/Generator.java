@@ -22,7 +22,7 @@ public final class Generator {
   private final TypeWriter types;
 
   private Generator(Spec spec, Body body, Reach reach, Layouts layouts, boolean mutableFields) {
-    this.spec = spec;
+    this.spec = new Conventions(body, reach).adopt(spec);
     this.body = body;
     this.reach = reach;
     this.types = new TypeWriter(out, layouts, mutableFields);

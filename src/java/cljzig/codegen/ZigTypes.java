@@ -53,7 +53,8 @@ final class ZigTypes {
 
   /** What follows the parameters of a callback. */
   static String returning(Type.Callback callback) {
-    return (callback.forC() ? "callconv(.c) " : "") + value(callback.result());
+    String convention = callback.convention();
+    return (convention == null ? "" : "callconv(" + convention + ") ") + value(callback.result());
   }
 
   static String wire(Type type) {

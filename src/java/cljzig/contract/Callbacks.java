@@ -15,12 +15,13 @@ final class Callbacks {
     }
     List<Type> parameters =
         resolver.types(form.parameters(), place.callback(Role.CALLBACK_PARAMETER));
+    boolean forC = form.kind().equals("c-fn");
     Type.Callback callback =
         new Type.Callback(
             parameters,
             result(form, place.callback(Role.CALLBACK_RESULT), resolver),
-            form.kind().equals("c-fn"));
-    for (int i = 0; callback.forC() && i < form.parts().size(); i++) {
+            forC ? ".c" : null);
+    for (int i = 0; forC && i < form.parts().size(); i++) {
       if (!isOfC(callback.parts().get(i))) {
         throw Resolver.refusal(
             REFUSAL,
@@ -55,7 +56,7 @@ final class Callbacks {
         || (!canBeEmpty && type.parts().stream().anyMatch(Callbacks::needsHandle));
   }
 
-  private static boolean isOfC(Type type) {
+  static boolean isOfC(Type type) {
     return switch (type.unmarked()) {
       case Type.Pointer pointer -> pointer.element().isPlain() || isOfC(pointer.element());
       case Type.Nilable nilable -> nilable.isNullable() && isOfC(nilable.value());

@@ -1,5 +1,7 @@
 package cljzig.contract;
 
+import java.util.List;
+
 /** What {@code :owned} and {@code :borrowed} make of the type that they wrap. */
 final class Ownership {
   static final String REFUSAL = "unsupported-ownership";
@@ -20,11 +22,26 @@ final class Ownership {
     if (type instanceof Type.Handle handle) {
       return handle.ownedWith(releaser);
     }
+    if (Types.reachable(List.of(type)).stream().anyMatch(Ownership::isMarkedOwned)) {
+      throw Resolver.refusal(
+          place.code(REFUSAL),
+          form,
+          "has an :owned inside it, but only "
+              + form.function()
+              + " would be called. Have that free all");
+    }
     if (type instanceof Type.Borrowed pointer && pointer.value() instanceof Type.Pointer) {
       return new Type.Released(pointer, releaser);
     }
     requireMemory(form, type, place);
     return new Type.Released(new Type.Borrowed(type), releaser);
+  }
+
+  /** Whether it is owned because its form says so, and not as any buffer is. */
+  private static boolean isMarkedOwned(Type type) {
+    return type instanceof Type.Released
+        || (type instanceof Type.Handle handle && handle.owned())
+        || (type instanceof Type.CString string && string.owned());
   }
 
   /** Buffers are owned anyway; a handle or C string is not unless it says so. */

@@ -7,6 +7,7 @@ import clojure.lang.ExceptionInfo;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 
 /** Turns type forms into types, and refuses those that make no sense where they stand. */
 public final class Resolver {
@@ -46,8 +47,9 @@ public final class Resolver {
     if (form instanceof TypeForm.Wrapper(String kind, TypeForm of) && kind.equals("out")) {
       return new Type.Out(type(of, Place.result(namespace).under("unsupported-out")));
     }
-    Type special = TypeForms.PARAMETERS.get(form.kind());
-    return special != null ? special : type(form, Place.parameter(namespace));
+    return TypeForms.BUILTINS.get(form.kind()) instanceof Type.Supplied supplied
+        ? supplied
+        : type(form, Place.parameter(namespace));
   }
 
   Type result(TypeForm form) {
@@ -84,12 +86,7 @@ public final class Resolver {
         }
         yield scalar;
       }
-      case TypeForm.Builtin(String kind) ->
-          switch (kind) {
-            case "string" -> new Type.Slice(Scalar.U8, true, View.STRING);
-            case "c-string" -> new Type.CString(false);
-            default -> throw refusal(place.refusal(), form, "can only be a whole parameter");
-          };
+      case TypeForm.Builtin builtin -> builtin(builtin, place);
       case TypeForm.Named(Symbol name) -> declared.resolve(name, place);
       case TypeForm.Indirect indirect ->
           indirect.kind().equals("slice") ? slice(indirect, place) : pointer(indirect, place);
@@ -119,6 +116,15 @@ public final class Resolver {
       types.add(type(form, place));
     }
     return types;
+  }
+
+  private static Type builtin(TypeForm.Builtin form, Place place) {
+    Type type = Objects.requireNonNull(TypeForms.BUILTINS.get(form.kind()));
+    if (type instanceof Type.Supplied
+        || (type instanceof Type.Channel && !place.isWhole(Role.PARAMETER))) {
+      throw refusal(place.refusal(), form, "can only be a whole parameter");
+    }
+    return type;
   }
 
   private Type outcome(TypeForm form, Place place) {

@@ -114,6 +114,10 @@ public record Spec(
         namespace, name, signature, replacement, parameters, resultForm, result, options);
   }
 
+  public Spec withParameters(List<Parameter> replacement) {
+    return new Spec(namespace, name, signature, symbol, replacement, resultForm, result, options);
+  }
+
   public Spec withOptions(Options replacement) {
     return new Spec(
         namespace, name, signature, symbol, parameters, resultForm, result, replacement);

@@ -228,13 +228,20 @@ public final class Specs {
           needsWrapper(spec),
           "unsupported-raw",
           "A raw file cannot have a parameter with no argument, a callback, an owned handle, a"
-              + " :free function, or buffers in a stream: these need the generated wrapper.");
+              + " :free function, an integer that C lacks, or buffers in a stream: these need the"
+              + " generated wrapper.");
     }
   }
 
   private static boolean needsWrapper(Spec spec) {
     for (Type type : Types.reachable(List.of(spec.result()))) {
       if (type instanceof Type.Released || (type instanceof Type.Handle h && h.owned())) {
+        return true;
+      }
+    }
+    for (Type type : spec.types()) {
+      Scalar scalar = Types.scalarOf(Types.payload(type));
+      if (scalar != null && scalar.isOdd()) {
         return true;
       }
     }

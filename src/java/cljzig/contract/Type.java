@@ -130,7 +130,8 @@ public sealed interface Type
       return bare instanceof Pointer
           || bare instanceof CString
           || bare instanceof Handle
-          || bare instanceof Callback;
+          || bare instanceof Callback
+          || bare instanceof Channel;
     }
 
     @Override
@@ -199,8 +200,13 @@ public sealed interface Type
     }
   }
 
-  /** {@code forC} says whether it has C's calling convention, or Zig's. */
-  record Callback(List<Type> parameters, Type result, boolean forC) implements Type {
+  /** {@code convention} is what stands in its {@code callconv}, or null for Zig's own. */
+  record Callback(List<Type> parameters, Type result, @Nullable String convention) implements Type {
+    /** Whether it could have C's convention. */
+    public boolean suitsC() {
+      return parts().stream().allMatch(Callbacks::isOfC);
+    }
+
     @Override
     public List<Type> parts() {
       List<Type> parts = new ArrayList<>(parameters);
@@ -217,7 +223,7 @@ public sealed interface Type
     /** Moves up to so many bytes to or from an address, and says how many it did. */
     public Callback transfer() {
       return new Callback(
-          List.of(Scalar.USIZE, Scalar.USIZE), new ErrorUnion(null, Scalar.USIZE), false);
+          List.of(Scalar.USIZE, Scalar.USIZE), new ErrorUnion(null, Scalar.USIZE), null);
     }
 
     @Override

@@ -20,9 +20,11 @@ public final class TypeForms {
     @Nullable Object expand(Symbol name);
   }
 
-  /** The keywords that can only be a whole parameter. */
-  static final Map<String, Type> PARAMETERS =
+  /** The keywords that are no scalar. */
+  static final Map<String, Type> BUILTINS =
       Map.of(
+          "string", new Type.Slice(Scalar.U8, true, Type.View.STRING),
+          "c-string", new Type.CString(false),
           "arena", Type.Supplied.ARENA,
           "allocator", Type.Supplied.ALLOCATOR,
           "io", Type.Supplied.IO,
@@ -46,7 +48,7 @@ public final class TypeForms {
   /** Whether callers pass an argument for a parameter of this form. */
   static boolean takesArgument(@Nullable Object form) {
     return form instanceof Keyword keyword
-        ? !(PARAMETERS.get(keyword.sym.toString()) instanceof Type.Supplied)
+        ? !(BUILTINS.get(keyword.sym.toString()) instanceof Type.Supplied)
         : !(form instanceof IPersistentVector v && Keyword.intern("out").equals(v.nth(0, null)));
   }
 
@@ -81,7 +83,7 @@ public final class TypeForms {
 
   private static TypeForm keyword(Keyword keyword) {
     String name = keyword.sym.toString();
-    if (name.equals("string") || name.equals("c-string") || PARAMETERS.containsKey(name)) {
+    if (BUILTINS.containsKey(name)) {
       return new TypeForm.Builtin(name);
     }
     Scalar scalar = Scalar.named(name);
