@@ -45,9 +45,7 @@ pub fn sum(xs: []const f64) f64 {
 
 /// Changes every element, which leaves the most to be copied back.
 pub fn negate(xs: []f64) void {
-    var rest = xs;
-    while (rest.len >= 4) : (rest = rest[4..]) rest[0..4].* = -@as(@Vector(4, f64), rest[0..4].*);
-    for (rest) |*x| x.* = -x.*;
+    for (xs) |*x| x.* = -x.*;
 }
 
 pub fn iota(count: usize) []i64 {

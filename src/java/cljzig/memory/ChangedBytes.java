@@ -1,11 +1,9 @@
 package cljzig.memory;
 
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
-import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
-import static java.lang.foreign.ValueLayout.JAVA_SHORT_UNALIGNED;
-
+import cljzig.jit.HiddenClasses;
 import java.lang.foreign.MemorySegment;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
 /**
  * Writes back the units that differ between two copies. A body mostly changes all of a stretch or
@@ -17,28 +15,33 @@ import java.lang.foreign.MemorySegment;
  */
 record ChangedBytes(MemorySegment target, int unit, long lowBits, long highBits)
     implements Changes {
-  private static final int BLOCK_WORDS = 512;
-  private static final int BLOCK = BLOCK_WORDS * Long.BYTES;
+  private static final int BLOCK = 8 * 1024;
+  private static final int RUN = 16 * BLOCK;
+  private static final Map<Class<?>, Scatter> SCATTERS = new ConcurrentHashMap<>();
 
   static ChangedBytes of(MemorySegment target, int unit) {
-    int bits = unit * Byte.SIZE;
-    long lowBits = Long.divideUnsigned(-1L, -1L >>> (Long.SIZE - bits));
-    return new ChangedBytes(target, unit, lowBits, lowBits << (bits - 1));
+    long lowBits =
+        switch (unit) {
+          case Byte.BYTES -> 0x0101_0101_0101_0101L;
+          case Short.BYTES -> 0x0001_0001_0001_0001L;
+          case Integer.BYTES -> 0x0000_0001_0000_0001L;
+          default -> 1;
+        };
+    return new ChangedBytes(target, unit, lowBits, lowBits << (unit * Byte.SIZE - 1));
   }
 
   @Override
   public void writeBack(long before, long after) {
+    long wholeBlocks = target.byteSize() & -BLOCK;
     long wholeWords = target.byteSize() & -Long.BYTES;
-    for (long at = 0; at < wholeWords; at += BLOCK) {
-      int bytes = (int) Math.min(BLOCK, wholeWords - at);
-      if (Memory.equal(before + at, after + at, bytes)) {
-        continue;
+    // The body will have left the end in the processor's cache, which fetches ahead only forwards.
+    for (long end = wholeBlocks; end > 0; end -= RUN) {
+      for (long at = Math.max(0, end - RUN); at < end; at += BLOCK) {
+        writeBlock(before, after, at);
       }
-      if (allDiffer(before + at, after + at, bytes / Long.BYTES)) {
-        MemorySegment.copy(Memory.ALL, after + at, target, at, bytes);
-      } else {
-        writeWords(before, after, at, at + bytes);
-      }
+    }
+    if (wholeBlocks < wholeWords) {
+      scatter().write(this, before, after, wholeBlocks, wholeWords);
     }
     for (long at = wholeWords; at < target.byteSize(); at += unit) {
       if (!Memory.equal(before + at, after + at, unit)) {
@@ -47,44 +50,37 @@ record ChangedBytes(MemorySegment target, int unit, long lowBits, long highBits)
     }
   }
 
-  /** It has no branch, so that the JIT can use vector instructions. */
-  private boolean allDiffer(long before, long after, int words) {
-    long same = 0;
-    for (int i = 0; i < words; i++) {
+  private void writeBlock(long before, long after, long start) {
+    long old = before + start;
+    long now = after + start;
+    long changed = 0;
+    long unchanged = 0;
+    // With a fixed count and no branch, the JIT can use vector instructions.
+    for (int i = 0; i < BLOCK / Long.BYTES; i++) {
       long at = (long) i * Long.BYTES;
-      same |= zeroUnits(Memory.word(before + at) ^ Memory.word(after + at));
+      long difference = Memory.word(old + at) ^ Memory.word(now + at);
+      changed |= difference;
+      unchanged |= zeroUnits(difference);
     }
-    return same == 0;
+    if (unchanged == 0) {
+      MemorySegment.copy(Memory.ALL, now, target, start, BLOCK);
+    } else if (changed != 0) {
+      scatter().write(this, before, after, start, start + BLOCK);
+    }
   }
 
   /** Not zero if some unit of the word is zero. */
-  private long zeroUnits(long word) {
+  long zeroUnits(long word) {
     return (word - lowBits) & ~word & highBits;
   }
 
-  private void writeWords(long before, long after, long from, long to) {
-    for (long at = from; at < to; at += Long.BYTES) {
-      long word = Memory.word(after + at);
-      long difference = word ^ Memory.word(before + at);
-      if (zeroUnits(difference) == 0) {
-        target.set(JAVA_LONG_UNALIGNED, at, word);
-      } else if (difference != 0) {
-        writeUnits(at, word, difference);
-      }
-    }
+  /** Writes what changed between two offsets, a word or a unit at a time. */
+  interface Scatter {
+    void write(ChangedBytes changes, long before, long after, long from, long to);
   }
 
-  private void writeUnits(long at, long word, long difference) {
-    int bits = unit * Byte.SIZE;
-    for (long left = difference; left != 0; ) {
-      int shift = Long.numberOfTrailingZeros(left) & -bits;
-      long offset = at + shift / Byte.SIZE;
-      switch (unit) {
-        case Integer.BYTES -> target.set(JAVA_INT_UNALIGNED, offset, (int) (word >>> shift));
-        case Short.BYTES -> target.set(JAVA_SHORT_UNALIGNED, offset, (short) (word >>> shift));
-        default -> target.set(JAVA_BYTE, offset, (byte) (word >>> shift));
-      }
-      left &= ~(((1L << bits) - 1) << shift);
-    }
+  private Scatter scatter() {
+    return SCATTERS.computeIfAbsent(
+        target.getClass(), kind -> (Scatter) HiddenClasses.copyOf(ScatterLoop.class, kind));
   }
 }

@@ -1,5 +1,6 @@
 package cljzig.memory;
 
+import cljzig.layout.Layouts;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -15,6 +16,9 @@ import org.jspecify.annotations.Nullable;
 public final class Views {
   /** Up to here it is quicker to compare each pair than to sort. */
   private static final int FEW = 8;
+
+  private static final int LINE = 64;
+  private static final int STRETCH = 8 * 1024;
 
   private final CallMemory memory;
   private final List<View> all = new ArrayList<>(2);
@@ -115,13 +119,14 @@ public final class Views {
     long padding = (start - strictest.offset()) & (strictest.alignment() - 1);
     long size = end - start;
     // One byte more is the NUL after a string. The second half remembers what the body was given.
-    long half = (padding + size + Long.BYTES) & -Long.BYTES;
-    long copy = memory.allocate(changeable ? 2 * half : half, strictest.alignment()) + padding;
+    long half = (padding + size + LINE) & -LINE;
+    long room = memory.allocate(LINE + (changeable ? 2 * half : half), 1);
+    long copy = Layouts.alignUp(room, LINE) + padding;
     Bits.BYTE.set(copy + size, 0);
     boolean aligned = true;
     for (View view : views) {
       long address = copy + view.offset() - start;
-      MemorySegment.copy(view.bytes(), 0, Memory.ALL, address, view.bytes().byteSize());
+      copy(view.bytes(), address, changeable ? half : 0);
       Memory.setWord(view.pointer(), address);
       aligned &= address % view.alignment() == 0;
       Changes changes = view.changes();
@@ -129,9 +134,17 @@ public final class Views {
         memory.copyBackLater(() -> changes.writeBack(address + half, address));
       }
     }
-    if (changeable) {
-      MemorySegment.copy(Memory.ALL, copy, Memory.ALL, copy + half, size);
-    }
     return aligned;
+  }
+
+  /** Makes the second copy of each stretch while the first is in the processor's cache. */
+  private static void copy(MemorySegment bytes, long address, long half) {
+    for (long at = 0; at < bytes.byteSize(); at += STRETCH) {
+      long size = Math.min(STRETCH, bytes.byteSize() - at);
+      MemorySegment.copy(bytes, at, Memory.ALL, address + at, size);
+      if (half != 0) {
+        MemorySegment.copy(Memory.ALL, address + at, Memory.ALL, address + half + at, size);
+      }
+    }
   }
 }
