@@ -66,8 +66,13 @@ fn separateC(b: *Build, module: *Build.Module, root: *Build.Module, cpp: bool) v
     }
     const name = b.dupe(std.mem.trim(u8, module.owner.dep_prefix, "."));
     for (name) |*char| char.* = if (std.ascii.isAlphanumeric(char.*)) char.* else '_';
-    const archive = b.addLibrary(.{ .name = name, .linkage = .static, .root_module = c });
-    module.link_objects.insert(b.allocator, 0, .{ .other_step = archive }) catch @panic("OOM");
+    module.link_objects.insert(b.allocator, 0, .{ .other_step = staticLibrary(b, name, c) }) catch @panic("OOM");
+}
+
+fn staticLibrary(b: *Build, name: []const u8, module: *Build.Module) *Build.Step.Compile {
+    const library = b.addLibrary(.{ .name = name, .linkage = .static, .root_module = module });
+    _ = library.getEmittedBin();
+    return library;
 }
 
 const Statics = std.AutoHashMapUnmanaged(*Build.Step.Compile, *Build.Step.Compile);
@@ -79,9 +84,7 @@ fn linkStatically(b: *Build, root: *Build.Module, statics: *Statics) void {
         const library = object.other_step;
         const known = statics.getOrPutValue(b.allocator, library, library) catch @panic("OOM");
         const is_new = known.value_ptr.* == library;
-        if (is_new and library.isDynamicLibrary()) {
-            known.value_ptr.* = b.addLibrary(.{ .name = library.name, .linkage = .static, .root_module = library.root_module });
-        }
+        if (is_new and library.isDynamicLibrary()) known.value_ptr.* = staticLibrary(b, library.name, library.root_module);
         object.other_step = known.value_ptr.*;
         if (is_new) linkStatically(b, library.root_module, statics);
     };

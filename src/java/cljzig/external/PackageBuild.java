@@ -85,7 +85,7 @@ final class PackageBuild {
       PackageGraph graph =
           command == null || marker == null
               ? null
-              : new PackageGraph(Files.readString(command), marker.resolveSibling(""));
+              : new PackageGraph(Files.readString(command), marker.resolveSibling("").toRealPath());
       return graph != null && graph.isOnDisk() ? graph : null;
     } catch (IOException _) {
       return null;
@@ -95,11 +95,12 @@ final class PackageBuild {
   private PackageGraph build() {
     Notices.say("Running the build.zig of " + names() + " for " + target.id() + ".");
     try {
-      Path folder = writeProject();
+      Path folder = writeProject().toRealPath();
       List<String> arguments = new ArrayList<>(List.of("build", "--verbose", "--color", "off"));
       arguments.addAll(List.of("--cache-dir", folder.resolve(".zig-cache").toString()));
-      arguments.add("--release=" + optimize.replace("Release", "").toLowerCase(Locale.ROOT));
-      arguments.removeIf("--release=debug"::equals);
+      if (optimize.startsWith("Release")) {
+        arguments.add("--release=" + optimize.replace("Release", "").toLowerCase(Locale.ROOT));
+      }
       arguments.addAll(target.buildOptions());
       for (PackageRef ref : packages) {
         requireHash(ref, folder);
@@ -195,7 +196,7 @@ final class PackageBuild {
   }
 
   private ExceptionInfo failure(Toolchain.Result result) {
-    String told = PackageGraph.withoutCommands(result.stderr());
+    String told = PackageGraph.complaintIn(result.stderr());
     return Failure.of(
             "package-failed",
             "Could not build %s for %s.\n\n%s"

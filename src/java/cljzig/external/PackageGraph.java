@@ -20,6 +20,13 @@ import org.jspecify.annotations.Nullable;
 final class PackageGraph {
   private static final Pattern COMMAND =
       Pattern.compile("(?m)^.*\\bzig(?:\\.exe)?\"? (build-\\w+|translate-c) (.*)\\R?");
+
+  /** The trace for an option that we offer and a package does not take, and Zig's own command. */
+  private static final Pattern NOISE =
+      Pattern.compile(
+          "(?:error: invalid option: .*\\R)+(?:.*: 0x\\w+ in .*\\R.*\\R *\\^\\R)*"
+              + "|error: the following build command .*\\R.*");
+
   private static final Pattern WORD = Pattern.compile("\"((?:[^\"\\\\]++|\\\\.)*+)\"|\\S+");
   private static final Pattern ESCAPE = Pattern.compile("\\\\([0-7]{3}|.)");
 
@@ -51,8 +58,8 @@ final class PackageGraph {
   }
 
   /** What is left for the user to read. */
-  static String withoutCommands(String output) {
-    return COMMAND.matcher(output).replaceAll("").strip();
+  static String complaintIn(String output) {
+    return NOISE.matcher(COMMAND.matcher(output).replaceAll("")).replaceAll("").strip();
   }
 
   /** {@code folder} is where the command would have run. */
