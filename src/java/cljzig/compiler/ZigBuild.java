@@ -25,6 +25,10 @@ public final class ZigBuild {
   private static final String UNIT = "clj-zig-unit";
 
   private static final String RUNTIME = "clj-zig-runtime";
+
+  /** The same for all, as Zig would translate C headers again for another. */
+  private static final String NAME = "clj_zig";
+
   private static final String IR = "library.ll";
   private static final int PROGRESS_SECONDS = 15;
   private static final Set<String> EXPLAINED = ConcurrentHashMap.newKeySet();
@@ -54,6 +58,11 @@ public final class ZigBuild {
     return at < 0 ? null : slashed.substring(at + UNIT.length() + 2);
   }
 
+  /** Whether a path that the compiler gives, with forward slashes, is a file of our runtime. */
+  public static boolean isRuntime(String path) {
+    return ("/" + path).contains("/" + RUNTIME + "/");
+  }
+
   public static Result run(Recipe recipe, Toolchain zig, Cache cache) {
     if (!ZigRuntime.FILES.containsKey(ZigRuntime.ROOT)) {
       throw Failure.of(
@@ -65,7 +74,7 @@ public final class ZigBuild {
     while (true) {
       Path folder = cache.newWorkFolder();
       try {
-        Result result = runIn(folder, recipe, zig);
+        Result result = runIn(folder, recipe, zig, cache);
         // Someone may have deleted the whole cache meanwhile, which is no fault of the source.
         if (result.library() != null) {
           return result;
@@ -91,14 +100,19 @@ public final class ZigBuild {
     }
   }
 
-  private static Result runIn(Path folder, Recipe recipe, Toolchain zig) throws IOException {
+  private static Result runIn(Path folder, Recipe recipe, Toolchain zig, Cache cache)
+      throws IOException {
     write(folder.resolve(RUNTIME), ZigRuntime.FILES);
     write(folder.resolve(UNIT), recipe.files());
-    String output = "clj_zig_" + recipe.key();
-    String file = output + "." + recipe.target().extension();
+    Translations translations = new Translations(recipe, cache, folder.resolve("cache"));
+    translations.restore();
+    String file = NAME + "_" + recipe.key() + "." + recipe.target().extension();
     Toolchain.Result result =
-        zig.run(arguments(recipe, output, file, zig), folder, elapsed -> report(recipe, elapsed));
+        zig.run(arguments(recipe, file, zig), folder, elapsed -> report(recipe, elapsed));
     byte[] library = result.exitCode() == 0 ? Files.readAllBytes(folder.resolve(file)) : null;
+    if (library != null) {
+      translations.keep();
+    }
     if (library != null && recipe.portable() && recipe.target().needsSymbolsToLink()) {
       PeStamps.clear(library);
     }
@@ -109,9 +123,12 @@ public final class ZigBuild {
     return new Result(library, ir, result.exitCode(), result.stderr());
   }
 
-  private static List<String> arguments(Recipe recipe, String name, String file, Toolchain zig) {
+  private static List<String> arguments(Recipe recipe, String file, Toolchain zig) {
     List<String> arguments =
-        new ArrayList<>(List.of("build-lib", "-dynamic", "-fno-soname", "--name", name));
+        new ArrayList<>(List.of("build-lib", "-dynamic", "-fno-soname", "--name", NAME));
+    if (file.endsWith(".dylib")) {
+      arguments.addAll(List.of("-install_name", "@rpath/" + file));
+    }
     arguments.addAll(
         List.of(
             "-femit-bin=" + file,

@@ -162,7 +162,7 @@ final class CLibrary {
       String copy =
           arguments.size() + (part.file().toString().matches(".*\\.(a|lib)") ? ".a" : ".o");
       byte[] bytes = Files.readAllBytes(part.file());
-      if (HiddenSymbols.reveal(bytes)) {
+      if (Visibility.reveal(bytes)) {
         Files.write(folder.resolve(copy), bytes);
         arguments.add(copy);
       } else {

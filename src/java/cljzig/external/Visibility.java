@@ -8,7 +8,7 @@ import java.nio.charset.StandardCharsets;
  * Code that is meant to be linked statically is often compiled with hidden visibility, and a shared
  * library made of it would export nothing. This undoes that, in objects and archives of them.
  */
-final class HiddenSymbols {
+final class Visibility {
   private static final long ARCHIVE = 0x0a3e686372613c21L;
   private static final int MEMBER_HEADER = 60;
 
@@ -28,11 +28,11 @@ final class HiddenSymbols {
 
   private boolean changed;
 
-  private HiddenSymbols() {}
+  private Visibility() {}
 
   /** Changes the bytes in place, and returns whether it did. Weak symbols stay as they are. */
   static boolean reveal(byte[] file) {
-    HiddenSymbols symbols = new HiddenSymbols();
+    Visibility symbols = new Visibility();
     try {
       symbols.visit(ByteBuffer.wrap(file));
       return symbols.changed;
