@@ -5,6 +5,7 @@
 //! comparison, and nothing depends on which thread the JVM asks from.
 
 const std = @import("std");
+const errors = @import("errors.zig");
 const guard = @import("guard.zig");
 const heap = @import("heap.zig");
 
@@ -42,7 +43,7 @@ pub inline fn seal(value: u64) u64 {
 
 /// The word for an error that the body returned.
 pub fn ofError(err: anyerror) u64 {
-    return ofErrorName(@errorName(err));
+    return ofErrorName(errors.nameOf(err));
 }
 
 pub fn ofErrorName(name: []const u8) u64 {

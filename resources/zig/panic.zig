@@ -7,6 +7,7 @@
 const std = @import("std");
 const builtin = @import("builtin");
 const root = @import("root");
+const errors = @import("errors.zig");
 const fault = @import("fault.zig");
 const per_thread = @import("per_thread.zig");
 
@@ -117,7 +118,7 @@ pub fn unwrapError(err: anyerror) noreturn {
         fn handler(code: usize, _: usize) callconv(.c) noreturn {
             @setRuntimeSafety(false);
             const Code = @TypeOf(@intFromError(error.Any));
-            reportParts(&.{ "attempt to unwrap error: ", @errorName(@errorFromInt(@as(Code, @truncate(code)))) });
+            reportParts(&.{ "attempt to unwrap error: ", errors.nameOf(@errorFromInt(@as(Code, @truncate(code)))) });
         }
     }.handler, @intFromError(err), 0);
 }

@@ -17,6 +17,7 @@ pub const shares_thread_key = @hasDecl(unit, "__share_thread_key");
 pub const Call = @import("call.zig").Call;
 pub const callback = @import("callback.zig");
 pub const codec = @import("codec.zig");
+pub const errors = @import("errors.zig");
 pub const fault = @import("fault.zig");
 pub const fit = @import("fit.zig");
 pub const guard = @import("guard.zig");
@@ -32,6 +33,9 @@ pub const trampoline = @import("trampoline.zig");
 pub const word = @import("word.zig");
 
 comptime {
+    // First, since Zig numbers errors in the order that it meets them.
+    if (@hasDecl(unit, "__errors")) _ = unit.__errors;
+    @export(&errors.shared_names, .{ .name = "clj_zig_error_names" });
     @export(&@import("library.zig").this, .{ .name = "clj_zig_library" });
     if (builtin.object_format == .elf) @export(&@import("memset.zig").memset, .{ .name = "memset", .visibility = .hidden });
     if (per_thread.keyed) @export(&per_thread.shareKey, .{ .name = "clj_zig_thread_key" });

@@ -3,6 +3,7 @@
 test {
     _ = @import("arena.zig");
     _ = @import("callback.zig");
+    _ = @import("errors.zig");
     _ = @import("fault.zig");
     _ = @import("fit.zig");
     _ = @import("guard.zig");

@@ -6,6 +6,7 @@ const builtin = @import("builtin");
 const aligned = @import("aligned.zig");
 const heap = @import("heap.zig");
 const library = @import("library.zig");
+const per_thread = @import("per_thread.zig");
 const SpinLock = @import("lock.zig").SpinLock;
 const original = heap.system.original;
 
@@ -23,7 +24,7 @@ pub const Service = extern struct {
 pub const Block = extern struct {
     address: usize,
     size: usize = 0,
-    /// The address of the allocating library's `library.this`.
+    /// The address of the allocating function's `Account`, or else of its `library.this`.
     owner: usize = 0,
     /// Tells a block from an earlier one at the same address.
     serial: usize = 0,
@@ -31,8 +32,34 @@ pub const Block = extern struct {
 
 pub const service: Service = .{ .remember = table.remember, .forget = table.forget, .knows = table.knows, .list = table.list };
 
-/// Allocations and growths by this library's own code.
-pub var count: std.atomic.Value(usize) = .init(0);
+/// Counts the allocations and growths of one function, with those that are made outside any call.
+pub const Account = extern struct {
+    own: std.atomic.Value(usize) = .init(0),
+
+    var outside: std.atomic.Value(usize) = .init(0);
+
+    const Current = struct { account: ?*Account = null };
+
+    /// Charges this thread's allocations to `account`, and returns the one that had them.
+    pub fn charge(account: ?*Account) ?*Account {
+        const slot = &per_thread.get(Current).account;
+        defer slot.* = account;
+        return slot.*;
+    }
+
+    pub fn count(account: *const Account) usize {
+        return account.own.load(.monotonic) + outside.load(.monotonic);
+    }
+
+    pub fn reset(account: *Account) void {
+        account.own.store(0, .monotonic);
+        outside.store(0, .monotonic);
+    }
+
+    fn current() ?*Account {
+        return (per_thread.peek(Current) orelse return null).account;
+    }
+};
 
 pub fn captureMalloc() void {
     @export(&malloc, .{ .name = "malloc", .visibility = .hidden });
@@ -43,7 +70,8 @@ pub fn captureMalloc() void {
 }
 
 pub fn remember(memory: *anyopaque, size: usize) void {
-    shared().remember(&.{ .address = @intFromPtr(memory), .size = size, .owner = @intFromPtr(&library.this) });
+    const owner = if (Account.current()) |account| @intFromPtr(account) else @intFromPtr(&library.this);
+    shared().remember(&.{ .address = @intFromPtr(memory), .size = size, .owner = owner });
 }
 
 fn shared() *const Service {
@@ -52,7 +80,8 @@ fn shared() *const Service {
 
 fn counted(memory: ?*anyopaque, size: usize) ?*anyopaque {
     remember(memory orelse return null, size);
-    _ = count.fetchAdd(1, .monotonic);
+    const counter = if (Account.current()) |account| &account.own else &Account.outside;
+    _ = counter.fetchAdd(1, .monotonic);
     return memory;
 }
 

@@ -2,7 +2,7 @@
   "Builds a namespace's functions ahead of time, for a jar that needs no Zig."
   (:import
    (cljzig.compiler Target)
-   (cljzig.define Bakery)))
+   (cljzig.define Baking)))
 
 (def default-targets
   "What `:targets :all` stands for.
@@ -23,4 +23,4 @@
   What is up to date is not built again, and what is stale is removed. Returns
   a `{:var :target :resource :library}` for each library."
   [request]
-  (Bakery/bake request))
+  (Baking/bake request))

@@ -3,7 +3,7 @@
   where there is nothing to tell. `clj-zig` has the same functions."
   (:refer-clojure :exclude [symbol])
   (:import
-   (cljzig.define Explanation)))
+   (cljzig.build Explanation)))
 
 (defn- info [v]
   (:clj-zig/info (meta v)))

@@ -28,7 +28,6 @@ class ArchitectureTest {
           "compiler",
           "external",
           "namespace",
-          "bake",
           "jit",
           "memory",
           "codec",
@@ -38,6 +37,9 @@ class ArchitectureTest {
           "result",
           "stream",
           "call",
+          "build",
+          "bake",
+          "program",
           "define");
 
   private static final List<String> PURE = List.of("contract", "layout", "codegen");

@@ -14,57 +14,47 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** One namespace's part of a resource folder that is baked into. */
-public final class BakedFolder {
+final class BakedFolder {
   private final Path out;
   private final String namespace;
   private final List<BakedIndex.Function> earlier;
-  private final Map<String, BakedIndex.Library> intact = new HashMap<>();
+  private final Map<BakedIndex.File, Boolean> intact = new HashMap<>();
 
-  public BakedFolder(Path out, String namespace) throws IOException {
+  BakedFolder(Path out, String namespace) throws IOException {
     this.out = out;
     this.namespace = namespace;
     this.earlier = readIndex();
     for (BakedIndex.Function function : earlier) {
-      for (BakedIndex.Library library : function.libraries().values()) {
-        Path file = pathOf(library.resource());
-        if (Files.isRegularFile(file)
-            && Digest.ofBytes(Files.readAllBytes(file)).equals(library.digest())) {
-          intact.put(library.resource(), library);
+      for (BakedIndex.Export export : function.exports().values()) {
+        if (!intact.containsKey(export.library())) {
+          intact.put(export.library(), isIntact(export.library()));
         }
       }
     }
   }
 
-  public Path pathOf(String resource) {
+  Path pathOf(String resource) {
     return out.resolve(resource);
   }
 
-  /** The library that an earlier bake left at {@code resource}, if it is undamaged. */
-  public BakedIndex.@Nullable Library intact(String resource) {
-    return intact.get(resource);
-  }
-
   /** What earlier bakes made of the same source, perhaps on other machines for other targets. */
-  public Map<String, BakedIndex.Library> librariesStillGoodFor(BakedIndex.Function function) {
-    Map<String, BakedIndex.Library> good = new HashMap<>();
+  Map<String, BakedIndex.Export> exportsStillGoodFor(BakedIndex.Function function) {
+    Map<String, BakedIndex.Export> good = new HashMap<>();
     for (BakedIndex.Function old : earlier) {
-      if (old.name().equals(function.name())
-          && old.contract().equals(function.contract())
-          && old.inputs().equals(function.inputs())) {
-        good.putAll(old.libraries());
+      if (old.isSameSourceAs(function)) {
+        good.putAll(old.exports());
       }
     }
-    good.values().removeIf(library -> !intact.containsKey(library.resource()));
+    good.values().removeIf(export -> !intact.getOrDefault(export.library(), false));
     return good;
   }
 
   /** Writes the index, and then deletes each of the namespace's libraries that it does not list. */
-  public void replaceIndex(BakedIndex index) throws IOException {
+  void replaceIndex(BakedIndex index) throws IOException {
     Path file = pathOf(BakedIndex.resource(namespace));
-    byte[] text = index.print().getBytes(StandardCharsets.UTF_8);
+    byte[] text = IndexText.print(index).getBytes(StandardCharsets.UTF_8);
     if (index.functions().isEmpty()) {
       Files.deleteIfExists(file);
     } else if (!index.functions().equals(earlier)) {
@@ -72,8 +62,8 @@ public final class BakedFolder {
     }
     Set<Path> listed =
         index.functions().stream()
-            .flatMap(function -> function.libraries().values().stream())
-            .map(library -> pathOf(library.resource()).getParent())
+            .flatMap(function -> function.exports().values().stream())
+            .map(export -> pathOf(export.library().resource()).getParent())
             .collect(Collectors.toSet());
     for (Path target : children(pathOf(BakedIndex.LIBRARIES))) {
       Path own = pathOf(BakedIndex.folder(target.getFileName().toString(), namespace));
@@ -90,11 +80,17 @@ public final class BakedFolder {
     }
   }
 
+  private boolean isIntact(BakedIndex.File library) throws IOException {
+    Path file = pathOf(library.resource());
+    return Files.isRegularFile(file)
+        && Digest.ofBytes(Files.readAllBytes(file)).equals(library.digest());
+  }
+
   private List<BakedIndex.Function> readIndex() throws IOException {
     Path file = pathOf(BakedIndex.resource(namespace));
     try {
       return Files.exists(file)
-          ? BakedIndex.parse(
+          ? IndexText.parse(
                   new String(Files.readAllBytes(file), StandardCharsets.UTF_8), file.toString())
               .functions()
           : List.of();

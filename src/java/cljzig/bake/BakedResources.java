@@ -1,12 +1,18 @@
 package cljzig.bake;
 
+import cljzig.build.Library;
+import cljzig.cache.Cache;
 import cljzig.cache.Digest;
 import cljzig.contract.Failure;
+import cljzig.toolchain.Host;
+import clojure.lang.ExceptionInfo;
 import clojure.lang.RT;
+import clojure.lang.Symbol;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URL;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -22,8 +28,13 @@ public final class BakedResources {
 
   private BakedResources() {}
 
-  public static boolean isBaked(String namespace) {
-    return RT.baseLoader().getResource(BakedIndex.resource(namespace)) != null;
+  /** Returns a failure to find a file if the namespace is baked, and throws it otherwise. */
+  public static ExceptionInfo excuse(ExceptionInfo failure, Symbol namespace) {
+    if (Failure.hasCode(failure, "zig-file-not-found")
+        && RT.baseLoader().getResource(BakedIndex.resource(namespace.toString())) != null) {
+      return failure;
+    }
+    throw failure;
   }
 
   /** From every index of the namespace: different jars may hold different targets. */
@@ -35,7 +46,7 @@ public final class BakedResources {
         String text = new String(read(url), StandardCharsets.UTF_8);
         Parsed parsed = PARSED.get(url.toString());
         if (parsed == null || !parsed.text().equals(text)) {
-          parsed = new Parsed(text, BakedIndex.parse(text, url.toString()));
+          parsed = new Parsed(text, IndexText.parse(text, url.toString()));
           PARSED.put(url.toString(), parsed);
         }
         functions.addAll(parsed.index().functions());
@@ -46,7 +57,16 @@ public final class BakedResources {
     return functions;
   }
 
-  public static byte[] read(BakedIndex.Library library) {
+  /** The library as a file of the cache, to which it is copied the first time. */
+  public static Library extract(BakedIndex.File baked) {
+    Cache cache = new Cache();
+    Cache.Entry entry = new Cache.Entry("baked", baked.digest(), Host.libraryExtension());
+    Path found = cache.find(entry);
+    Path path = found != null ? found : cache.publish(entry, read(baked));
+    return new Library(path, null, baked.errors(), List.of(), found != null);
+  }
+
+  private static byte[] read(BakedIndex.File library) {
     URL url = RT.baseLoader().getResource(library.resource());
     if (url == null) {
       throw corrupt(library.resource(), "is not on the classpath, though its index is").build();

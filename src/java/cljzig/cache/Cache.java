@@ -24,7 +24,7 @@ public final class Cache {
   static final String LIBRARIES = "libraries";
   static final String WORK = "work";
   private static final String SOURCE = "source.zig";
-  private static final String NOTES = "notes.edn";
+  private static final String NOTES = "notes.txt";
 
   /** Lies in a work folder from the start, so a folder that was made again has none. */
   private static final String WITNESS = "witness";

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Fragment(Source source, int start, int end, Tokens tokens) {
   /** The standard library looks for this name itself. */
-  static final String STD_OPTIONS = "std_options";
+  public static final String STD_OPTIONS = "std_options";
 
   private static final Set<String> MODIFIERS =
       Set.of("pub", "export", "extern", "inline", "noinline", "threadlocal");

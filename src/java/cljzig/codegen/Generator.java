@@ -111,9 +111,6 @@ public final class Generator {
       fileImpl(file);
     }
     (body instanceof Body.Raw ? new RawWrapper(out, spec) : new BodyWrapper(out, spec)).write();
-    if (spec.options().isSet("zig/track-allocations")) {
-      allocationCount();
-    }
   }
 
   private void inlineImpl(Body.Inline inline) {
@@ -189,23 +186,6 @@ public final class Generator {
       out.blankLine();
       out.glue(Wrapper.PLUMBING, "pub const __track_allocations = true;");
     }
-  }
-
-  private void allocationCount() {
-    out.blankLine();
-    out.glue(
-        Wrapper.PLUMBING,
-        """
-        export fn %s() usize {
-            return __rt.tracker.count.load(.monotonic);
-        }
-        export fn %s() void {
-            __rt.tracker.count.store(0, .monotonic);
-        }\
-        """
-            .formatted(
-                Names.identifier(spec.symbol() + "__alloc_count_get"),
-                Names.identifier(spec.symbol() + "__alloc_count_reset")));
   }
 
   private String resultType() {

@@ -71,6 +71,9 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     for (int i = 0; i < handles.size(); i++) {
       handle(handles.get(i), i);
     }
+    if (isTracked()) {
+      account();
+    }
   }
 
   /** The name of something generated for a parameter, such as {@code __xs_ptr}. */
@@ -141,6 +144,12 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
             + ": u64 = "
             + layoutOf(handle)
             + ";");
+    if (this instanceof BodyWrapper) {
+      out.glue(
+          PLUMBING,
+          "export const %s: u64 = @intFromEnum(__rt.errors.carriedBy(%s));"
+              .formatted(Names.identifier(symbol + "__errors_" + index), type));
+    }
     if (handle.closer() != null) {
       String closer = ZigTypes.path(handle.closer().path());
       export(
@@ -170,9 +179,43 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     }
   }
 
+  private boolean isTracked() {
+    return spec.options().isSet("zig/track-allocations");
+  }
+
+  private String accountName() {
+    return Names.identifier(symbol + "__account");
+  }
+
+  private void account() {
+    out.blankLine();
+    out.glue(
+        PLUMBING,
+        """
+        export var %1$s: __rt.tracker.Account = .{};
+        export fn %2$s() usize {
+            return %1$s.count();
+        }
+        export fn %3$s() void {
+            %1$s.reset();
+        }\
+        """
+            .formatted(
+                accountName(),
+                Names.identifier(spec.symbol() + "__alloc_count_get"),
+                Names.identifier(spec.symbol() + "__alloc_count_reset")));
+  }
+
   /** Every export returns a word. */
   private void export(String suffix, String parameters, String statement, String purpose) {
-    String result = " u64 {\n    " + statement + "\n}";
+    String charge =
+        isTracked()
+            ? "const __outer = __rt.tracker.Account.charge(&"
+                + accountName()
+                + ");\n"
+                + "    defer _ = __rt.tracker.Account.charge(__outer);\n    "
+            : "";
+    String result = " u64 {\n    " + charge + statement + "\n}";
     out.blankLine();
     if (suffix.isEmpty() && spec.options().isSet("zig/symbol")) {
       // The user's own code may declare the name that they chose.

@@ -9,7 +9,8 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /** The fixed Zig runtime, from {@code resources/zig}. */
-final class ZigRuntime {
+public final class ZigRuntime {
+  static final String FOLDER = "clj-zig-runtime";
   static final String ROOT = "runtime.zig";
 
   /** A jar cannot be listed, so the files are named here, and a test holds the list complete. */
@@ -20,6 +21,7 @@ final class ZigRuntime {
           "call.zig",
           "callback.zig",
           "codec.zig",
+          "errors.zig",
           "fault.zig",
           "fit.zig",
           "guard.zig",
@@ -48,6 +50,11 @@ final class ZigRuntime {
   static final String FINGERPRINT = fingerprint();
 
   private ZigRuntime() {}
+
+  /** Whether a path that the compiler gives, with forward slashes, is of one of these files. */
+  public static boolean has(String path) {
+    return ("/" + path).contains("/" + FOLDER + "/");
+  }
 
   private static Map<String, byte[]> read() {
     Map<String, byte[]> files = new TreeMap<>();

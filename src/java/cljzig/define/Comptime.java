@@ -1,5 +1,7 @@
 package cljzig.define;
 
+import cljzig.build.WrittenBody;
+import cljzig.build.ZigFunction;
 import cljzig.call.Arguments;
 import cljzig.call.Arity;
 import cljzig.codegen.Body;
@@ -13,33 +15,77 @@ import cljzig.contract.TypeForm;
 import cljzig.contract.TypeForms;
 import cljzig.layout.Descriptors;
 import cljzig.layout.Layouts;
+import cljzig.program.LiveFunction;
+import cljzig.program.Program;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Sequential;
 import clojure.lang.Symbol;
+import clojure.lang.Util;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A function with {@code ^:comptime} parameters, which has a library for each set of their values.
+ * A function with {@code ^:comptime} parameters, which has an instance for each set of their
+ * values.
  */
-final class Comptime implements Built {
+final class Comptime implements DefinedArity {
   private static final String DECLARED = "clj-zig/comptime-values";
 
-  private final Draft draft;
+  private final WrittenArity written;
   private final Spec spec;
-  private final boolean afresh;
-  private final Map<List<@Nullable Object>, Arity> specialisations = new ConcurrentHashMap<>();
-  private final Map<List<Body.Constant>, Arity> byConstants = new ConcurrentHashMap<>();
+  private final Program program;
+  private final Map<List<@Nullable Object>, Arity> byValues = new ConcurrentHashMap<>();
+  private final Map<List<Body.Constant>, LiveFunction> instances = new ConcurrentHashMap<>();
 
-  Comptime(Draft draft, boolean afresh) {
-    this.draft = draft;
-    this.spec = draft.spec();
-    this.afresh = afresh;
-    declaredBodies();
+  /** The declared instances join the program now, so that they share its state. */
+  Comptime(
+      WrittenArity written,
+      Program program,
+      List<LiveFunction> replaced,
+      Supplier<List<ZigFunction>> expected,
+      Program.Mode mode) {
+    this.written = written;
+    this.spec = written.spec();
+    this.program = program;
+    List<ZigFunction> declared = new ArrayList<>(declared(written));
+    while (true) {
+      try {
+        for (LiveFunction instance : program.define(declared, replaced, expected, mode)) {
+          instances.put(constantsOf(instance.placement().function().body()), instance);
+        }
+        return;
+      } catch (Program.Unbuilt e) {
+        // As for any other values, it is the call that fails.
+        declared.remove(e.function());
+      }
+    }
+  }
+
+  /** The instances for {@code :clj-zig/comptime-values}. */
+  static List<ZigFunction> declared(WrittenArity written) {
+    Object declared = written.options().get(DECLARED);
+    Map<List<Body.Constant>, ZigFunction> functions = new LinkedHashMap<>();
+    for (Object values :
+        Data.items(
+            declared instanceof Sequential || declared == null ? declared : List.of(declared))) {
+      List<@Nullable Object> tuple =
+          values instanceof Sequential ? Data.items(values) : Arrays.asList(values);
+      if (tuple.size() != written.comptime().size()) {
+        throw Options.badOption(
+            DECLARED, values, "vectors of " + written.comptime().size() + " values");
+      }
+      WrittenBody body = bodyFor(written, tuple);
+      functions.put(
+          constantsOf(body.body()),
+          new ZigFunction(written.site(), written::spec, written.signature().required(), body));
+    }
+    return List.copyOf(functions.values());
   }
 
   /** The marked arguments, which must come last and be scalars. */
@@ -70,82 +116,88 @@ final class Comptime implements Built {
   }
 
   @Override
-  public Draft draft() {
-    return draft;
+  public WrittenArity written() {
+    return written;
   }
 
   @Override
   public Arity arity() {
-    return Arity.of(draft.signature().required() + draft.comptime().size(), this::call);
+    return Arity.of(written.signature().required() + written.comptime().size(), this::call);
   }
 
   @Override
   public IPersistentMap info() {
     List<Object> parameters = new ArrayList<>();
-    for (Signature.Argument argument : draft.comptime()) {
+    for (Signature.Argument argument : written.comptime()) {
       parameters.add(Data.map("binding", argument.binding(), "type", argument.type()));
     }
     return Data.map(
         "spec", new Descriptors(Layouts.host()).spec(spec),
-        "body", draft.body().body().source().text(),
+        "body", written.body().body().source().text(),
         "comptime-params", Data.vectorOf(parameters));
   }
 
   @Override
-  public List<Plan> plans() {
-    return declaredBodies().stream().map(body -> Plan.of(draft.site(), spec, body)).toList();
+  public List<LiveFunction> live() {
+    return List.copyOf(instances.values());
+  }
+
+  @Override
+  public List<ZigFunction> toBake() {
+    List<ZigFunction> functions = new ArrayList<>();
+    for (ZigFunction declared : declared(written)) {
+      functions.add(
+          instance(written.body().with(constantsOf(declared.body()))).placement().function());
+    }
+    return functions;
   }
 
   private @Nullable Object call(@Nullable Object[] arguments) {
-    int count = draft.signature().required();
+    int count = written.signature().required();
     List<@Nullable Object> values =
         Arrays.asList(Arrays.copyOfRange(arguments, count, arguments.length));
     // Only scalars are ever keys, and hashing anything else might not end.
-    Arity specialised =
-        values.stream().allMatch(Comptime::isScalar) ? specialisations.get(values) : null;
+    Arity specialised = values.stream().allMatch(Comptime::isScalar) ? byValues.get(values) : null;
     if (specialised == null) {
-      specialised = specialise(bodyFor(values));
-      specialisations.putIfAbsent(values, specialised);
+      specialised = new Arity(count, false, instance(bodyFor(written, values)).handle());
+      byValues.putIfAbsent(values, specialised);
     }
     return specialised.apply(Arrays.copyOf(arguments, count));
   }
 
-  /** Numbers of different classes can be one constant, which then has one library. */
-  private Arity specialise(WrittenBody body) {
-    List<Body.Constant> constants = ((Body.Inline) body.body()).constants();
-    Arity known = byConstants.get(constants);
-    if (known == null) {
-      known =
-          new Arity(draft.signature().required(), false, draft.load(spec, body, afresh).handle());
-      byConstants.putIfAbsent(constants, known);
+  /** Numbers of different classes can be one constant, which then has one instance. */
+  private LiveFunction instance(WrittenBody body) {
+    synchronized (instances) {
+      LiveFunction known = instances.get(constantsOf(body.body()));
+      if (known == null) {
+        known =
+            buildLate(
+                new ZigFunction(written.site(), () -> spec, written.signature().required(), body));
+        instances.put(constantsOf(body.body()), known);
+      }
+      return known;
     }
-    return known;
+  }
+
+  private LiveFunction buildLate(ZigFunction function) {
+    try {
+      return program.define(List.of(function), List.of(), List::of, Program.Mode.LATE).getFirst();
+    } catch (Program.Unbuilt e) {
+      throw Util.sneakyThrow(e.getCause());
+    }
+  }
+
+  private static List<Body.Constant> constantsOf(Body body) {
+    return ((Body.Inline) body).constants();
   }
 
   private static boolean isScalar(@Nullable Object value) {
     return value instanceof Number || value instanceof Boolean;
   }
 
-  private List<WrittenBody> declaredBodies() {
-    Object declared = spec.options().get(DECLARED);
-    List<WrittenBody> bodies = new ArrayList<>();
-    for (Object values :
-        Data.items(
-            declared instanceof Sequential || declared == null ? declared : List.of(declared))) {
-      List<@Nullable Object> tuple =
-          values instanceof Sequential ? Data.items(values) : Arrays.asList(values);
-      if (tuple.size() != draft.comptime().size()) {
-        throw Options.badOption(
-            DECLARED, values, "vectors of " + draft.comptime().size() + " values");
-      }
-      bodies.add(bodyFor(tuple));
-    }
-    return bodies;
-  }
-
-  private WrittenBody bodyFor(List<@Nullable Object> values) {
+  private static WrittenBody bodyFor(WrittenArity written, List<@Nullable Object> values) {
     List<Body.Constant> constants = new ArrayList<>();
-    for (Signature.Argument argument : draft.comptime()) {
+    for (Signature.Argument argument : written.comptime()) {
       Symbol name = (Symbol) argument.binding();
       Object value = values.get(constants.size());
       if (value == null) {
@@ -154,16 +206,17 @@ final class Comptime implements Built {
                 "The comptime argument "
                     + name
                     + " of "
-                    + draft.qualifiedName()
+                    + written.qualifiedName()
                     + " cannot be nil.")
             .with("param", name)
             .build();
       }
       Scalar type = typeOf(argument);
       constants.add(
-          new Body.Constant(name, type, Arguments.bits(type, value, draft.qualifiedName(), name)));
+          new Body.Constant(
+              name, type, Arguments.bits(type, value, written.qualifiedName(), name)));
     }
-    return draft.body().with(constants);
+    return written.body().with(constants);
   }
 
   private static Scalar typeOf(Signature.Argument argument) {

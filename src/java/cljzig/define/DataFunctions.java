@@ -1,5 +1,8 @@
 package cljzig.define;
 
+import cljzig.build.SourceMap;
+import cljzig.build.WrittenBody;
+import cljzig.build.ZigFunction;
 import cljzig.call.Arity;
 import cljzig.call.Binder;
 import cljzig.call.NativeFn;
@@ -16,6 +19,8 @@ import cljzig.layout.Descriptors;
 import cljzig.layout.Layouts;
 import cljzig.namespace.Declarations;
 import cljzig.namespace.VisibleDeclarations;
+import cljzig.program.Placement;
+import cljzig.program.Program;
 import cljzig.source.OptionPaths;
 import cljzig.source.Site;
 import cljzig.source.SourceFiles;
@@ -57,25 +62,22 @@ public final class DataFunctions {
     Spec spec =
         DescriptorScope.readSpec(
             specData, mode(generation).equals("raw") ? options.with("zig/raw", true) : options);
-    Artifact artifact = Pipeline.artifact(Plan.of(site, spec, body(spec, body, generation)), false);
+    ZigFunction function =
+        new ZigFunction(site, () -> spec, argumentCount(spec), body(spec, body, generation));
+    Placement placement = Program.standingAlone(function);
+    IPersistentMap artifact = new Info(placement).artifact();
     IPersistentMap given =
         Data.assoc(
-            (IPersistentMap) specData,
-            "options",
-            Data.get(Data.get(artifact.toData(), "spec"), "options"));
+            (IPersistentMap) specData, "options", Data.get(Data.get(artifact, "spec"), "options"));
     // The map back to the user's lines is not data, but panics are clearer with it.
     return (IPersistentMap)
-        ((IObj) Data.assoc(artifact.toData(), "spec", given))
-            .withMeta(Data.map("lines", artifact.sourceMap()));
+        ((IObj) Data.assoc(artifact, "spec", given))
+            .withMeta(Data.map("lines", placement.library().sourceMap(placement.export())));
   }
 
   public static IFn load(Object artifact) {
     Spec spec = DescriptorScope.readSpec(RT.get(artifact, Data.keyword("spec")), Options.NONE);
-    int count =
-        (int)
-            spec.parameters().stream()
-                .filter(p -> p.source() instanceof Spec.Source.Argument)
-                .count();
+    int count = argumentCount(spec);
     Object library = Data.get(artifact, "library");
     SourceMap lines = Data.get(RT.meta(artifact), "lines") instanceof SourceMap map ? map : null;
     Arity arity =
@@ -84,6 +86,11 @@ public final class DataFunctions {
             false,
             Binder.bind(spec, count, library == null ? null : library.toString(), lines));
     return NativeFn.of(new NativeFn.Identity(spec.qualifiedName(), false, false), List.of(arity));
+  }
+
+  private static int argumentCount(Spec spec) {
+    return (int)
+        spec.parameters().stream().filter(p -> p.source() instanceof Spec.Source.Argument).count();
   }
 
   private static WrittenBody body(Spec spec, @Nullable Object body, @Nullable Object generation) {

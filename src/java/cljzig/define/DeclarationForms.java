@@ -1,5 +1,7 @@
 package cljzig.define;
 
+import cljzig.bake.BakedResources;
+import cljzig.build.WrittenBody;
 import cljzig.codegen.Fragment;
 import cljzig.codegen.Source;
 import cljzig.contract.Data;
@@ -132,7 +134,8 @@ public final class DeclarationForms {
               ? Source.of(String.valueOf(value), new LiteralOrigin(site, "defz " + name))
               : WrittenBody.read(path, site.candidates(path), new SourceFiles());
     } catch (ExceptionInfo e) {
-      Declarations.of(site.namespace()).declareText(name, List.of(), WrittenBody.excusedByBaking(e, site));
+      Declarations.of(site.namespace())
+          .declareText(name, List.of(), BakedResources.excuse(e, site.namespace()));
       return null;
     }
     Declarations.of(site.namespace()).declareText(name, Fragment.declarations(source), null);

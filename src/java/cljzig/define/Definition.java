@@ -1,25 +1,26 @@
 package cljzig.define;
 
+import cljzig.build.ZigFunction;
 import cljzig.call.Arity;
 import cljzig.call.NativeFn;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
-import cljzig.contract.Options;
-import cljzig.namespace.Declarations;
-import cljzig.source.OptionPaths;
+import cljzig.contract.Signature;
+import cljzig.program.LiveFunction;
+import cljzig.program.Program;
 import cljzig.source.Site;
-import clojure.lang.ExceptionInfo;
-import clojure.lang.IObj;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Namespace;
 import clojure.lang.RT;
 import clojure.lang.Symbol;
 import clojure.lang.Var;
+import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.WeakHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,53 +35,55 @@ public final class Definition {
   private static final Map<Var, Definition> LATEST =
       Collections.synchronizedMap(new WeakHashMap<>());
 
-  private final List<Built> arities;
+  private final List<DefinedArity> arities;
   private final IPersistentMap metadata;
 
-  private Definition(List<Built> arities, IPersistentMap metadata) {
+  /** The failure of the arities that kept their predecessors. */
+  private final @Nullable IPersistentMap failure;
+
+  Definition(
+      List<DefinedArity> arities, IPersistentMap metadata, @Nullable IPersistentMap failure) {
     this.arities = arities;
     this.metadata = metadata;
+    this.failure = failure;
   }
 
   /** Builds what {@link DefnzForm} expands to. */
   public static Definition build(IPersistentMap expansion) {
-    List<Draft> drafts = drafts(expansion);
-    Var target = Var.intern(drafts.getFirst().site().namespace(), drafts.getFirst().name());
-    return new Definition(
-        buildAll(drafts, target, false), Data.merge(Data.map(), Data.get(expansion, "meta")));
+    List<WrittenArity> written = WrittenArity.allOf(expansion);
+    Site site = written.getFirst().site();
+    Var target = Var.intern(site.namespace(), written.getFirst().name());
+    return build(expansion, written, target, () -> LookAhead.after(site, !target.hasRoot()));
   }
 
-  static List<Draft> drafts(@Nullable Object expansion) {
-    Site site = Site.fromData(Data.get(expansion, "site"));
-    Symbol name = (Symbol) RT.get(expansion, Data.keyword("name"));
-    Options attributes = OptionPaths.absolute(Options.of(Data.get(expansion, "options")), site);
-    List<Object> arities = Data.items(Data.get(expansion, "arities"));
-    List<Draft> drafts = new ArrayList<>();
-    for (Object arity : arities) {
-      Site own = Site.fromData(Data.get(arity, "site"));
-      drafts.add(Draft.of(own, name, arity, attributes, arities.size() == 1));
-    }
-    return drafts;
+  /** {@code expected} gives the functions that are likely to be defined next. */
+  static Definition build(
+      IPersistentMap expansion,
+      List<WrittenArity> written,
+      Var target,
+      Supplier<List<ZigFunction>> expected) {
+    return new Definition(
+        new Attempt(target, expected, Program.Mode.USUAL).define(written),
+        Data.merge(Data.map(), Data.get(expansion, "meta")),
+        null);
   }
 
   public static Var recompile(@Nullable Object given) {
-    Definition current = given instanceof Var candidate ? of(candidate) : null;
+    Definition current = given instanceof Var candidate ? shownBy(candidate) : null;
     if (current == null || !(given instanceof Var target)) {
       String what = given instanceof Var ? given.toString() : Data.describe(given);
       throw Failure.of("not-recompilable", "recompile! takes the Var of a defnz, not " + what + ".")
           .with("var", given)
           .build();
     }
-    List<Draft> drafts = current.arities.stream().map(Built::draft).toList();
-    return new Definition(buildAll(drafts, target, true), Data.map()).install(target);
+    List<WrittenArity> written = current.arities.stream().map(DefinedArity::written).toList();
+    return new Definition(
+            new Attempt(target, List::of, Program.Mode.AFRESH).define(written), Data.map(), null)
+        .install(target);
   }
 
-  /** The definition that a Var has now. It rides on the info map, and so dies with the Var. */
   static @Nullable Definition of(Var target) {
-    return Data.get(RT.meta(Data.get(target.meta(), INFO)), "definition")
-            instanceof Definition found
-        ? found
-        : null;
+    return LATEST.get(target);
   }
 
   /** Those of a namespace's own Vars, private ones too. */
@@ -89,7 +92,7 @@ public final class Definition {
     List<Definition> found = new ArrayList<>();
     for (Object mapping : Data.items(namespace == null ? null : RT.vals(namespace.getMappings()))) {
       Definition definition =
-          mapping instanceof Var own && own.ns.equals(namespace) ? LATEST.get(own) : null;
+          mapping instanceof Var own && own.ns.equals(namespace) ? of(own) : null;
       if (definition != null) {
         found.add(definition);
       }
@@ -97,15 +100,19 @@ public final class Definition {
     return found;
   }
 
-  List<Built> arities() {
+  static void noteFailure(Var target, IPersistentMap failure) {
+    target.resetMeta(Data.assoc(target.meta(), FAILED, failure));
+  }
+
+  List<DefinedArity> arities() {
     return arities;
   }
 
   /** Binds the Var to the function. */
   public Var install(Var target) {
-    bind(target, null);
-    Draft first = arities.getFirst().draft();
-    if (Declarations.of(first.site().namespace()).options().with(first.options()).isSet("clj-zig/spec")) {
+    bind(target);
+    WrittenArity first = arities.getFirst().written();
+    if (first.allOptions().isSet("clj-zig/spec")) {
       Var resolve = RT.var("clojure.core", "requiring-resolve");
       ((Var) resolve.invoke(Symbol.intern("clj-zig.impl.spec", "register!")))
           .invoke(target, specs());
@@ -113,98 +120,71 @@ public final class Definition {
     return target;
   }
 
-  /** For each arity, its arglist and its info. */
-  private Object specs() {
-    return Data.vectorOf(
-        arities.stream()
-            .map(built -> Data.vector(built.draft().signature().arglist(), built.info()))
-            .toList());
-  }
-
-  private void bind(Var target, @Nullable IPersistentMap failure) {
+  void bind(Var target) {
     List<Arity> calls = new ArrayList<>();
-    IPersistentMap byCount = Data.map();
-    for (Built built : arities) {
-      calls.add(built.arity());
-      byCount = arities.size() == 1 ? byCount : byCount.assoc(keyOf(calls.getLast()), built.info());
+    WeakReference<Var> owner = new WeakReference<>(target);
+    for (DefinedArity arity : arities) {
+      calls.add(arity.arity());
+      for (LiveFunction function : arity.live()) {
+        function.onMove(() -> showMove(owner.get()));
+      }
     }
-    Built first = arities.getFirst();
-    IPersistentMap info = first.info();
-    if (arities.size() > 1) {
-      info = Data.assoc(info, "lifecycle", Data.map("arities", byCount, "failed-attempt", failure));
-    }
-    boolean plain = arities.size() == 1 && first instanceof Built.Ordinary;
+    DefinedArity first = arities.getFirst();
+    boolean plain = arities.size() == 1 && first instanceof DefinedArity.Ordinary;
     target.bindRoot(
-        NativeFn.of(new NativeFn.Identity(first.draft().qualifiedName(), true, plain), calls));
+        NativeFn.of(new NativeFn.Identity(first.written().qualifiedName(), true, plain), calls));
     IPersistentMap meta = Data.merge(target.meta(), metadata).without(Data.keyword(FAILED));
-    target.resetMeta(Data.assoc(meta, INFO, ((IObj) info).withMeta(Data.map("definition", this))));
+    target.resetMeta(Data.assoc(meta, INFO, info()));
     LATEST.put(target, this);
     if (Data.isSet(meta, "dynamic")) {
       target.setDynamic();
     }
   }
 
-  private static Object keyOf(Arity arity) {
-    return arity.variadic() ? Data.keyword("variadic") : (Object) (long) arity.required();
+  /** The definition that a Var's metadata tells of, which is another Var's if it was copied. */
+  private static @Nullable Definition shownBy(Var target) {
+    Object spec = Data.get(Data.get(target.meta(), INFO), "spec");
+    if (spec == null || of(target) != null) {
+      return spec == null ? null : of(target);
+    }
+    Namespace home = Data.get(spec, "ns") instanceof Symbol name ? Namespace.find(name) : null;
+    return home != null && home.getMapping((Symbol) Data.get(spec, "name")) instanceof Var original
+        ? of(original)
+        : null;
   }
 
-  /** If some arities fail and each has a predecessor, the others are updated all the same. */
-  private static List<Built> buildAll(List<Draft> drafts, Var target, boolean afresh) {
-    List<Built> built = new ArrayList<>();
-    List<Built> kept = new ArrayList<>();
-    ExceptionInfo failure = null;
-    boolean whole = true;
-    for (Draft draft : drafts) {
-      try {
-        built.add(Built.of(draft, afresh));
-      } catch (RuntimeException | LinkageError | StackOverflowError e) {
-        failure = failure == null ? attempt(e, draft) : failure;
-        Built predecessor = predecessor(target, draft);
-        whole &= predecessor != null;
-        if (predecessor != null) {
-          kept.add(predecessor);
+  private static void showMove(@Nullable Var target) {
+    Definition current = target == null ? null : of(target);
+    if (target != null && current != null) {
+      synchronized (target) {
+        if (Data.isSet(target.meta(), INFO)) {
+          target.resetMeta(Data.assoc(target.meta(), INFO, current.info()));
         }
       }
     }
-    if (failure == null) {
-      return built;
-    }
-    LookAhead.cancel();
-    if (whole && !built.isEmpty()) {
-      built.addAll(kept);
-      new Definition(built, Data.map()).bind(target, failure.getData());
-    }
-    target.resetMeta(Data.assoc(target.meta(), FAILED, failure.getData()));
-    throw failure;
   }
 
-  private static @Nullable Built predecessor(Var target, Draft draft) {
-    Definition current = of(target);
-    for (Built built : current == null ? List.<Built>of() : current.arities) {
-      Arity arity = built.arity();
-      if (arity.required() == draft.signature().required()
-          && arity.variadic() == draft.signature().isVariadic()) {
-        return built;
-      }
+  private IPersistentMap info() {
+    IPersistentMap first = arities.getFirst().info();
+    if (arities.size() == 1) {
+      return first;
     }
-    return null;
+    IPersistentMap byCount = Data.map();
+    for (DefinedArity arity : arities) {
+      Signature signature = arity.written().signature();
+      Object key =
+          signature.isVariadic() ? Data.keyword("variadic") : (Object) (long) signature.required();
+      byCount = byCount.assoc(key, arity.info());
+    }
+    IPersistentMap lifecycle = Data.map("arities", byCount, "failed-attempt", failure);
+    return new LazyMap(() -> Data.assoc(first, "lifecycle", lifecycle));
   }
 
-  private static ExceptionInfo attempt(Throwable thrown, Draft draft) {
-    ExceptionInfo failure =
-        thrown instanceof ExceptionInfo coded
-            ? coded
-            : Failure.of(
-                    "shell-failure", "Could not build " + draft.qualifiedName() + ": " + thrown)
-                .with("cause", thrown)
-                .build();
-    String text =
-        Data.get(failure.getData(), "message") == null
-            ? String.valueOf(failure.getMessage())
-            : Explanation.of(failure.getData());
-    return Failure.restating(failure, text)
-        .with("body", draft.body().body().source().text())
-        .causedBy(thrown)
-        .build();
+  /** For each arity, its arglist and its info. */
+  private Object specs() {
+    return Data.vectorOf(
+        arities.stream()
+            .map(arity -> Data.vector(arity.written().signature().arglist(), arity.info()))
+            .toList());
   }
 }

@@ -1,5 +1,6 @@
 package cljzig.define;
 
+import cljzig.build.WrittenBody;
 import cljzig.codegen.Inference;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;

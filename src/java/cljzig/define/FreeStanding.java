@@ -1,5 +1,6 @@
 package cljzig.define;
 
+import cljzig.build.Explanation;
 import cljzig.cache.AtomicFiles;
 import cljzig.cache.Cache;
 import cljzig.compiler.Recipe;

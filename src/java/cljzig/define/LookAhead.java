@@ -1,14 +1,13 @@
 package cljzig.define;
 
+import cljzig.build.ZigFunction;
 import cljzig.contract.Data;
-import cljzig.namespace.NamespaceTypes;
+import cljzig.namespace.Declarations;
 import cljzig.source.Site;
-import clojure.lang.IPersistentMap;
-import clojure.lang.IPersistentVector;
+import clojure.lang.Compiler;
 import clojure.lang.ISeq;
 import clojure.lang.LineNumberingPushbackReader;
 import clojure.lang.LispReader;
-import clojure.lang.Namespace;
 import clojure.lang.RT;
 import clojure.lang.Symbol;
 import clojure.lang.Var;
@@ -16,120 +15,124 @@ import java.io.StringReader;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Shortens the cold load of a file. While one function is compiled, the {@code defnz} forms after
- * it are read, never evaluated, and built into the cache on the other cores.
+ * Reads the rest of the file that is being loaded, and never evaluates it, so that its functions
+ * can be built as one library with the first.
  *
- * <p>It is only a guess, and a safe one: each form is still evaluated in its turn, and finds a
- * library only under the key of what it then is. So errors are thrown where they would be anyway.
+ * <p>It is only a guess, and a safe one: each form is still evaluated in its turn, and takes what
+ * was built ahead only if that is what it then is. So errors are thrown where they would be anyway.
  */
 final class LookAhead {
-  private static final int CORES = Runtime.getRuntime().availableProcessors();
   private static final Object END = new Object();
+  private static final Map<String, String> TYPE_KINDS =
+      Map.of(
+          "deftypez", "struct", "defrecordz", "record", "defenumz", "enum", "defunionz", "union");
 
-  private static @Nullable ExecutorService builders;
+  private final Site start;
+  private final Constants constants;
+  private final List<ZigFunction> found = new ArrayList<>();
 
-  private LookAhead() {}
-
-  /** Starts on the forms that follow the one at {@code site}, unless it is at work already. */
-  static synchronized void after(Site site) {
-    if (CORES == 1
-        || !site.hasFile()
-        || site.line() == 0
-        || (builders != null && !builders.isTerminated())) {
-      return;
-    }
-    ExecutorService pool =
-        Executors.newFixedThreadPool(
-            CORES, Thread.ofPlatform().name("clj-zig-look-ahead").daemon().factory());
-    for (ISeq form : followingDefinitions(site)) {
-      pool.execute(() -> build(site, form));
-    }
-    pool.shutdown();
-    builders = pool;
+  private LookAhead(Site start) {
+    this.start = start;
+    constants = new Constants(start.namespace());
   }
 
-  /** For when a load has failed. It kills the compilers. */
-  static synchronized void cancel() {
-    if (builders != null) {
-      builders.shutdownNow();
+  /**
+   * The functions that follow the form at {@code site}.
+   *
+   * @param isNew whether that form defines a new name. An editor may send a file form by form, and
+   *     only then is it worth supposing that more will come
+   */
+  static List<ZigFunction> after(Site site, boolean isNew) {
+    if (!site.hasFile() || site.line() == 0 || !(isNew || isLoading())) {
+      return List.of();
     }
+    return Declarations.rehearse(site.namespace(), new LookAhead(site)::read);
   }
 
-  private static void build(Site site, ISeq form) {
-    try {
-      for (Draft draft : Definition.drafts(constant(DefnzForm.expand(site, form)))) {
-        if (draft.comptime().isEmpty()) {
-          Pipeline.anticipate(Plan.of(site, draft.spec(), draft.body()));
-        }
-      }
-    } catch (RuntimeException _) {
-      // A wrong guess, or an error that the form will raise itself.
-    }
+  private static boolean isLoading() {
+    return StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames.anyMatch(
+                    frame ->
+                        frame.getClassName().equals(Compiler.class.getName())
+                            && Set.of("load", "compile").contains(frame.getMethodName())));
   }
 
-  /** Those up to the next form that declares something, which they might depend on. */
-  private static List<ISeq> followingDefinitions(Site site) {
-    List<ISeq> found = new ArrayList<>();
+  private List<ZigFunction> read() {
     Var.pushThreadBindings(
         RT.map(RT.READEVAL, false, RT.var("clojure.core", "*suppress-read*"), true));
     try (LineNumberingPushbackReader reader =
-        new LineNumberingPushbackReader(new StringReader(site.textFromForm()))) {
-      boolean inDefnz = "defnz".equals(macroOf(read(reader), site));
-      for (Object form = read(reader); inDefnz && !END.equals(form); form = read(reader)) {
-        String macro = macroOf(form, site);
-        if (macro != null && !macro.equals("defnz")) {
-          break;
-        }
-        if (macro != null) {
-          found.add((ISeq) form);
-        }
-      }
+        new LineNumberingPushbackReader(new StringReader(start.fileText()))) {
+      Object options = Data.map("eof", END, "read-cond", Data.keyword("allow"));
+      Object form;
+      do {
+        form = LispReader.read(reader, options);
+      } while (!END.equals(form) && follow(form));
     } catch (Exception _) {
-      // What cannot be read yet, the load will read later or report.
+      // What cannot be read or declared yet, the load will read later or report.
     } finally {
       Var.popThreadBindings();
     }
     return found;
   }
 
-  private static Object read(LineNumberingPushbackReader reader) {
-    return LispReader.read(reader, Data.map("eof", END, "read-cond", Data.keyword("allow")));
-  }
-
-  /** The name of the macro of {@code clj-zig.core} that a form calls, if it calls one. */
-  private static @Nullable String macroOf(@Nullable Object form, Site site) {
+  /** Returns false at a form after which nothing can be foreseen. */
+  private boolean follow(@Nullable Object form) {
     if (!(form instanceof ISeq call && call.first() instanceof Symbol head)) {
-      return null;
+      return true;
     }
-    Namespace home = Namespace.find(NamespaceTypes.SCOPE.homeOf(site.namespace(), head));
-    return home != null
-            && home.getMapping(Symbol.intern(null, head.getName())) instanceof Var macro
-            && macro.ns.name.getName().equals("clj-zig.core")
-        ? macro.sym.getName()
-        : null;
+    if (head.equals(Symbol.intern("do"))) {
+      return Data.items(call.next()).stream().allMatch(this::follow);
+    }
+    Site site = start.at(form);
+    if (site.line() < start.line()
+        || (site.line() == start.line() && site.column() <= start.column())) {
+      return true;
+    }
+    Var macro = constants.resolve(head);
+    if (macro != null && macro.ns.name.getName().equals("clj-zig.core")) {
+      return rehearse(macro.sym.getName(), site, (ISeq) constants.withAliasesReplaced(call));
+    }
+    if (head.equals(Symbol.intern("def"))) {
+      constants.define(call);
+    }
+    return !Set.of("ns", "in-ns").contains(head.getName());
   }
 
-  /** The value of a form that is made of literals and quotations alone. */
-  private static @Nullable Object constant(@Nullable Object form) {
-    if (form instanceof ISeq quotation && Symbol.intern("quote").equals(quotation.first())) {
-      return RT.second(quotation);
-    }
-    if (form instanceof ISeq || form instanceof Symbol) {
-      throw new UnsupportedOperationException("It would have to be evaluated");
-    }
-    if (form instanceof IPersistentMap map) {
-      for (Map.Entry<?, ?> entry : Data.entries(form)) {
-        map = map.assoc(entry.getKey(), constant(entry.getValue()));
+  private boolean rehearse(String macro, Site site, ISeq form) {
+    switch (macro) {
+      case "defnz" -> addFunctions(site, form);
+      case "defz" ->
+          DeclarationForms.declareText(
+              site.toData(), (Symbol) RT.second(form), constants.valueOf(RT.third(form)));
+      case "declarez" -> DeclarationForms.announce(site.toData(), form.next());
+      case "zig-deps" ->
+          DeclarationForms.declareOptions(site.toData(), constants.valueOf(RT.second(form)));
+      default -> {
+        String kind = TYPE_KINDS.get(macro);
+        if (kind == null) {
+          return false;
+        }
+        DeclarationForms.declareType(DeclarationForms.expandType(form, kind));
       }
-      return map;
     }
-    return form instanceof IPersistentVector
-        ? Data.vectorOf(Data.items(form).stream().map(LookAhead::constant).toList())
-        : form;
+    return true;
+  }
+
+  private void addFunctions(Site site, ISeq form) {
+    try {
+      for (WrittenArity arity :
+          WrittenArity.allOf(constants.valueOf(DefnzForm.expand(site, form)))) {
+        found.addAll(
+            arity.comptime().isEmpty() ? List.of(arity.function()) : Comptime.declared(arity));
+      }
+    } catch (RuntimeException _) {
+      // A wrong guess, or an error that the form will raise itself.
+    }
   }
 }

@@ -1,16 +1,19 @@
 package cljzig.define;
 
+import cljzig.bake.Identity;
+import cljzig.build.WrittenBody;
+import cljzig.build.ZigFunction;
 import cljzig.call.Binder;
 import cljzig.contract.Data;
 import cljzig.contract.Options;
 import cljzig.contract.Signature;
 import cljzig.contract.Spec;
 import cljzig.contract.Specs;
-import cljzig.layout.Descriptors;
-import cljzig.layout.Layouts;
+import cljzig.external.Externals;
 import cljzig.namespace.NamespaceTypes;
 import cljzig.source.Site;
 import clojure.lang.Symbol;
+import java.util.List;
 import java.util.Set;
 
 /**
@@ -46,11 +49,9 @@ public final class WarmUp implements Runnable {
         Signature.parse(Data.vector(Symbol.intern("x"), integer, Data.keyword("ret"), integer));
     Spec spec = Specs.build(name, name, signature, NamespaceTypes.SCOPE, Options.NONE, Set.of());
     Site site = new Site(name, "", 0, 0);
-    Plan.of(site, spec, WrittenBody.inline(site, name, "return x;"))
-        .local(false)
-        .getFirst()
-        .recipe()
-        .key();
-    new Descriptors(Layouts.host()).spec(spec);
+    new Identity(
+            new ZigFunction(site, () -> spec, 1, WrittenBody.inline(site, name, "return x;")),
+            new Externals(Options.NONE, List.of()))
+        .inputs();
   }
 }

@@ -1,4 +1,7 @@
-/** What the macros and functions call: a namespace's declarations, and the pipeline. Internal. */
+/**
+ * What the macros and the public functions call. Released macro expansions name these classes.
+ * Internal.
+ */
 @NullMarked
 package cljzig.define;
 

@@ -16,16 +16,24 @@ import org.jspecify.annotations.Nullable;
  * A handle as its address.
  *
  * @param layout the hash of the Zig type's layout; zero matches any
+ * @param errors null if the type can carry no error
  * @param destroy the function that closes one, or zero if results are bare
  * @param foreign whether someone else allocates it, and has named the function that frees it
  */
-public record HandleCodec(Keyword tag, long layout, Callee callee, long destroy, boolean foreign)
+public record HandleCodec(
+    Keyword tag,
+    long layout,
+    @Nullable ErrorView errors,
+    Callee callee,
+    long destroy,
+    boolean foreign)
     implements WordCodec, Writer {
   public static HandleCodec of(Type.Handle type, boolean owned, Callee callee) {
     int index = Passing.indexOf(Passing.handles(callee.spec()), type);
     return new HandleCodec(
         Keyword.intern(type.tag()),
         Memory.word(callee.export("__layout_" + index)),
+        ErrorView.of(callee, index),
         callee,
         owned ? callee.export("__close_" + index) : 0,
         type.closer() != null);
@@ -40,6 +48,11 @@ public record HandleCodec(Keyword tag, long layout, Callee callee, long destroy,
     }
     if (handle.layout != layout && handle.layout != 0 && layout != 0) {
       throw stale();
+    }
+    if (!(errors == null ? handle.numbers == null : errors.admits(handle))
+        && handle.layout != 0
+        && layout != 0) {
+      throw otherErrors();
     }
     if (handle instanceof OwnedHandle owned) {
       owned.enter();
@@ -72,7 +85,7 @@ public record HandleCodec(Keyword tag, long layout, Callee callee, long destroy,
     }
     // A second, bare handle would not notice the owner's close.
     OwnedHandle owner = OwnedHandle.ownerOf(this, address);
-    return owner != null ? owner : new NativeHandle(tag, layout, address);
+    return owner != null ? owner : new NativeHandle(this, address);
   }
 
   private Misfit mismatch(@Nullable Object value) {
@@ -81,6 +94,17 @@ public record HandleCodec(Keyword tag, long layout, Callee callee, long destroy,
             "handle-type-mismatch", "must be a [:handle " + tag.sym + "], but is " + actual)
         .with("expected", tag.sym)
         .with("actual", Misfit.brief(value));
+  }
+
+  private Misfit otherErrors() {
+    return new Misfit(
+            "stale-handle",
+            "is a "
+                + tag.sym
+                + " that can carry Zig errors, from a library that numbers them in another way than"
+                + " this function's, as when the two were baked apart. Bake both in one JVM, after"
+                + " loading both")
+        .with("type", tag.sym);
   }
 
   private Misfit stale() {

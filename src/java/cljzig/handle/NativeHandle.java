@@ -3,6 +3,7 @@ package cljzig.handle;
 import cljzig.contract.Opaque;
 import clojure.lang.Keyword;
 import clojure.lang.Symbol;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A pointer to a Zig value that Clojure holds. Nothing frees a bare one but the user's own code.
@@ -12,10 +13,25 @@ public sealed class NativeHandle implements Opaque permits OwnedHandle {
   final long layout;
   final long address;
 
-  NativeHandle(Keyword tag, long layout, long address) {
-    this.tag = tag;
-    this.layout = layout;
+  /** Its maker's numbering of errors, if it can carry any. */
+  final @Nullable Object numbers;
+
+  /** How many errors the best informed function that has had it knows. */
+  volatile int errorsMet;
+
+  NativeHandle(HandleCodec maker, long address) {
+    this.tag = maker.tag();
+    this.layout = maker.layout();
     this.address = address;
+    ErrorView errors = maker.errors();
+    numbers = errors == null ? null : errors.numbers();
+    if (errors != null) {
+      errorsMet = errors.known();
+    }
+  }
+
+  final synchronized void meet(int errors) {
+    errorsMet = Math.max(errorsMet, errors);
   }
 
   /** The Zig type's name. */

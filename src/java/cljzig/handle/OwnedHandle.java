@@ -28,7 +28,7 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
   private volatile int state;
 
   private OwnedHandle(HandleCodec maker, long address, boolean onHeap) {
-    super(maker.tag(), maker.layout(), address);
+    super(maker, address);
     this.maker = maker;
     this.onHeap = onHeap;
   }

@@ -4,20 +4,26 @@ import cljzig.codec.Misfit;
 import cljzig.memory.Abi;
 import cljzig.memory.C;
 import cljzig.memory.Memory;
+import clojure.lang.Symbol;
 import java.lang.foreign.Arena;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
 /** What is known of Zig's allocations. The tracker's table is in the first tracked library. */
 public final class Allocations {
   public record Block(long bytes, long owner, long serial) {
     public String ownerName() {
-      return String.valueOf(NativeLibrary.functionAt(owner));
+      return String.valueOf(OWNERS.get(owner));
     }
   }
 
   /** No {@code malloc} returns an address that is less aligned. */
   private static final int MALLOC_ALIGNMENT = 8;
+
+  /** By the address of a function's account, or of its library's record. */
+  private static final Map<Long, Symbol> OWNERS = new ConcurrentHashMap<>();
 
   private static volatile long service;
 
@@ -37,6 +43,10 @@ public final class Allocations {
         "foreign-allocation",
         "has a buffer that std.heap.c_allocator did not hand out, so it was not freed. An owned"
             + " buffer must be a whole c_allocator allocation; mark any other as :borrowed");
+  }
+
+  static void noteOwner(long address, Symbol function) {
+    OWNERS.put(address, function);
   }
 
   /** Takes {@code offered} as the process's tracker if it has none, and returns the one it has. */

@@ -27,6 +27,10 @@ public record Callee(
   public static Callee load(Spec spec, @Nullable String path, @Nullable Lines lines) {
     NativeLibrary library = NativeLibrary.load(path, spec.qualifiedName());
     String raw = spec.symbol() + "__raw";
+    String account = (library.has(raw) ? raw : spec.symbol()) + "__account";
+    if (library.isTracked() && library.has(account)) {
+      Allocations.noteOwner(library.address(account), spec.qualifiedName());
+    }
     if (!library.has(raw)) {
       return new Callee(spec, spec.qualifiedName(), library, spec.symbol(), lines);
     }

@@ -15,6 +15,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,34 +31,30 @@ public final class NativeLibrary {
   private static long threadKey;
 
   private final String path;
-  private final Symbol function;
   private final SymbolLookup symbols;
   private final long record;
+  private final Set<String> namers = ConcurrentHashMap.newKeySet();
+  private volatile @Nullable ErrorNumbers errorNumbers;
+  private volatile int errorCount;
   private SoftReference<Optional<DebugInfo>> debugInfo = new SoftReference<>(null);
 
-  private NativeLibrary(String path, Symbol function, SymbolLookup symbols, long record) {
+  private NativeLibrary(String path, SymbolLookup symbols, long record) {
     this.path = path;
-    this.function = function;
     this.symbols = symbols;
     this.record = record;
   }
 
-  static synchronized NativeLibrary load(@Nullable String path, Symbol function) {
+  public static synchronized NativeLibrary load(@Nullable String path, Symbol function) {
     SymbolLookup symbols = Libraries.open(path);
     long record = Libraries.find(symbols, Abi.Library.SYMBOL).address();
     NativeLibrary library = LOADED.get(record);
     if (library == null) {
-      library = new NativeLibrary(String.valueOf(path), function, symbols, record);
+      library = new NativeLibrary(String.valueOf(path), symbols, record);
       library.join();
       LOADED.put(record, library);
+      Allocations.noteOwner(record, function);
     }
     return library;
-  }
-
-  /** The function of the library whose record is at that address. */
-  static synchronized @Nullable Symbol functionAt(long record) {
-    NativeLibrary library = LOADED.get(record);
-    return library == null ? null : library.function;
   }
 
   private static synchronized void shareThreadKey(long function) {
@@ -73,6 +71,31 @@ public final class NativeLibrary {
 
   public boolean isTracked() {
     return Memory.word(record + Abi.Library.TRACKER) != 0;
+  }
+
+  /** Has it go by {@code numbers}, which agree with its own {@code errors}. */
+  public void numberErrors(ErrorNumbers numbers, List<String> errors) {
+    Memory.setWord(address(Abi.Library.ERROR_NAMES), numbers.extend(errors));
+    errorCount = errors.size();
+    errorNumbers = numbers;
+  }
+
+  /** Null until {@link #numberErrors}. */
+  public @Nullable ErrorNumbers errorNumbers() {
+    return errorNumbers;
+  }
+
+  public int errorCount() {
+    return errorCount;
+  }
+
+  /** Of the function with that symbol, which then cannot name an error of a later library. */
+  public void noteThatItNamesErrors(String symbol) {
+    namers.add(symbol);
+  }
+
+  public boolean namesErrors(String symbol) {
+    return namers.contains(symbol);
   }
 
   void releaseFault(long fault) {

@@ -10,6 +10,7 @@ public final class Abi {
   /** {@code library.zig}. */
   public static final class Library {
     public static final String SYMBOL = "clj_zig_library";
+    public static final String ERROR_NAMES = "clj_zig_error_names";
     public static final int RELEASE_FAULT = 0;
     public static final int TRACKER = 8;
 

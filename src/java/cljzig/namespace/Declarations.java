@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +24,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Declarations {
   private static final Map<Namespace, Declarations> ALL = new WeakHashMap<>();
+
+  private static final ThreadLocal<@Nullable Rehearsal> REHEARSAL = new ThreadLocal<>();
+
+  private record Rehearsal(Symbol namespace, Declarations copy) {}
 
   /** What one form declared. {@code missing} says why a {@code defz} has no text. */
   private record Form(
@@ -49,6 +54,10 @@ public final class Declarations {
 
   /** A namespace that does not exist has none, and keeps none. */
   public static Declarations of(Symbol name) {
+    Rehearsal rehearsal = REHEARSAL.get();
+    if (rehearsal != null && rehearsal.namespace().equals(name)) {
+      return rehearsal.copy();
+    }
     Namespace namespace = Namespace.find(name);
     synchronized (ALL) {
       Declarations declarations = ALL.get(namespace);
@@ -60,6 +69,26 @@ public final class Declarations {
       }
       return declarations;
     }
+  }
+
+  /** Runs {@code work} on a copy of the namespace's declarations, which no other thread sees. */
+  public static <T> T rehearse(Symbol namespace, Supplier<T> work) {
+    Rehearsal outer = REHEARSAL.get();
+    REHEARSAL.set(new Rehearsal(namespace, of(namespace).copy()));
+    try {
+      return work.get();
+    } finally {
+      REHEARSAL.set(outer);
+    }
+  }
+
+  private synchronized Declarations copy() {
+    Declarations copy = new Declarations();
+    copy.forms.putAll(forms);
+    copy.expanded.putAll(expanded);
+    copy.announced.addAll(announced);
+    copy.options = options;
+    return copy;
   }
 
   public void declareText(Symbol name, List<Fragment> texts, @Nullable ExceptionInfo missing) {

@@ -6,6 +6,7 @@ import cljzig.codegen.Scope;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.Names;
+import cljzig.contract.Releaser;
 import cljzig.contract.Resolver;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
@@ -47,6 +48,9 @@ public final class VisibleDeclarations implements Scope {
             stream.functions().next(),
             stream.functions().deinit());
       }
+    }
+    for (Releaser releaser : Types.releasers(spec.types())) {
+      take(releaser.home(), releaser.path());
     }
     resolver = new Resolver(spec.namespace(), NamespaceTypes.SCOPE);
   }

@@ -71,12 +71,12 @@ public record Site(Symbol namespace, String file, int line, int column) {
     return Math.min(start + Math.max(column - 1, 0), text.length());
   }
 
-  /** The defining file, from the form to its end. */
-  public String textFromForm() {
+  /** The text of the defining file, or none if it cannot be read. */
+  public String fileText() {
     for (Location definer : definingFiles()) {
       String text = definer.readText();
       if (text != null) {
-        return text.substring(offsetIn(text));
+        return text;
       }
     }
     return "";

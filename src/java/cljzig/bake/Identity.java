@@ -1,6 +1,6 @@
-package cljzig.define;
+package cljzig.bake;
 
-import cljzig.bake.BakedIndex;
+import cljzig.build.ZigFunction;
 import cljzig.cache.Digest;
 import cljzig.codegen.Body;
 import cljzig.codegen.Fragment;
@@ -8,6 +8,7 @@ import cljzig.contract.ModuleRef;
 import cljzig.contract.Options;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
+import cljzig.external.Externals;
 import cljzig.source.Origin;
 import clojure.lang.Symbol;
 import java.util.List;
@@ -22,18 +23,18 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A consumer checks each recorded input that it has, and takes on trust a file that it lacks.
  */
-record Identity(Plan plan) {
+public record Identity(ZigFunction function, Externals externals) {
   private static final List<String> FLAGS =
       List.of("zig/single-threaded", "zig/pic", "zig/stack-check", "zig/track-allocations");
 
   /** A digest of what the function's own form says, less paths, which differ between machines. */
   String contract() {
-    Spec spec = plan.spec();
+    Spec spec = function.spec();
     Digest digest = new Digest().add(spec.symbol()).add(spec.resultForm().text());
     for (Spec.Parameter parameter : spec.parameters()) {
       digest.add(written(parameter.binding())).add(parameter.form().text());
     }
-    switch (plan.body()) {
+    switch (function.body()) {
       case Body.Raw _ -> digest.add("raw");
       case Body.File file -> digest.add("file " + file.entry());
       case Body.Inline inline -> {
@@ -55,25 +56,26 @@ record Identity(Plan plan) {
     for (ModuleRef module : options.modules()) {
       digest.add("module " + module.name());
     }
+    Externals.contract(options).forEach(digest::add);
     return digest.key();
   }
 
   /** A digest of each thing that the form leads to, by kind and name. */
-  SortedMap<String, String> inputs() {
+  public SortedMap<String, String> inputs() {
     SortedMap<String, String> inputs = new TreeMap<>();
-    if (plan.body().source().origin() instanceof Origin.OfFile) {
-      inputs.put("file:", Digest.ofText(plan.body().source().text()));
+    if (function.body().source().origin() instanceof Origin.OfFile) {
+      inputs.put("file:", Digest.ofText(function.body().source().text()));
     }
-    for (Fragment text : plan.reach().texts().values()) {
+    for (Fragment text : function.reach().texts().values()) {
       inputs.put(keyOf(text), Digest.ofText(text.text()));
     }
-    for (Type.Declared type : plan.reach().types().values()) {
+    for (Type.Declared type : function.reach().types().values()) {
       inputs.put("type:" + type.zigName(), digestOf(type));
     }
-    for (String path : plan.imports().contents().keySet()) {
-      inputs.put("file:" + path, plan.imports().digest(path));
+    for (String path : function.imports().contents().keySet()) {
+      inputs.put("file:" + path, function.imports().digest(path));
     }
-    for (Map.Entry<String, String> external : plan.externals().digests().entrySet()) {
+    for (Map.Entry<String, String> external : externals.digests().entrySet()) {
       // A shared library of the consumer's own may well be another build of it.
       if (!external.getKey().startsWith("library:")) {
         inputs.put(external.getKey(), external.getValue());
@@ -90,13 +92,14 @@ record Identity(Plan plan) {
       String current = inputs.containsKey(key) ? inputs.get(key) : lookUp(key);
       boolean declaration = key.startsWith("text:") || key.startsWith("type:");
       if (current == null
-          ? declaration && plan.missing() == null
-          : !current.equals(recorded.getValue())) {
+          ? declaration && function.missing() == null
+          : !current.equals(recorded.getValue())
+              && !externals.matchesFormat1(key, recorded.getValue())) {
         return key;
       }
     }
     // Any other new input has to be named by an old one, which has then changed too.
-    for (Fragment text : plan.reach().texts().values()) {
+    for (Fragment text : function.reach().texts().values()) {
       if (text.isAmbient() && !baked.inputs().containsKey(keyOf(text))) {
         return keyOf(text);
       }
@@ -108,15 +111,15 @@ record Identity(Plan plan) {
   private @Nullable String lookUp(String key) {
     String name = key.substring(key.indexOf(':') + 1);
     if (key.startsWith("type:")) {
-      Type.Declared type = plan.scope().type(name);
+      Type.Declared type = function.scope().type(name);
       return type == null ? null : digestOf(type);
     }
-    for (Fragment ambient : plan.scope().ambient()) {
+    for (Fragment ambient : function.scope().ambient()) {
       if (keyOf(ambient).equals(key)) {
         return Digest.ofText(ambient.text());
       }
     }
-    Fragment text = key.startsWith("text:") ? plan.scope().text(name) : null;
+    Fragment text = key.startsWith("text:") ? function.scope().text(name) : null;
     return text == null ? null : Digest.ofText(text.text());
   }
 

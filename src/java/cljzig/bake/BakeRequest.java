@@ -1,6 +1,6 @@
-package cljzig.define;
+package cljzig.bake;
 
-import cljzig.bake.BakedIndex;
+import cljzig.build.ZigFunction;
 import cljzig.compiler.Target;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
@@ -16,10 +16,10 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What {@code bake!} was asked for. */
-record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3) {
+public record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3) {
   private static final List<String> KEYS = List.of(":ns", ":out", ":targets", ":x86-64-v3");
 
-  static BakeRequest parse(Object request) {
+  public static BakeRequest parse(Object request) {
     for (Map.Entry<?, ?> entry : Data.entries(request)) {
       if (!KEYS.contains(String.valueOf(entry.getKey()))) {
         throw Failure.of(
@@ -43,17 +43,9 @@ record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3)
         Data.isSet(request, "x86-64-v3"));
   }
 
-  /** A namespace that was made at the REPL has no file to require. */
-  List<Definition> load() {
-    if (Definition.allIn(namespace).isEmpty()) {
-      RT.var("clojure.core", "require").invoke(namespace);
-    }
-    return Definition.allIn(namespace);
-  }
-
   /** What uses this machine's C headers or libraries can be built for this machine alone. */
-  List<Target> targetsFor(Plan plan) {
-    Options options = plan.spec().options();
+  List<Target> targetsFor(List<ZigFunction> functions) {
+    Options options = functions.getFirst().spec().options();
     boolean links = !List.of("c", "m").containsAll(options.texts("c/link"));
     List<Target> chosen = targets;
     if (links || Options.PATHS.stream().anyMatch(key -> !options.texts(key).isEmpty())) {
@@ -63,8 +55,9 @@ record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3)
       List<String> skipped =
           targets.stream().map(Target::id).filter(id -> !id.equals(host.id())).toList();
       Notices.say(
-          plan.spec().qualifiedName()
+          functions.getFirst().spec().qualifiedName()
               + " is host-only, as it uses C headers or libraries."
+              + (functions.size() > 1 ? " So is each function with the same options." : "")
               + (skipped.isEmpty() ? "" : " Skipped: " + String.join(", ", skipped) + "."));
     }
     return v3 ? chosen.stream().flatMap(target -> target.withV3().stream()).toList() : chosen;

@@ -1,49 +1,43 @@
 package cljzig.define;
 
+import cljzig.build.Library;
+import cljzig.build.LibrarySource;
+import cljzig.build.ZigFunction;
 import cljzig.cache.Cache;
 import cljzig.codegen.Body;
-import cljzig.codegen.Listing;
 import cljzig.codegen.Source;
 import cljzig.contract.Data;
 import cljzig.layout.Descriptors;
 import cljzig.layout.Layouts;
+import cljzig.program.Placement;
 import cljzig.source.Location;
 import cljzig.source.Origin;
 import clojure.lang.IPersistentMap;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A function's library, on disk and ready to load.
- *
- * @param listing what this release generates for the function; null if its source is absent
- * @param baked whether the library came from a jar, and so has no debug information
- * @param cached whether it was on disk already
- */
-record Artifact(Plan plan, @Nullable Listing listing, Path library, boolean baked, boolean cached) {
-
-  @Nullable SourceMap sourceMap() {
-    return baked || listing == null ? null : new SourceMap(plan, listing);
-  }
-
+/** What is known of a function in its library, as Clojure data. */
+record Info(Placement placement) {
   /** The value of {@code clj-zig/compile!}. */
-  IPersistentMap toData() {
+  IPersistentMap artifact() {
+    ZigFunction function = placement.function();
+    Library library = placement.library();
     return Data.map(
-        "spec", new Descriptors(Layouts.host()).spec(plan.spec()),
-        "body", plan.body().source().text(),
-        "generated-source", listing == null ? null : listing.text(),
-        "library", library.toString(),
-        "source-path", baked ? null : Cache.sourceOf(library).toString(),
-        "symbol", plan.spec().symbol(),
-        "status", Data.keyword(cached ? "cached" : "compiled"),
-        "modules", plan.externals().moduleData());
+        "spec", new Descriptors(Layouts.host()).spec(function.spec()),
+        "body", function.body().source().text(),
+        "generated-source", generatedSource(),
+        "library", library.path().toString(),
+        "source-path", library.source() == null ? null : Cache.sourceOf(library.path()).toString(),
+        "symbol", function.spec().symbol(),
+        "status", Data.keyword(library.cached() ? "cached" : "compiled"),
+        "modules", function.externals().moduleData());
   }
 
   /** The value of {@code :clj-zig/info}. */
-  IPersistentMap info() {
-    Body body = plan.body();
+  IPersistentMap full() {
+    ZigFunction function = placement.function();
+    Body body = function.body();
     Object mode =
         Data.keyword(
             body instanceof Body.Inline ? "inline" : body instanceof Body.File ? "file" : "raw");
@@ -54,7 +48,7 @@ record Artifact(Plan plan, @Nullable Listing listing, Path library, boolean bake
     String entry = body instanceof Body.File named ? named.entry() : null;
     IPersistentMap flat =
         Data.assoc(
-            toData(),
+            artifact(),
             "source-mode",
             mode,
             "source-file",
@@ -66,7 +60,7 @@ record Artifact(Plan plan, @Nullable Listing listing, Path library, boolean bake
     return Data.assoc(
         flat,
         "contract",
-        Data.assoc(select(flat, "spec", "symbol"), "signature", plan.spec().signature()),
+        Data.assoc(select(flat, "spec", "symbol"), "signature", function.spec().signature()),
         "source",
         Data.assoc(
             select(flat, "body", "generated-source", "entry", "aux-files"),
@@ -80,10 +74,19 @@ record Artifact(Plan plan, @Nullable Listing listing, Path library, boolean bake
         Data.map());
   }
 
+  /** For a baked function, what this release would generate, if its source is at hand. */
+  private @Nullable String generatedSource() {
+    LibrarySource source = placement.library().source();
+    if (source != null) {
+      return source.textOf(placement.export().index());
+    }
+    return placement.function().missing() == null ? placement.function().listing().text() : null;
+  }
+
   private @Nullable Object importedFiles() {
     List<Object> files = new ArrayList<>();
-    for (String path : plan.imports().contents().keySet()) {
-      Source source = plan.imports().source(path);
+    for (String path : placement.function().imports().contents().keySet()) {
+      Source source = placement.function().imports().source(path);
       if (source != null) {
         files.add(Data.map("rel", path, "text", source.text()));
       }

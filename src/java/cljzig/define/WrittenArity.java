@@ -1,5 +1,8 @@
 package cljzig.define;
 
+import cljzig.bake.BakedResources;
+import cljzig.build.WrittenBody;
+import cljzig.build.ZigFunction;
 import cljzig.codegen.Body;
 import cljzig.codegen.Fragment;
 import cljzig.codegen.Source;
@@ -13,9 +16,12 @@ import cljzig.namespace.NamespaceTypes;
 import cljzig.source.OptionPaths;
 import cljzig.source.Site;
 import clojure.lang.IPersistentMap;
+import clojure.lang.RT;
 import clojure.lang.Symbol;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One arity of a {@code defnz} as it was evaluated: all that is needed to build it, now or again.
@@ -23,7 +29,7 @@ import java.util.Set;
  * @param signature without its comptime arguments
  * @param options the function's own, which are laid over the namespace's at each build
  */
-record Draft(
+record WrittenArity(
     Site site,
     Symbol name,
     Signature signature,
@@ -31,12 +37,22 @@ record Draft(
     WrittenBody body,
     Options options) {
 
-  /**
-   * Reads one entry of what {@link DefnzForm} expands to.
-   *
-   * @param alone whether it is the only arity
-   */
-  static Draft of(Site site, Symbol name, Object arity, Options attributes, boolean alone) {
+  /** Reads what {@link DefnzForm} expands to, once that is evaluated. */
+  static List<WrittenArity> allOf(@Nullable Object expansion) {
+    Site site = Site.fromData(Data.get(expansion, "site"));
+    Symbol name = (Symbol) RT.get(expansion, Data.keyword("name"));
+    Options attributes = OptionPaths.absolute(Options.of(Data.get(expansion, "options")), site);
+    List<Object> arities = Data.items(Data.get(expansion, "arities"));
+    List<WrittenArity> written = new ArrayList<>();
+    for (Object arity : arities) {
+      Site own = Site.fromData(Data.get(arity, "site"));
+      written.add(of(own, name, arity, attributes, arities.size() == 1));
+    }
+    return written;
+  }
+
+  private static WrittenArity of(
+      Site site, Symbol name, Object arity, Options attributes, boolean alone) {
     Object body = Data.get(arity, "body");
     Options options =
         body instanceof IPersistentMap
@@ -54,12 +70,15 @@ record Draft(
         body instanceof String text
             ? WrittenBody.inline(site, name, text)
             : WrittenBody.fromFile(site, name, options);
+    if (written.missing() != null) {
+      BakedResources.excuse(written.missing(), site.namespace());
+    }
     Signature whole =
         Signature.parse(Data.get(arity, "signature")).withDefaults(Data.get(arity, "defaults"));
     return alone && body instanceof String
-        ? new Draft(
+        ? new WrittenArity(
             site, name, Comptime.runtimePart(whole), Comptime.arguments(whole), written, options)
-        : new Draft(site, name, whole, List.of(), written, options);
+        : new WrittenArity(site, name, whole, List.of(), written, options);
   }
 
   /** The contract, with the types and the {@code zig-deps} that the namespace has now. */
@@ -67,18 +86,17 @@ record Draft(
     Source source = body.body().source();
     Set<String> used =
         body.body() instanceof Body.Inline ? Fragment.whole(source).references() : Set.of();
-    return Specs.build(
-        site.namespace(),
-        name,
-        signature,
-        NamespaceTypes.SCOPE,
-        Declarations.of(site.namespace()).options().with(options),
-        used);
+    return Specs.build(site.namespace(), name, signature, NamespaceTypes.SCOPE, allOptions(), used);
   }
 
-  Pipeline.Loaded load(Spec spec, WrittenBody written, boolean afresh) {
-    return Pipeline.run(
-        site, spec, written, signature.required() + (signature.isVariadic() ? 1 : 0), afresh);
+  Options allOptions() {
+    return Declarations.of(site.namespace()).options().with(options);
+  }
+
+  /** With all that it reaches now. */
+  ZigFunction function() {
+    return new ZigFunction(
+        site, this::spec, signature.required() + (signature.isVariadic() ? 1 : 0), body);
   }
 
   Symbol qualifiedName() {

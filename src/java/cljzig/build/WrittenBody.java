@@ -1,6 +1,5 @@
-package cljzig.define;
+package cljzig.build;
 
-import cljzig.bake.BakedResources;
 import cljzig.codegen.Body;
 import cljzig.codegen.Header;
 import cljzig.codegen.Source;
@@ -24,20 +23,20 @@ import org.jspecify.annotations.Nullable;
  * @param givenFiles files that came as text, by relative path
  * @param missing why the body is empty: its file is absent, and a baked library may stand in
  */
-record WrittenBody(
+public record WrittenBody(
     Body body, SourceFiles files, Map<String, String> givenFiles, @Nullable ExceptionInfo missing) {
 
-  static WrittenBody inline(Site site, Symbol name, String text) {
+  public static WrittenBody inline(Site site, Symbol name, String text) {
     return new WrittenBody(
         new Body.Inline(literal(site, name, text), List.of()), new SourceFiles(), Map.of(), null);
   }
 
-  static Source literal(Site site, Symbol name, String text) {
+  public static Source literal(Site site, Symbol name, String text) {
     return Source.of(text, new LiteralOrigin(site, "body of " + name.getName()));
   }
 
   /** From the file that {@code :zig/file} names, or else from the namespace's own. */
-  static WrittenBody fromFile(Site site, Symbol name, Options options) {
+  public static WrittenBody fromFile(Site site, Symbol name, Options options) {
     SourceFiles files = new SourceFiles();
     String path = options.text("zig/file");
     Source source;
@@ -46,7 +45,10 @@ record WrittenBody(
       source = path == null ? namespaceFile(site, files) : read(path, site.candidates(path), files);
       requireOwnHeader(site, source);
     } catch (ExceptionInfo e) {
-      missing = excusedByBaking(e, site);
+      if (!Failure.hasCode(e, "zig-file-not-found")) {
+        throw e;
+      }
+      missing = e;
       source = literal(site, name, "");
     }
     Body body =
@@ -56,16 +58,14 @@ record WrittenBody(
     return new WrittenBody(body, files, Map.of(), missing);
   }
 
-  /** Returns a failure to find a file if the namespace is baked, and throws it otherwise. */
-  static ExceptionInfo excusedByBaking(ExceptionInfo failure, Site site) {
-    if (Failure.hasCode(failure, "zig-file-not-found")
-        && BakedResources.isBaked(site.namespace().toString())) {
-      return failure;
-    }
-    throw failure;
+  /** With its file, and all that it imports, as they are now. */
+  public WrittenBody readAgain(Site site, Symbol name, Options options) {
+    return body instanceof Body.Inline
+        ? new WrittenBody(body, new SourceFiles(), givenFiles, null)
+        : fromFile(site, name, options);
   }
 
-  static Source namespaceFile(Site site, SourceFiles files) {
+  public static Source namespaceFile(Site site, SourceFiles files) {
     List<Location> candidates = site.namespaceFiles();
     if (!site.hasFile() && files.first(candidates) == null) {
       throw Failure.of(
@@ -79,7 +79,7 @@ record WrittenBody(
     return read(candidates.getFirst().path(), candidates, files);
   }
 
-  static Source read(String path, List<Location> candidates, SourceFiles files) {
+  public static Source read(String path, List<Location> candidates, SourceFiles files) {
     SourceFiles.Found found = files.first(candidates);
     if (found == null) {
       throw SourceFiles.notFound(path, candidates);
@@ -87,7 +87,7 @@ record WrittenBody(
     return found.source();
   }
 
-  static String entry(Symbol name, Options options) {
+  public static String entry(Symbol name, Options options) {
     String given = options.text("zig/fn");
     if (given == null && !Names.isIdentifier(Names.plain(name))) {
       throw Failure.of(
@@ -99,7 +99,7 @@ record WrittenBody(
     return given == null ? Names.plain(name) : given;
   }
 
-  WrittenBody with(List<Body.Constant> constants) {
+  public WrittenBody with(List<Body.Constant> constants) {
     return new WrittenBody(new Body.Inline(body.source(), constants), files, givenFiles, missing);
   }
 

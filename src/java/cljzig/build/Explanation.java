@@ -1,4 +1,4 @@
-package cljzig.define;
+package cljzig.build;
 
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
@@ -23,7 +23,7 @@ public final class Explanation {
   }
 
   /** The same failure, with the whole explanation as its message. */
-  static ExceptionInfo explained(ExceptionInfo failure) {
+  public static ExceptionInfo explained(ExceptionInfo failure) {
     return Failure.restating(failure, of(failure.getData())).build();
   }
 

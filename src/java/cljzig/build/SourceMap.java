@@ -1,0 +1,49 @@
+package cljzig.build;
+
+import cljzig.codegen.Diagnostics;
+import cljzig.codegen.Position;
+import cljzig.codegen.Source;
+import cljzig.compiler.ZigBuild;
+import cljzig.library.Lines;
+import cljzig.source.Location;
+import cljzig.source.Origin;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Maps the places that the compiler and the debug information name to those the user wrote.
+ *
+ * @param function the one at {@code index} in the source, as it was last evaluated: its form may
+ *     have moved since the library was built
+ */
+public record SourceMap(LibrarySource source, int index, ZigFunction function)
+    implements Lines, Diagnostics.Files {
+  @Override
+  public boolean isUnit(String path) {
+    String name = ZigBuild.nameInRecipe(path);
+    return name != null && source.isGenerated(name);
+  }
+
+  @Override
+  public @Nullable Position locate(String path, int line, int column) {
+    String name = ZigBuild.nameInRecipe(path);
+    LibrarySource.Line generated = name == null ? null : source.line(name, line);
+    if (generated != null) {
+      Position position = generated.listing().locate(generated.line(), column + generated.indent());
+      return position != null && generated.function() == index
+          ? function.listing().locate(generated.line(), column + generated.indent())
+          : position;
+    }
+    Source file = name == null ? moduleFile(path) : source.imported(name);
+    return file == null ? null : file.locate(line, column);
+  }
+
+  private @Nullable Source moduleFile(String path) {
+    if (source.externals().moduleOf(Path.of(path).normalize()) == null) {
+      return null;
+    }
+    Location file = Location.file(path);
+    String text = file.readText();
+    return text == null ? null : Source.of(text, new Origin.OfFile(file));
+  }
+}

@@ -1,0 +1,291 @@
+package cljzig.program;
+
+import cljzig.bake.BakedMatch;
+import cljzig.build.CachedBuilds;
+import cljzig.build.Footprint;
+import cljzig.build.Library;
+import cljzig.build.LibrarySource;
+import cljzig.build.ZigFunction;
+import cljzig.toolchain.Toolchain;
+import clojure.lang.ExceptionInfo;
+import java.lang.invoke.MethodHandle;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One change to a program. It finds a library for each new function, and for those that share a
+ * global with it. Only when all have one do they change over, together.
+ */
+final class Changeover {
+  private final Program program;
+  private final List<ZigFunction> wanted;
+  private final List<LiveFunction> replaced;
+  private final Supplier<List<ZigFunction>> expected;
+  private final Program.Mode mode;
+
+  private final Map<ZigFunction, Placement> placed = new HashMap<>();
+  private final Map<LiveFunction, Placement> moves = new LinkedHashMap<>();
+  private final List<Placement> spare = new ArrayList<>();
+
+  Changeover(
+      Program program,
+      List<ZigFunction> wanted,
+      List<LiveFunction> replaced,
+      Supplier<List<ZigFunction>> expected,
+      Program.Mode mode) {
+    this.program = program;
+    this.wanted = wanted;
+    this.replaced = replaced;
+    this.expected = expected;
+    this.mode = mode;
+  }
+
+  /** Finds a library for each that is wanted, and changes nothing yet. */
+  List<Placement> placeAll() {
+    boolean mayStay = mode == Program.Mode.USUAL || mode == Program.Mode.LATE;
+    for (ZigFunction function : mayStay ? wanted : List.<ZigFunction>of()) {
+      blaming(function, () -> function.missing() == null && placeWhereItIs(function));
+    }
+    for (ZigFunction function : wanted) {
+      blaming(function, () -> placed.containsKey(function) || place(function));
+    }
+    return wanted.stream().map(placed::get).toList();
+  }
+
+  List<LiveFunction> run() {
+    List<LiveFunction> defined = new ArrayList<>();
+    for (Placement placement : placeAll()) {
+      // What is baked was bound when it was baked, and may never be called.
+      MethodHandle bound =
+          placement.isBaked()
+              ? null
+              : blaming(placement.function(), () -> LiveFunction.bind(placement));
+      defined.add(new LiveFunction(placement, bound));
+    }
+    commit(defined, replaced);
+    return defined;
+  }
+
+  /** Moves each replaced function to the library of the wanted one at its index. */
+  void runInPlace() {
+    List<Placement> placements = placeAll();
+    for (int i = 0; i < placements.size(); i++) {
+      moves.put(replaced.get(i), placements.get(i));
+    }
+    commit(List.of(), List.of());
+  }
+
+  private void commit(List<LiveFunction> defined, List<LiveFunction> gone) {
+    Map<LiveFunction, MethodHandle> handles = new HashMap<>();
+    moves.forEach(
+        (sharer, to) ->
+            handles.put(sharer, blaming(wanted.getFirst(), () -> LiveFunction.bind(to))));
+    List<Placement> arriving = new ArrayList<>(moves.values());
+    defined.forEach(function -> arriving.add(function.placement()));
+    program.notices.restarts(arriving, moves.keySet(), gone);
+    gone.forEach(program.live::remove);
+    program.live.addAll(defined);
+    moves.forEach((sharer, to) -> sharer.moveTo(to, Objects.requireNonNull(handles.get(sharer))));
+    Stream.concat(defined.stream(), moves.keySet().stream()).forEach(ErrorAgreement::watch);
+    spare.forEach(placement -> program.spare.put(placement.function().key(), placement));
+    for (Placement arrived : program.spare.isEmpty() ? List.<Placement>of() : arriving) {
+      program
+          .spare
+          .values()
+          .removeIf(
+              other ->
+                  other.isBeside(arrived)
+                      ? other.export().index() == arrived.export().index()
+                      : other.belongsWith(arrived));
+    }
+    program.notices.splits(arriving, program.live, program.spare.values());
+  }
+
+  /** Takes the first of: a cached library, a baked one, a new build. */
+  private boolean place(ZigFunction function) {
+    if (mode == Program.Mode.AFRESH) {
+      requireSource(function);
+      return gather(function, source -> program.loader.build(source, Toolchain.get(), true));
+    }
+    if (mode == Program.Mode.CATCH_UP) {
+      if (!gather(function, source -> findOrBuild(source, Toolchain::getWithoutUnaskedInstall))) {
+        throw new IllegalStateException("There is no Zig to build it with");
+      }
+      return true;
+    }
+    BakedMatch baked = BakedMatch.of(function);
+    if (baked == null) {
+      requireSource(function);
+      return gather(function, source -> findOrBuild(source, Toolchain::get));
+    }
+    // Nothing is downloaded unasked for a baked namespace.
+    Supplier<@Nullable Toolchain> zig = Toolchain::getWithoutUnaskedInstall;
+    if (function.missing() == null) {
+      // A baked library has no tracker, and knows nothing of the state of one that was built here.
+      boolean mustBuild =
+          baked instanceof BakedMatch.None || LibrarySource.tracksAll() || hasLocalState();
+      if (mustBuild
+          ? gather(function, source -> findOrBuild(source, zig))
+          : mayBeCached(function) && gather(function, program.loader::find)) {
+        return true;
+      }
+    }
+    Placement extracted = program.loader.extract(function, baked.orThrow());
+    if (function.hasHandles()) {
+      ErrorAgreement.join(extracted);
+    }
+    placed.put(function, extracted);
+    return true;
+  }
+
+  /** It may be unchanged, or have been built ahead. */
+  private boolean placeWhereItIs(ZigFunction function) {
+    for (LiveFunction predecessor : replaced) {
+      Placement was = predecessor.placement();
+      if (was.function().key().equals(function.key())) {
+        placed.put(
+            function,
+            new Placement(was.library().asCached(), was.loaded(), was.export().as(function)));
+        return true;
+      }
+    }
+    Placement ahead = program.spare.isEmpty() ? null : program.spare.get(function.key());
+    if (ahead == null
+        || staying().stream()
+            .map(LiveFunction::placement)
+            .anyMatch(other -> !other.isBeside(ahead) && other.belongsWith(ahead))) {
+      return false;
+    }
+    placed.put(function, ahead.beside(ahead.export().as(function)));
+    return true;
+  }
+
+  /**
+   * Gets a library for the function and all that belong with it. Only the compiler can say which
+   * those are, so this starts from a guess, and goes round until a library leaves none out.
+   *
+   * @return false if {@code libraries} has none
+   */
+  private boolean gather(
+      ZigFunction function, Function<LibrarySource, @Nullable Placement> libraries) {
+    Gathering set = new Gathering(function);
+    List<ZigFunction> seeds = wanted.stream().filter(other -> !placed.containsKey(other)).toList();
+    seeds.forEach(set::add);
+    List<Placement> waiting = new ArrayList<>(placed.values());
+    waiting.addAll(program.spare.values());
+    if (mode != Program.Mode.LATE) {
+      expected.get().stream().filter(this::isNew).forEach(set::add);
+      staying().stream().filter(live -> probablyShares(function, live)).forEach(set::addSharer);
+    }
+    while (true) {
+      List<ZigFunction> functions = set.functions();
+      LibrarySource.Setting setting =
+          new LibrarySource.Setting(null, ErrorAgreement.pinsFor(functions));
+      Placement built = libraries.apply(new LibrarySource(functions, setting));
+      if (built == null) {
+        return false;
+      }
+      List<Placement> group = set.groupIn(built, seeds);
+      boolean grew =
+          mode != Program.Mode.LATE && set.addAllThatBelongWith(group, staying(), waiting);
+      if (!grew && !ErrorAgreement.wasOvertaken(built.library())) {
+        settle(built, set, group);
+        return true;
+      }
+    }
+  }
+
+  private void settle(Placement built, Gathering set, List<Placement> group) {
+    for (Library.Export export : built.library().exports()) {
+      Placement placement = built.beside(export);
+      ErrorAgreement.join(placement);
+      LiveFunction sharer = set.sharerFor(export.function());
+      boolean inGroup =
+          group.stream().anyMatch(member -> member.export().index() == export.index());
+      if (wanted.contains(export.function())) {
+        placed.compute(export.function(), (_, earlier) -> inGroup ? placement : earlier);
+      } else if (sharer != null && inGroup) {
+        moves.put(sharer, placement);
+      } else if (sharer == null
+          || !sharer.placement().function().key().equals(export.function().key())) {
+        spare.add(placement);
+      } else {
+        sharer.learn(export.footprint());
+      }
+    }
+  }
+
+  private @Nullable Placement findOrBuild(
+      LibrarySource source, Supplier<@Nullable Toolchain> finder) {
+    Placement cached = program.loader.find(source);
+    Toolchain zig = cached == null ? finder.get() : null;
+    return zig == null ? cached : program.loader.build(source, zig, false);
+  }
+
+  private boolean probablyShares(ZigFunction function, LiveFunction other) {
+    Footprint footprint = other.placement().footprint();
+    for (Footprint.Global variable : footprint.variables()) {
+      if (function.reach().texts().containsKey(variable.name())) {
+        return true;
+      }
+    }
+    return footprint.known()
+        && replaced.stream()
+            .map(predecessor -> predecessor.placement().footprint())
+            .anyMatch(was -> was.known() && was.overlaps(footprint));
+  }
+
+  private boolean isNew(ZigFunction function) {
+    return function.missing() == null
+        && !program.spare.containsKey(function.key())
+        && program.live.stream()
+            .map(live -> live.placement().function())
+            .noneMatch(
+                live -> live.name().equals(function.name()) && live.key().equals(function.key()));
+  }
+
+  private boolean hasLocalState() {
+    for (LiveFunction function : program.live) {
+      Placement placement = function.placement();
+      if (!placement.isBaked()
+          && placement.footprint().variables().stream().anyMatch(v -> !v.local())) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** A build for this machine is the better one, but is looked for only where one can be. */
+  private boolean mayBeCached(ZigFunction function) {
+    return !function.externals().needsBuilding()
+        && (program.live.isEmpty() || !program.live.iterator().next().placement().isBaked())
+        && new CachedBuilds().hasAny(function.spec().namespace());
+  }
+
+  private List<LiveFunction> staying() {
+    return program.live.stream().filter(function -> !replaced.contains(function)).toList();
+  }
+
+  private static void requireSource(ZigFunction function) {
+    ExceptionInfo missing = function.missing();
+    if (missing != null) {
+      throw missing;
+    }
+  }
+
+  private static <T> T blaming(ZigFunction function, Supplier<T> step) {
+    try {
+      return step.get();
+    } catch (RuntimeException | LinkageError | StackOverflowError e) {
+      throw new Program.Unbuilt(function, e);
+    }
+  }
+}

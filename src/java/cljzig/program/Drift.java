@@ -1,0 +1,62 @@
+package cljzig.program;
+
+import cljzig.bake.Identity;
+import cljzig.build.Footprint;
+import cljzig.build.ZigFunction;
+import cljzig.codegen.Fragment;
+import cljzig.codegen.Reach;
+import clojure.lang.ExceptionInfo;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * How far a function has fallen behind its namespace. One that is rebuilt for another's sake keeps
+ * the declarations that it was defined with, for as long as that leaves one instance of its state.
+ */
+final class Drift {
+  private Drift() {}
+
+  /** The function as it is, or as it would be now if a file, a type or a variable has changed. */
+  static ZigFunction mended(Placement placement) {
+    ZigFunction was = placement.function();
+    try {
+      ZigFunction now = was.present();
+      return now.missing() == null && matters(was, now, placement.footprint()) ? now : was;
+    } catch (ExceptionInfo _) {
+      // Its own form will say what is wrong, when that is evaluated again.
+      return was;
+    }
+  }
+
+  private static boolean matters(ZigFunction was, ZigFunction now, Footprint footprint) {
+    Map<String, String> before = new Identity(was, was.externals()).inputs();
+    Map<String, String> after = new Identity(now, now.externals()).inputs();
+    Set<String> ofState = declarationsOf(footprint, was.reach());
+    for (Map.Entry<String, String> input : before.entrySet()) {
+      String key = input.getKey();
+      boolean code = key.startsWith("text:") && footprint.known() && !ofState.contains(key);
+      if (!code && !input.getValue().equals(after.get(key))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** What the variables are made of, as keys of {@link Identity#inputs}. */
+  private static Set<String> declarationsOf(Footprint footprint, Reach reach) {
+    Set<String> found = new HashSet<>();
+    Deque<String> wanted = new ArrayDeque<>();
+    footprint.variables().forEach(variable -> wanted.add(variable.declaration()));
+    footprint.constants().forEach(constant -> wanted.add(constant.declaration()));
+    for (String name = wanted.poll(); name != null; name = wanted.poll()) {
+      Fragment text = reach.texts().get(name);
+      if (text != null && found.add("text:" + name)) {
+        wanted.addAll(text.references());
+      }
+    }
+    return found;
+  }
+}

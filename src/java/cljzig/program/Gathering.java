@@ -1,0 +1,102 @@
+package cljzig.program;
+
+import cljzig.build.Footprint;
+import cljzig.build.Library;
+import cljzig.build.ZigFunction;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The set of functions that is to be one library, while it is still growing. */
+final class Gathering {
+  private final ZigFunction first;
+  private final Map<ZigFunction.Key, ZigFunction> functions = new LinkedHashMap<>();
+  private final Map<ZigFunction, LiveFunction> sharers = new HashMap<>();
+
+  /** Each is asked once, so one that cannot come along does not hold up the rest. */
+  private final Set<Object> asked = new HashSet<>();
+
+  Gathering(ZigFunction first) {
+    this.first = first;
+    functions.put(first.key(), first);
+  }
+
+  List<ZigFunction> functions() {
+    return List.copyOf(functions.values());
+  }
+
+  /** The live function that this one is in the set for, if any. */
+  @Nullable LiveFunction sharerFor(ZigFunction function) {
+    return sharers.get(function);
+  }
+
+  /** Returns whether the set grew. */
+  boolean add(ZigFunction function) {
+    return function.missing() == null
+        && function.buildOptions().equals(first.buildOptions())
+        && functions.putIfAbsent(function.key(), function) == null;
+  }
+
+  /** It comes as it was defined, unless the state that it shares has changed under it. */
+  boolean addSharer(LiveFunction sharer) {
+    if (!asked.add(sharer)) {
+      return false;
+    }
+    ZigFunction function = Drift.mended(sharer.placement());
+    boolean grew = add(function);
+    if (functions.containsKey(function.key())) {
+      sharers.put(functions.get(function.key()), sharer);
+    }
+    return grew;
+  }
+
+  /** Returns whether the set grew. */
+  boolean addAllThatBelongWith(
+      List<Placement> group, List<LiveFunction> live, Collection<Placement> spare) {
+    boolean grew = false;
+    for (LiveFunction other : live) {
+      if (group.stream().anyMatch(other.placement()::belongsWith)) {
+        grew |= addSharer(other);
+      }
+    }
+    for (Placement other : spare) {
+      if (group.stream().anyMatch(other::belongsWith)) {
+        grew |= add(other.function());
+      }
+    }
+    return grew;
+  }
+
+  /**
+   * The seeds in their library, and all there that share with them, at any remove. What the library
+   * left out leaves the set.
+   */
+  List<Placement> groupIn(Placement built, List<ZigFunction> seeds) {
+    List<Placement> group = new ArrayList<>();
+    List<Placement> others = new ArrayList<>();
+    Set<ZigFunction> kept = new HashSet<>();
+    for (Library.Export export : built.library().exports()) {
+      (seeds.contains(export.function()) ? group : others).add(built.beside(export));
+      kept.add(export.function());
+    }
+    functions.values().retainAll(kept);
+    for (int i = 0; i < group.size(); i++) {
+      Footprint member = group.get(i).footprint();
+      for (Iterator<Placement> rest = others.iterator(); rest.hasNext(); ) {
+        Placement other = rest.next();
+        if (other.footprint().overlaps(member)) {
+          group.add(other);
+          rest.remove();
+        }
+      }
+    }
+    return group;
+  }
+}

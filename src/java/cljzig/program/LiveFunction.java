@@ -1,0 +1,108 @@
+package cljzig.program;
+
+import cljzig.build.Footprint;
+import cljzig.build.Library;
+import cljzig.build.ZigFunction;
+import cljzig.call.Binder;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.lang.invoke.MutableCallSite;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A function of a running program. Its callers go through a call site, so that it can move to
+ * another library under them; the JIT compiles through the site as if it were not there.
+ */
+public final class LiveFunction {
+  private static final MethodHandle FIRST_CALL = firstCallHandle();
+
+  private final MutableCallSite site;
+  private volatile Placement placement;
+  private volatile boolean called;
+  private @Nullable MethodHandle bound;
+  private volatile Runnable onMove = () -> {};
+
+  /** {@code bound} is null to leave the binding to the first call. */
+  LiveFunction(Placement placement, @Nullable MethodHandle bound) {
+    this.placement = placement;
+    this.bound = bound;
+    site = new MutableCallSite(MethodType.genericMethodType(placement.function().arguments()));
+    awaitFirstCall();
+  }
+
+  public Placement placement() {
+    return placement;
+  }
+
+  /** Takes and returns objects. */
+  public MethodHandle handle() {
+    return site.dynamicInvoker();
+  }
+
+  /** Runs {@code listener} after each move. */
+  public void onMove(Runnable listener) {
+    onMove = listener;
+  }
+
+  static MethodHandle bind(Placement placement) {
+    ZigFunction function = placement.function();
+    return Binder.bind(
+        function.spec().withSymbol(placement.export().symbol()),
+        function.arguments(),
+        placement.library().path().toString(),
+        placement.library().sourceMap(placement.export()));
+  }
+
+  /** Whether it has run in its present library. */
+  boolean wasCalled() {
+    return called;
+  }
+
+  void moveTo(Placement next, MethodHandle handle) {
+    synchronized (this) {
+      placement = next;
+      bound = handle;
+      called = false;
+      awaitFirstCall();
+      MutableCallSite.syncAll(new MutableCallSite[] {site});
+    }
+    onMove.run();
+  }
+
+  /** Takes the footprint that another build of it turned out to have. */
+  void learn(Footprint footprint) {
+    Library.Export was = placement.export();
+    placement =
+        placement.beside(
+            new Library.Export(
+                was.function(), was.index(), was.symbol(), footprint, was.namesErrors()));
+  }
+
+  private void awaitFirstCall() {
+    site.setTarget(
+        FIRST_CALL.bindTo(this).asCollector(Object[].class, site.type().parameterCount()));
+  }
+
+  @SuppressWarnings("UnusedMethod") // Called through FIRST_CALL.
+  private @Nullable Object firstCall(@Nullable Object[] arguments) throws Throwable {
+    MethodHandle target;
+    synchronized (this) {
+      target = bound != null ? bound : bind(placement);
+      bound = target;
+      called = true;
+      site.setTarget(target);
+    }
+    return (Object) target.asSpreader(Object[].class, arguments.length).invokeExact(arguments);
+  }
+
+  private static MethodHandle firstCallHandle() {
+    try {
+      return MethodHandles.lookup()
+          .findVirtual(
+              LiveFunction.class, "firstCall", MethodType.methodType(Object.class, Object[].class));
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("firstCall", e);
+    }
+  }
+}

@@ -1,0 +1,119 @@
+package cljzig.program;
+
+import cljzig.build.Footprint;
+import cljzig.codegen.Body;
+import cljzig.toolchain.Notices;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** Tells the user whenever a program's state is not what one Zig program's would be. */
+final class StateNotices {
+  /** Where each variable was when the last function that reached it was replaced. */
+  private final Map<Footprint.Global, Placement> left = new HashMap<>();
+
+  private final Set<Footprint.Global> toldSplit = new HashSet<>();
+
+  /** Names the variables that start again. One that has never been in use loses nothing. */
+  void restarts(
+      List<Placement> arriving, Collection<LiveFunction> moved, List<LiveFunction> replaced) {
+    List<LiveFunction> leaving = new ArrayList<>(replaced);
+    moved.stream()
+        .filter(sharer -> sharer.wasCalled() || !replaced.isEmpty())
+        .forEach(leaving::add);
+    Set<Footprint.Global> restarted = new LinkedHashSet<>();
+    for (Placement now : arriving) {
+      List<Placement> earlier = new ArrayList<>();
+      leaving.forEach(function -> earlier.add(function.placement()));
+      for (Footprint.Global variable : now.footprint().variables()) {
+        Placement last = left.remove(variable);
+        if (last != null) {
+          earlier.add(last);
+        }
+      }
+      for (Placement was : earlier) {
+        if (!was.isBeside(now)) {
+          restarted.addAll(now.footprint().sharedWith(was.footprint()));
+        }
+      }
+    }
+    for (LiveFunction function : replaced) {
+      for (Footprint.Global variable : function.placement().footprint().variables()) {
+        if (arriving.stream().noneMatch(now -> now.footprint().variables().contains(variable))) {
+          left.put(variable, function.placement());
+        }
+      }
+    }
+    if (!restarted.isEmpty()) {
+      toldSplit.removeAll(restarted);
+      Notices.say(
+          "Defining "
+              + arriving.getLast().function().spec().qualifiedName()
+              + " starts this state again, from its initial value: "
+              + names(restarted)
+              + ".");
+    }
+  }
+
+  /** Names each variable that now has two instances, once. */
+  void splits(
+      List<Placement> arriving, Collection<LiveFunction> live, Collection<Placement> spare) {
+    for (Placement now : arriving) {
+      if (now.footprint().isEmpty()) {
+        continue;
+      }
+      tell(now, now.footprint().doubled(), "another function", "it is declared more than once");
+      for (LiveFunction function : live) {
+        Placement other = function.placement();
+        if (!other.isBeside(now)
+            && now.footprint().overlaps(other.footprint())
+            && !isDue(other, spare)) {
+          Set<Footprint.Global> shared =
+              new LinkedHashSet<>(now.footprint().sharedWith(other.footprint()));
+          shared.addAll(other.footprint().sharedWith(now.footprint()));
+          tell(now, shared, other.function().spec().qualifiedName().toString(), reason(now, other));
+        }
+      }
+    }
+  }
+
+  /** Whether a later form of the file that is being loaded is about to replace it. */
+  private static boolean isDue(Placement old, Collection<Placement> spare) {
+    return spare.stream().anyMatch(next -> next.function().name().equals(old.function().name()));
+  }
+
+  private void tell(Placement now, Set<Footprint.Global> variables, String other, String reason) {
+    List<Footprint.Global> untold = variables.stream().filter(toldSplit::add).toList();
+    if (!untold.isEmpty()) {
+      Notices.say(
+          "%s has its own copy of %s, apart from that of %s, since %s."
+              .formatted(now.function().spec().qualifiedName(), names(untold), other, reason));
+    }
+  }
+
+  private static String reason(Placement one, Placement other) {
+    if (!one.function().buildOptions().equals(other.function().buildOptions())) {
+      return "their build options differ";
+    }
+    if (one.function().body() instanceof Body.Inline inline && !inline.constants().isEmpty()) {
+      return "it was built at a call; list its values under :clj-zig/comptime-values";
+    }
+    return one.isBaked() || other.isBaked()
+        ? "one of them is baked and cannot be built here"
+        : "they do not compile together; evaluate the other again";
+  }
+
+  private static String names(Collection<Footprint.Global> variables) {
+    return variables.stream()
+        .map(Footprint.Global::name)
+        .distinct()
+        .sorted()
+        .collect(Collectors.joining(", "));
+  }
+}

@@ -1,0 +1,167 @@
+(ns clj-zig.program-test
+  "A namespace is one Zig program: one instance of each global, however it is loaded."
+  (:require
+   [clj-zig :as zig]
+   [clj-zig.support :as support :refer [code eval-in failure fresh-ns temp-dir write!]]
+   [clojure.java.io :as io]
+   [clojure.string :as str]
+   [clojure.test :refer [deftest is testing]])
+  (:import
+   (java.io StringWriter)))
+
+(defn- noticing
+  "The value of `f`, and the notices about state that it gave."
+  [f]
+  (binding [*err* (StringWriter.)]
+    [(f) (filterv #(re-find #"state again|own copy" %) (str/split-lines (str *err*)))]))
+
+(defn- load-in
+  "Loads the forms as a file beside `files`, and returns the last value."
+  [ns dir files forms]
+  (write! dir (assoc files "program.clj" (support/forms-text forms)))
+  (binding [*ns* ns]
+    (load-file (str (io/file dir "program.clj")))))
+
+(defn- libraries [ns & names]
+  (mapv #(zig/library (ns-resolve ns %)) names))
+
+(def ^:private counter
+  '[(defz state "var n: i64 = 0;")
+    (defnz bump! [:ret :void] "n += 1;")
+    (defnz current [:ret :i64] "return n;")])
+
+(def ^:private files
+  {"program.zig" "var total: i64 = 0;
+                  fn add_to_file() void { total += 1; }
+                  pub fn file_total() i64 { return total; }"
+   "sub/shared.zig" "pub var hits: i64 = 0;"
+   "sub/other.zig" "fn hit() void { @import(\"shared.zig\").hits += 1; }"
+   "module.zig" "pub fn Cell(comptime T: type) type { return struct { pub var value: T = 0; }; }"})
+
+(def ^:private everywhere
+  "Each kind of global is written, and only then is its reader defined."
+  '[(zig-deps {:zig/modules {"m" {:path "module.zig"}}})
+    (defz state "const Box = struct { var held: i64 = 0; };
+                 fn ticket() i64 { const S = struct { var next: i64 = 0; }; S.next += 1; return S.next; }
+                 const marker: u8 = 7; const greeting = \"hello\";")
+    (defnz write! [:ret :i64] "Box.held += 1; @import(\"m\").Cell(i64).value += 1; return ticket();")
+    (defnz add-to-file [:ret :void])
+    (defnz hit [:ret :void] {:zig/file "sub/other.zig"})
+    (defnz addresses [:ret [:array 2 :usize]] "return .{ @intFromPtr(&marker), @intFromPtr(greeting.ptr) };")
+    (do (write!) (add-to-file) (hit))
+    (def Count :i64)
+    (deftypez Seen [held Count ticket Count cell Count hits Count total Count])
+    (defnz seen [:ret Seen]
+      (str "return .{ .held = Box.held, .ticket = ticket(), .cell = @import(\"m\").Cell(i64).value,"
+           ".hits = @import(\"sub/shared.zig\").hits, .total = @import(\"program.zig\").file_total() };"))
+    (defnz again [:ret [:array 2 :usize]] "const m = &marker; return .{ @intFromPtr(m), @intFromPtr(greeting.ptr) };")])
+
+(deftest a-file-has-one-instance-of-every-global-and-one-library
+  (let [ns (fresh-ns)]
+    (is (= [[{:held 1 :ticket 2 :cell 1 :hits 1 :total 1} true] []]
+           (noticing #(load-in ns (temp-dir) files (conj everywhere '[(seen) (= (addresses) (again))])))))
+    (is (apply = (libraries ns 'write! 'add-to-file 'hit 'addresses 'seen 'again)))))
+
+(deftest so-do-forms-that-are-evaluated-one-at-a-time
+  (let [ns (fresh-ns)
+        file (str (io/file (write! (temp-dir) (assoc files "program.clj" "")) "program.clj"))
+        [_ notices] (noticing #(binding [*ns* ns *file* file] (run! eval everywhere)))]
+    (is (= 1 (count notices)))
+    (is (re-find #"Box\.held, hits, module\.Cell\(i64\)\.value, ticket\.S\.next, total" (str notices)))
+    (is (= [{:held 1 :ticket 2 :cell 1 :hits 1 :total 1} true]
+           (eval-in ns '(do (write!) (add-to-file) (hit)) '[(seen) (= (addresses) (again))])))))
+
+(deftest a-redefinition-rebuilds-those-that-share-its-state-and-no-others
+  (let [ns (fresh-ns)
+        others '[(defz more "var m: i64 = 0; const table = [_]i64{ 1, 2, 3 };")
+                 (defnz other! [i :usize :ret :i64] "m += table[i]; return m;")
+                 (defnz pure [i :usize :ret :i64] "return table[i];")]
+        _ (load-in ns (temp-dir) {} (concat counter others '[(bump!) (other! 0)]))
+        current @(ns-resolve ns 'current)]
+    (testing "a function without state disturbs nothing"
+      (is (= [[-2 1] []] (noticing #(eval-in ns '(defnz pure [i :usize :ret :i64] "return -table[i];") '[(pure 1) (current)])))))
+    (testing "nor does one that is unchanged"
+      (is (= [1 []] (noticing #(eval-in ns (second counter) '(current))))))
+    (let [[value notices] (noticing #(eval-in ns '(defnz bump! [:ret :void] "n += 10;") '(bump!) '[(current) (other! 0)]))]
+      (is (= [10 2] value))
+      (is (= 10 (current)) "a function value that was taken earlier moves too")
+      (is (= [true] (mapv #(str/ends-with? % ": n.") notices))))
+    (is (apply = (libraries ns 'bump! 'current)))
+    (testing "an earlier build does not bring its old state back"
+      (is (= [1 10 1] (first (noticing #(mapv (fn [step]
+                                                (eval-in ns (list 'defnz 'bump! [:ret :void] (str "n += " step ";")) '(bump!) '(current)))
+                                              [1 10 1]))))))
+    (testing "a failure changes nothing"
+      (is (= [:zig/compile-failed 1] [(code (eval-in ns '(defnz bump! [:ret :void] "n += true;"))) (current)])))))
+
+(deftest a-changed-variable-brings-its-other-functions-along
+  (let [ns (fresh-ns)]
+    (noticing
+      (fn []
+        (eval-in ns '(defz k "const k = 1;") (first counter) (second counter) '(defnz scaled [:ret :i64] "return n * k;"))
+        (testing "but other declarations stay as they were"
+          (is (= 2 (eval-in ns '(defz k "const k = 2;") '(defnz bump! [:ret :void] "n += k;") '(bump!) '(scaled)))))
+        (is (= 204 (eval-in ns '(defz state "var n: i64 = 100;") '(defnz bump! [:ret :void] "n += k;") '(bump!) '(scaled))))))
+    (testing "unless they no longer compile"
+      (let [[value notices] (noticing #(eval-in ns '(defz state "var n: f64 = 0;") '(defnz bump! [:ret :void] "n += 0.5;") '(bump!) '(scaled)))]
+        (is (= 204 value))
+        (is (re-find #"own copy of n, apart from that of .*scaled" (str notices)))))))
+
+(deftest names-that-collide-only-in-one-library-mean-what-they-mean-alone
+  (let [ns (fresh-ns)]
+    (is (= [[10 20 1 2 5 :n] []]
+           (noticing
+             #(load-in ns (temp-dir)
+                       {"a.zig" "//! A.\nconst std = @import(\"std\"); fn own() i64 { return 10; } fn a() i64 { return own() + total; }"
+                        "b.zig" "//! B.\nconst std = @import(\"std\"); fn own() i64 { return 20; } fn b() i64 { return @This().own() + total; }"}
+                       '[(defz state "var total: i64 = 0; var n: i64 = 0; const k = 1; const E = enum { n, k };")
+                         (defnz a [:ret :i64] {:zig/file "a.zig"})
+                         (defnz b [:ret :i64] {:zig/file "b.zig"})
+                         (defnz one [:ret :i64] "return k + n;")
+                         (defz later "const k = 2;")
+                         (defnz two [:ret :i64] "return k + n;")
+                         (defnz set-total! [n :i64 :ret :void] "total = n;")
+                         (defnz sum [:ret :i64] "const s = .{ .n = n }; return s.n + total;")
+                         (defnz member [:ret :string] "return @tagName(if (n == 0) E.n else E.k);")
+                         [(a) (b) (one) (two) (do (set-total! 5) (sum)) (keyword (member))]]))))
+    (is (apply = (libraries ns 'a 'b 'one 'two 'set-total! 'sum)))))
+
+(deftest a-compile-error-is-thrown-at-its-own-form
+  (let [ns (fresh-ns)
+        forms (concat counter '[(bump!) (defnz broken [:ret :i64] "return n + true;") (defnz later [:ret :i64] "return n;")])]
+    (is (= [:zig/compile-failed "broken" 5]
+           ((juxt :error/code (comp name :var) :line) (failure (load-in ns (temp-dir) {} forms)))))
+    (is (= [1 nil] [(eval-in ns '(current)) (ns-resolve ns 'later)]))))
+
+(deftest a-panic-has-its-own-line-in-a-shared-library
+  (let [ns (fresh-ns)
+        forms '[(defnz first-one [x :u8 :ret :u8] "return x + 255;") (defnz second-one [x :u8 :ret :u8] "return x - 2;")]
+        dir (temp-dir)
+        lines #(mapv (fn [f] (:line (failure (eval-in ns (list f 1))))) '[first-one second-one])]
+    (load-in ns dir {} forms)
+    (is (= [1 2] (lines)))
+    (load-in ns dir {} (cons "\n" forms))
+    (is (= [3 4] (lines)) "and follows its form")))
+
+(deftest arities-and-declared-instances-share-too
+  (let [ns (fresh-ns)
+        step "(defnz step! {:clj-zig/comptime-values [[2] [3]]} [^:comptime by :i64 :ret :i64] \"n += by; return n;\")"]
+    (is (= [[1 1 3 6] []]
+           (noticing #(load-in ns (temp-dir) {}
+                               [(first counter)
+                                step
+                                '(defnz f ([:ret :i64] "return n;") ([x :i64 :ret :i64] "n = x; return n;"))
+                                '[(f 1) (f) (step! 2) (step! 3)]]))))
+    (testing "where sharing cannot be had, one notice says so"
+      (let [[value notices] (noticing #(eval-in ns '[(step! 7) (step! 8) (f)]))]
+        (is (= [7 8 6] value))
+        (is (= [true] (mapv #(str/includes? % "own copy of n,") notices)))))))
+
+(deftest different-options-are-different-instances-and-say-so
+  (let [[value notices] (noticing #(apply support/evaluate
+                                          (concat counter
+                                                  '[(bump!)
+                                                    (defnz fast {:zig/optimize :ReleaseFast} [:ret :i64] "return n;")
+                                                    [(current) (fast)]])))]
+    (is (= [1 0] value))
+    (is (= [true] (mapv #(boolean (re-find #"own copy of n, .* build options differ" %)) notices)))))
