@@ -113,7 +113,9 @@
            (frequencies (map (comp symbol name :var) libraries))))
     (doseq [{:keys [target resource library]} libraries]
       (is (= [host (str (io/file out resource))] [target library])))
-    (is (str/includes? said "[8/8]"))))
+    (testing "in one library for each set of build options"
+      (is (= 3 (count (set (map :resource libraries)))))
+      (is (str/includes? said "[3/3]")))))
 
 (deftest libraries-have-no-debug-information-and-no-path-of-the-authors
   (doseq [{:keys [library]} (:libraries @baked)]
@@ -181,13 +183,28 @@
                  '(def twice (memoize twice)))
     (is (= 6 (run-baked project '((requiring-resolve 'wrapped/twice) 3))))))
 
+(deftest baked-functions-share-their-state-also-with-one-that-is-built-later
+  (let [project (temp-dir)
+        bump '(defnz bump! [:ret :void] "n += 1;")]
+    (bake-small! project 'counting {} '(defz state "var n: i64 = 0;") bump '(bump!) '(defnz current [:ret :i64] "return n;"))
+    (is (= 2 (run-baked project '(do ((requiring-resolve 'counting/bump!)) ((resolve 'counting/current))))))
+    (let [{:keys [value err]} (support/finish
+                                (support/start-jvm {:paths [(io/file project "src") (io/file project "out")]
+                                                    :env {"CLJ_ZIG_CACHE_DIR" (temp-dir) "CLJ_ZIG_ZIG" (.executable (Toolchain/get))}}
+                                                   '(require 'counting)
+                                                   '(in-ns 'counting)
+                                                   '(defnz bump! [:ret :void] "n += 10;")
+                                                   '(do (bump!) (current))))]
+      (is (= 10 value))
+      (is (re-find #"state again.*: n\." err)))))
+
 (deftest baking-again-builds-what-changed-and-removes-what-is-stale
   (let [project (temp-dir)
         files #(into #{} (map (comp io/file :library)) (:libraries %))
         neighbour (bake-small! project 'neighbour {} one)
-        before (bake-small! project 'edited {} one '(defnz two [:ret :u8] "return 2;"))
+        before (bake-small! project 'edited {} one '(defnz two {:zig/optimize :ReleaseFast} [:ret :u8] "return 2;"))
         _ (run! #(File/.setLastModified % 1000) (files before))
-        after (bake-small! project 'edited {} one '(defnz two [:ret :u8] "return 22;"))
+        after (bake-small! project 'edited {} one '(defnz two {:zig/optimize :ReleaseFast} [:ret :u8] "return 22;"))
         on-disk #(set (filter File/.isFile (file-seq (io/file project "out/clj-zig/native"))))]
     (is (str/includes? (:said after) "2 libraries, of which 1 were up to date"))
     (is (= '[edited/one] (for [{:keys [var library]} (:libraries after)
@@ -272,7 +289,7 @@
                [:clj-zig/bake-corrupt (update files index subs 0 100)]
                [:clj-zig/bake-corrupt (assoc files index "<html>")]
                [:clj-zig/bake-corrupt (assoc files index "{:format 1 :functions [{:name 7}]}")]
-               [:clj-zig/unsupported-bake-format (update files index str/replace ":format 1" ":format 2")]]]
+               [:clj-zig/unsupported-bake-format (update files index str/replace ":format 2" ":format 3")]]]
     (is (= (map first cases) (outcomes '(acme.lib/shifted 1 5) (map second cases))))))
 
 (deftest a-host-that-was-not-baked-is-told-which-were-and-downloads-nothing
@@ -357,6 +374,7 @@
 (deftest a-bad-request-is-refused
   (are [expected request] (= expected (code (bake/bake! request)))
     :clj-zig/bad-option {:ns "text"}
+    :clj-zig/bad-option {:ns 'no.such.namespace}
     :clj-zig/bad-option {:ns 'a :target :host}
     :clj-zig/bad-option {:ns 'a :targets []}
     :clj-zig/bad-option {:ns 'a :targets [{:triple "x86_64-linux"}]}
