@@ -19,12 +19,16 @@
                         (for [{:keys [binding type]} params]
                           (str "| `" binding "` | `" (type-text type) "` |")))))
 
+(defn- comptime-params [v]
+  (for [{:keys [binding type]} (:comptime-params (:clj-zig/info (meta v)))]
+    {:binding binding :type {:kind :scalar :name type}}))
+
 (defn emit-var
   "The section for a `defnz` Var, or nil for any other.
 
       (println (emit-var #'add))"
   [v]
-  (when-let [{:keys [name params ret]} (inspect/spec v)]
+  (when-let [{:keys [name params ret]} (some-> (inspect/spec v) (update :params concat (comptime-params v)))]
     (->> [(str "### " name)
           (str "```clojure\n" (apply list name (map :binding (remove (comp #{:arena :allocator :io :out} :kind :type) params))) "\n```")
           (:doc (meta v))

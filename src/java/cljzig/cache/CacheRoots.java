@@ -16,15 +16,14 @@ import java.util.concurrent.ConcurrentHashMap;
 final class CacheRoots {
   static final String SETTING = "cache-dir";
 
-  private static final Set<Path> REPORTED = ConcurrentHashMap.newKeySet();
+  private static final Set<String> REPORTED = ConcurrentHashMap.newKeySet();
 
   private CacheRoots() {}
 
   /** The preferred one first. */
   static List<Path> candidates() {
     String chosen = Settings.get(SETTING);
-    Path preferred =
-        chosen == null ? Folders.userCache() : Path.of(chosen).toAbsolutePath().normalize();
+    Path preferred = chosen == null ? Folders.userCache() : chosen(chosen);
     return preferred.equals(Folders.temporary())
         ? List.of(preferred)
         : List.of(preferred, Folders.temporary());
@@ -36,7 +35,7 @@ final class CacheRoots {
     for (Path root : candidates) {
       try {
         Retry.whileCleaned(() -> probe(root));
-        if (reasons.length() > 0 && REPORTED.add(candidates.getFirst())) {
+        if (reasons.length() > 0 && REPORTED.add(candidates.getFirst().toString())) {
           Notices.say("Using " + root + " as the cache, because " + reasons + ". " + advice());
         }
         return root;
@@ -57,6 +56,22 @@ final class CacheRoots {
 
   static String reason(IOException e) {
     return e.getClass().getSimpleName() + ": " + e.getMessage();
+  }
+
+  private static Path chosen(String text) {
+    Path folder = Folders.spelled(text);
+    if (folder != null) {
+      return folder.toAbsolutePath().normalize();
+    }
+    if (REPORTED.add(text)) {
+      Notices.say(
+          "Using "
+              + Folders.temporary()
+              + " as the cache, because this JVM cannot spell "
+              + text
+              + ". Set LANG to a UTF-8 locale.");
+    }
+    return Folders.temporary();
   }
 
   /** Returns {@code root}, or throws the reason that it will not do. */

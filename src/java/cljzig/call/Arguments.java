@@ -14,7 +14,6 @@ import cljzig.memory.CallMemory;
 import cljzig.memory.Memory;
 import clojure.lang.IPersistentMap;
 import clojure.lang.PersistentVector;
-import clojure.lang.RT;
 import clojure.lang.Symbol;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
@@ -175,7 +174,7 @@ public final class Arguments {
             .inArgument(function, parameter);
       }
       return source instanceof Spec.Source.Entry entry
-          ? RT.get(argument, entry.key(), entry.fallback())
+          ? Data.find(argument, entry.key(), entry.fallback())
           : Data.merge((IPersistentMap) ((Spec.Source.Whole) source).defaults(), argument);
     }
   }

@@ -37,7 +37,11 @@ public abstract class NativeFn extends RestFn {
   }
 
   public static NativeFn of(Identity identity, List<Arity> arities) {
-    return Invokers.create(identity, List.copyOf(arities));
+    NativeFn function = Invokers.create(identity, List.copyOf(arities));
+    if (identity.interned()) {
+      FunctionName.register(identity.name(), function);
+    }
+    return function;
   }
 
   @Override

@@ -28,7 +28,17 @@ public final class Data {
   }
 
   public static @Nullable Object get(@Nullable Object map, String key) {
-    return RT.get(map, keyword(key));
+    return find(map, keyword(key), null);
+  }
+
+  /** As {@code get}, but a sorted map whose keys are of another kind lacks the key. */
+  public static @Nullable Object find(
+      @Nullable Object map, @Nullable Object key, @Nullable Object fallback) {
+    try {
+      return RT.get(map, key, fallback);
+    } catch (ClassCastException _) {
+      return fallback;
+    }
   }
 
   public static boolean isSet(@Nullable Object map, String key) {

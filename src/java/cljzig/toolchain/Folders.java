@@ -7,6 +7,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -15,6 +16,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Where the library keeps files, and how it makes and removes folders. */
 public final class Folders {
+  private static String userId = "";
+
   private Folders() {}
 
   /** The library's folder in the platform's per-user cache. It may not exist yet. */
@@ -25,13 +28,27 @@ public final class Folders {
 
   /** This user's folder among the temporary files. It may not exist yet. */
   public static Path temporary() {
-    StringBuilder name = new StringBuilder("clj-zig-");
+    Path temporary = Path.of(System.getProperty("java.io.tmpdir")).toAbsolutePath();
+    StringBuilder name = new StringBuilder();
     String user = System.getProperty("user.name", "");
     for (int i = 0; i < user.length(); i++) {
       char c = user.charAt(i);
       name.append(c < 128 && (Character.isLetterOrDigit(c) || c == '-' || c == '.') ? c : '_');
     }
-    return Path.of(System.getProperty("java.io.tmpdir"), name.toString()).toAbsolutePath();
+    // A user with no name is "?", and other names too may have lost what told them apart.
+    if (!Host.isWindows() && (user.isEmpty() || !user.contentEquals(name))) {
+      name.append(userId(temporary));
+    }
+    return temporary.resolve("clj-zig-" + name);
+  }
+
+  /** Null if the JVM cannot spell it, as with letters that are not ASCII and no locale. */
+  public static @Nullable Path spelled(String text) {
+    try {
+      return Path.of(text);
+    } catch (InvalidPathException e) {
+      return null;
+    }
   }
 
   /**
@@ -106,6 +123,23 @@ public final class Folders {
     }
   }
 
+  /** Java tells it only as the owner of a file. Empty if none can be made. */
+  private static synchronized String userId(Path temporary) {
+    if (userId.isEmpty()) {
+      try {
+        Path probe = Files.createTempFile(temporary, "clj-zig-user", null);
+        try {
+          userId = String.valueOf(Files.getAttribute(probe, "unix:uid", NOFOLLOW_LINKS));
+        } finally {
+          Files.deleteIfExists(probe);
+        }
+      } catch (IOException _) {
+        // The folder cannot be made either, which is reported to whoever tries.
+      }
+    }
+    return userId;
+  }
+
   private static @Nullable Path platformCache() {
     Path chosen = absolute(System.getenv(Host.isWindows() ? "LOCALAPPDATA" : "XDG_CACHE_HOME"));
     if (chosen != null) {
@@ -126,7 +160,7 @@ public final class Folders {
   }
 
   private static @Nullable Path absolute(@Nullable String text) {
-    Path path = text == null ? null : Path.of(text);
+    Path path = text == null ? null : spelled(text);
     return path != null && path.isAbsolute() ? path : null;
   }
 }

@@ -35,15 +35,15 @@ final class GlobalCache {
   private static @Nullable Path location(Map<String, String> environment) {
     String chosen = environment.getOrDefault(VARIABLE, "");
     if (!chosen.isEmpty()) {
-      return Path.of(chosen);
+      return Folders.spelled(chosen);
     }
     String caches =
         environment.getOrDefault(Host.isWindows() ? "LOCALAPPDATA" : "XDG_CACHE_HOME", "");
     if (!caches.isEmpty()) {
-      return Path.of(caches, "zig");
+      return Folders.spelled(caches + "/zig");
     }
     String home = environment.getOrDefault("HOME", "");
-    return home.isEmpty() || Host.isWindows() ? null : Path.of(home, ".cache", "zig");
+    return home.isEmpty() || Host.isWindows() ? null : Folders.spelled(home + "/.cache/zig");
   }
 
   private static boolean canWriteOrCreate(Path folder) {

@@ -49,7 +49,9 @@ class FoldersTest {
     String name = System.setProperty("user.name", "?");
     try {
       assertEquals(folder, Folders.createPrivate(folder));
-      assertEquals("clj-zig-_", Folders.temporary().getFileName().toString());
+      assertEquals(
+          "clj-zig-_" + Files.getAttribute(folder, "unix:uid"),
+          Folders.temporary().getFileName().toString());
     } finally {
       System.setProperty("user.name", name);
     }
