@@ -6,7 +6,6 @@ import static java.lang.invoke.MethodHandles.filterArguments;
 import static java.lang.invoke.MethodHandles.foldArguments;
 import static java.lang.invoke.MethodHandles.guardWithTest;
 import static java.lang.invoke.MethodHandles.permuteArguments;
-import static java.lang.invoke.MethodHandles.tryFinally;
 
 import cljzig.codec.OpaqueCodecs;
 import cljzig.codec.Readers;
@@ -307,7 +306,7 @@ public final class Binder {
     MethodHandle withHandle = dropArguments(call, position + 1, Object.class);
     List<Class<?>> before = withHandle.type().parameterList().subList(0, position + 1);
     MethodHandle release = dropArguments(Methods.method(Binder.class, "releaseHandle"), 2, before);
-    return foldArguments(tryFinally(withHandle, release), position, converter);
+    return foldArguments(Methods.tryFinally(withHandle, release), position, converter);
   }
 
   private MethodHandle fromArguments(MethodHandle call, int arguments) {
@@ -326,7 +325,7 @@ public final class Binder {
       inMemory = filterArguments(inMemory, 0, Methods.method(CallMemory.class, "gatherViews"));
     }
     return foldArguments(
-        tryFinally(inMemory, Methods.method(Binder.class, "releaseMemory")),
+        Methods.tryFinally(inMemory, Methods.method(Binder.class, "releaseMemory")),
         Methods.method(CallMemory.class, isStream ? "acquireSingleUse" : "acquire"));
   }
 

@@ -47,6 +47,17 @@ public final class Methods {
             sequence(steps.subList(half, steps.size())), sequence(steps.subList(0, half)));
   }
 
+  /**
+   * As the JDK's, which remembers the parameters' types in a cache of its own. So it is shown none
+   * of ours, or it would keep their class loader.
+   */
+  public static MethodHandle tryFinally(MethodHandle target, MethodHandle cleanup) {
+    return MethodHandles.tryFinally(
+            target.asType(target.type().erase()),
+            cleanup.asType(cleanup.type().erase().changeParameterType(0, Throwable.class)))
+        .asType(target.type());
+  }
+
   /** Calls {@code target}, which the caller must keep reachable: this does not. */
   public static MethodHandle weakly(MethodHandle target) {
     MethodHandle get =

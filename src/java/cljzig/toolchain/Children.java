@@ -10,26 +10,26 @@ import java.util.concurrent.ConcurrentHashMap;
 /** The processes that the library has running, which the JVM's exit kills. */
 final class Children {
   private static final Set<Process> RUNNING = ConcurrentHashMap.newKeySet();
-  private static boolean exiting;
 
-  static {
-    try {
-      Runtime.getRuntime().addShutdownHook(new Thread(Children::killAll, "clj-zig-exit"));
-    } catch (IllegalStateException e) {
-      exiting = true;
-    }
-  }
+  /** It is registered only while something runs, since it keeps the library's class loader. */
+  private static final Thread HOOK = new Thread(Children::killAll, "clj-zig-exit");
+
+  private static boolean exiting;
 
   private Children() {}
 
   /** Synchronized with the exit, which could otherwise miss a process that has just started. */
   static synchronized Process start(ProcessBuilder builder) throws IOException {
-    if (exiting) {
+    if (exiting || (RUNNING.isEmpty() && !watchForExit())) {
       throw new IOException("the JVM is exiting");
     }
-    Process process = builder.start();
-    RUNNING.add(process);
-    return process;
+    try {
+      Process process = builder.start();
+      RUNNING.add(process);
+      return process;
+    } finally {
+      stopWatchingIfIdle();
+    }
   }
 
   /** Forgets {@code process}, first killing it and its descendants if it is still running. */
@@ -42,7 +42,29 @@ final class Children {
       // The caller may be about to delete the files that the process was writing.
       process.onExit().completeOnTimeout(process, 5, SECONDS).join();
     }
-    RUNNING.remove(process);
+    synchronized (Children.class) {
+      RUNNING.remove(process);
+      stopWatchingIfIdle();
+    }
+  }
+
+  private static boolean watchForExit() {
+    try {
+      Runtime.getRuntime().addShutdownHook(HOOK);
+      return true;
+    } catch (IllegalStateException _) {
+      return false;
+    }
+  }
+
+  private static void stopWatchingIfIdle() {
+    try {
+      if (RUNNING.isEmpty()) {
+        Runtime.getRuntime().removeShutdownHook(HOOK);
+      }
+    } catch (IllegalStateException _) {
+      exiting = true;
+    }
   }
 
   private static synchronized void killAll() {
