@@ -13,6 +13,8 @@ jobs:
         include:
           - os: ubuntu-latest
             command: .ci/run
+          - os: ubuntu-24.04-arm
+            command: bin/test
           - os: macos-latest
             command: bin/test
           # The scripts assume POSIX paths, so Windows goes through the Clojure CLI.
@@ -25,7 +27,13 @@ jobs:
       - uses: actions/setup-java@v4
         with:
           distribution: temurin
-          java-version: 25
+          # The last is the default. The platforms lane finds the first by JAVA_HOME_22_X64.
+          java-version: |
+            22
+            25
+      # The tests of mounts make user namespaces.
+      - if: runner.os == 'Linux'
+        run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - if: runner.os == 'Windows'
         uses: DeLaGuardo/setup-clojure@13.4
         with:
@@ -39,5 +47,5 @@ jobs:
             ~/Library/Caches/clj-zig/zig
             ~/AppData/Local/clj-zig/zig
             ~/AppData/Local/zig
-          key: ${{ runner.os }}-${{ hashFiles('deps.edn', 'src/java/cljzig/toolchain/Toolchain.java') }}
+          key: ${{ matrix.os }}-${{ hashFiles('deps.edn', 'src/java/cljzig/toolchain/Releases.java') }}
       - run: ${{ matrix.command }}

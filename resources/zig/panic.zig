@@ -37,7 +37,7 @@ fn observe(comptime observer: anytype, message: []const u8) void {
 /// Calls `handler` from an address of this check's own, where debug information can be read.
 inline fn fromHere(comptime handler: Handler, a: usize, b: usize) noreturn {
     @setRuntimeSafety(false);
-    if (builtin.strip_debug_info or builtin.object_format != .elf) handler(a, b);
+    if (builtin.strip_debug_info or builtin.object_format == .coff) handler(a, b);
     switch (builtin.cpu.arch) {
         // The compiler does not know of this call, so step over its red zone and align the stack.
         .x86_64 => asm volatile (

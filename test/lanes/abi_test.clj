@@ -57,14 +57,14 @@
 
 (defn- observe
   "Builds and runs the harness. Returns its observations by name, and its `:exit` code."
-  [{:keys [target library emulator]} {:keys [mode stripped? tracked? runtime] :or {runtime "resources/zig"}}]
+  [{:keys [target library emulator]} {:keys [mode stripped? unit runtime] :or {unit "harness.zig" runtime "resources/zig"}}]
   (let [dir (support/temp-dir)
         flags [(str "-O" mode) "-target" target "-fPIC"
                (if stripped? "-fstrip" ["-fno-strip" "-fno-omit-frame-pointer"])]
         [object & exports] (if (str/includes? target "windows") ["harness.obj" "-fdll-export-fns"] ["harness.o"])]
     (zig! dir "build-obj" "-lc" "-fllvm" (vec exports) (str "-femit-bin=" object)
           flags "--dep" "unit" (str "-Mroot=" (path runtime "runtime.zig"))
-          flags (str "-Munit=" (path "test/resources/abi" (if tracked? "tracked.zig" "harness.zig"))))
+          flags (str "-Munit=" (path "test/resources/abi" unit)))
     (let [command (if library
                     (do (link! dir target ["build-lib" "-dynamic"] object library)
                         [(loader target) (str "./" library)])
@@ -130,7 +130,7 @@
   (doseq [abi [system-v windows]]
     (testing (:target abi)
       (is (= {} (differences (assoc (expected abi) "tracker" "2 live, 1 known, 0 left")
-                             (observe abi {:mode "ReleaseSafe" :tracked? true})))))))
+                             (observe abi {:mode "ReleaseSafe" :unit "tracked.zig"})))))))
 
 (deftest the-harness-notices-a-register-that-is-not-restored
   (doseq [[abi right wrong lost] [[system-v "popq %%r13" "popq %%rcx" #{"r13"}]

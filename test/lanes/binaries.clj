@@ -51,9 +51,23 @@
      :library? (= 6 (u32 file 12))
      :architecture ({0x1000007 :x86_64 0x100000c :aarch64} (u32 file 4))
      :stripped? (every? #(zero? (bit-and debugging (kind %))) symbols)
+     :thread-locals? (bit-test (u32 file 24) 23)
      ;; Each name has an underscore in front.
      :exports (set (for [at symbols :when (= defined-and-external (kind at))]
                      (c-string file (+ 1 (u32 file (+ symtab 16)) (u32 file at)))))}))
+
+(defn- thread-local-offsets
+  "What AArch64 code adds to the start of its thread's block, to the 4 KiB below. It loads the table of
+  blocks from x18, then its block from that, and adds the high bits of the variable's offset."
+  [instructions]
+  (for [from (range (count instructions))
+        :when (= 0xf9402e40 (bit-and (instructions from) -32))
+        :let [[block & after] (drop-while #(not= 0xf8607800 (bit-and % 0xffe0fc00))
+                                          (take 24 (subvec instructions from)))]
+        add after
+        :when (and (= 0x91400000 (bit-and add 0xffc00000))
+                   (= (bit-and block 31) (bit-and (bit-shift-right add 5) 31)))]
+    (bit-shift-left (bit-and (bit-shift-right add 10) 0xfff) 12)))
 
 (defn- pe [file]
   (let [header (u32 file 0x3c)
@@ -63,16 +77,21 @@
                  (let [address (u32 file at)
                        section (last (filter #(<= (u32 file (+ % 12)) address) sections))]
                    (+ (u32 file (+ section 20)) (- address (u32 file (+ section 12))))))
-        exports (follow (+ optional 112))]
+        exports (follow (+ optional 112))
+        tls (when (pos? (u32 file (+ optional 184))) (follow (+ optional 184)))
+        text (first sections)]
     {:format :pe
      :library? (bit-test (u16 file (+ header 22)) 13)
      :architecture ({0x8664 :x86_64 0xaa64 :aarch64} (u16 file (+ header 4)))
-     :stripped? (zero? (u32 file (+ header 16)))
+     :stripped? (= 0 (u32 file (+ header 16)) (u32 file (+ optional 160)))
+     :thread-block (when tls (- (u64 file (+ tls 8)) (u64 file tls)))
+     :thread-local-offsets (thread-local-offsets (mapv #(u32 file %) (table (u32 file (+ text 20)) 4 (quot (u32 file (+ text 16)) 4))))
      :exports (set (for [at (table (follow (+ exports 32)) 4 (u32 file (+ exports 24)))]
                      (c-string file (follow at))))}))
 
 (defn describe
-  "Gives `:format`, `:library?`, `:architecture`, `:stripped?` and `:exports`; for ELF, `:needs` and `:versions` too."
+  "Gives `:format`, `:library?`, `:architecture`, `:stripped?` and `:exports`; for ELF, `:needs` and
+  `:versions` too; for Mach-O, `:thread-locals?`; for PE, `:thread-block` and `:thread-local-offsets`."
   [path]
   (let [file (.order (ByteBuffer/wrap (Files/readAllBytes (.toPath (io/file path)))) ByteOrder/LITTLE_ENDIAN)]
     (cond

@@ -9,19 +9,21 @@
    [clojure.set :as set]
    [clojure.string :as str]
    [clojure.test :refer [deftest is testing]]
-   [lanes.binaries :as binaries]))
+   [lanes.binaries :as binaries]
+   [lanes.relay :as relay]))
 
 (def ^:private sources
   {"features.clj"
    (support/forms-text
      '[(ns features (:require [clj-zig.core :refer :all]))
-       (zig-deps {:zig/modules {"digits" {:path "digits/root.zig"}}})
+       (zig-deps {:zig/modules {"digits" {:path "digits/root.zig"}} :zig/stack-check true :zig/panic-fn "told"})
        (defunionz Expr [num :i64 sum [:slice :const Expr]])
        (defrecordz Report [text :string expr Expr])
        (deftypez Countdown [n :u8] {:clj-zig/iter {:next "tick" :deinit "stop"}})
        (defz support
          "const heap = std.heap.c_allocator;
           const Tally = struct { n: u8 };
+          fn told(message: []const u8) void { std.log.err(\"{s}\", .{message}); }
           fn tick(c: *Countdown) ?u8 { c.n -|= 1; return if (c.n == 0) null else c.n; }
           fn stop(c: *Countdown) void { heap.destroy(c); }")
        (defnz report {:zig/track-allocations true}
@@ -87,6 +89,26 @@
       (if (str/includes? target "musl")
         (is (= [#{"libc.so"} #{}] [needs versions]))
         (is (<= (apply max (map #(parse-long (second (re-find #"^GLIBC_2\.(\d+)" %))) versions)) 17))))))
+
+(deftest no-dylib-takes-a-pthread-key-of-its-own
+  (doseq [{:keys [target format thread-locals? exports]} (:libraries @baked)
+          :when (= :mach-o format)]
+    (is (false? thread-locals?) target)
+    (is (contains? exports "clj_zig_thread_key") target)))
+
+(defn- misplaced [{:keys [thread-block thread-local-offsets]}]
+  (remove #(< % thread-block) thread-local-offsets))
+
+(deftest thread-locals-lie-inside-their-block-on-windows-for-aarch64
+  (let [libraries (filter #(= "windows-aarch64" (:target %)) (:libraries @baked))]
+    (is (seq (mapcat :thread-local-offsets libraries)))
+    (is (empty? (mapcat misplaced libraries))))
+  (testing "as they do not in a stripped build"
+    (let [folder (support/write! (support/temp-dir)
+                                 {"a.zig" "threadlocal var a: u64 = 1; threadlocal var b: u64 = 2;
+                                           export fn f() u64 { a +%= b; b +%= a; return b; }"})]
+      (relay/zig! folder "build-lib" "-dynamic" "-OReleaseFast" "-fstrip" "-fno-compiler-rt" "-target" "aarch64-windows" "a.zig")
+      (is (seq (misplaced (binaries/describe (io/file folder "a.dll"))))))))
 
 (deftest another-folder-bakes-the-same-bytes-for-every-target
   (let [[one other] (map (comp consumer/digests :out) [@baked (bake-in-a-new-folder!)])]

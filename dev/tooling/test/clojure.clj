@@ -1,11 +1,22 @@
 (ns tooling.test.clojure
   "Runs one clojure.test namespace. Each test var counts once, and fails if it asserts nothing."
   (:require
-   [clojure.test :as test]))
+   [clojure.test :as test])
+  (:import
+   (cljzig.toolchain Host)))
+
+(defn- for-this-host?
+  "A test or its namespace may be marked `^:posix`, `^:linux` or `^:x86-64`."
+  [marked]
+  (let [{:keys [posix linux x86-64]} (meta marked)]
+    (and (or (not posix) (not= "windows" (Host/os)))
+         (or (not linux) (= "linux" (Host/os)))
+         (or (not x86-64) (= "x86_64" (Host/arch))))))
 
 (defn- tests-in [namespace-name only]
   (->> (vals (ns-interns namespace-name))
        (filter (comp :test meta))
+       (filter #(every? for-this-host? [% (the-ns namespace-name)]))
        (filter #(or (nil? only) (= only (name (symbol %)))))
        (sort-by (comp :line meta))))
 

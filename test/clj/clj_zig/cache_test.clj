@@ -1,5 +1,6 @@
 (ns clj-zig.cache-test
   "The cache under contention and faults. The tests of mounts need `unshare` and user namespaces."
+  {:posix true}
   (:require
    [clj-zig :as zig]
    [clj-zig.support :as support :refer [code failure]]
@@ -139,7 +140,7 @@
   (let [killed (compiler "for a; do case $a in -femit-bin=*) echo half > \"${a#*=}\";; esac; done; kill -9 $$")]
     (is (= [:zig/compile-failed 137]
            ((juxt :error/code :zig/exit-code) (with-settings {:zig killed} (failure (compile-adder 1))))))
-    (is (empty? (files-in *cache* #"\.so$")))))
+    (is (empty? (files-in *cache* #"\.(so|dylib)$")))))
 
 (deftest a-definition-that-is-stopped-kills-its-compiler-and-keeps-the-last-good-function
   (let [ns (doto (support/fresh-ns) (support/eval-in (adder 1)))
@@ -172,7 +173,7 @@
       (is (= :cached (:status (compile-adder 1))))
       (io/copy (change (Files/readAllBytes (.toPath library))) library)
       (is (= :compiled (:status (compile-adder 1))))))
-  (is (= 1 (count (files-in *cache* #"\.so$"))))
+  (is (= 1 (count (files-in *cache* #"\.(so|dylib)$"))))
   (is (= 42 ((zig/load! (compile-adder 1)) 41))))
 
 ;; Mounts
@@ -191,7 +192,7 @@
         support/finish
         (assoc :temp temp))))
 
-(deftest a-read-only-or-noexec-cache-falls-back-and-names-the-setting
+(deftest ^:linux a-read-only-or-noexec-cache-falls-back-and-names-the-setting
   (doseq [[option reason] {"ro" "Read-only" "noexec" "it is mounted noexec"}
           :let [{:keys [value err temp]}
                 (with-mounts (str "mount -t tmpfs -o " option " none \"$CACHE\"")
@@ -203,7 +204,7 @@
       (is (str/includes? err reason))
       (is (str/includes? err "CLJ_ZIG_CACHE_DIR")))))
 
-(deftest a-read-only-cache-serves-what-it-has-and-without-a-fallback-builds-nothing
+(deftest ^:linux a-read-only-cache-serves-what-it-has-and-without-a-fallback-builds-nothing
   (compile-adder 1)
   (let [{[cached refused message] :value}
         (with-mounts "mount --bind -o ro \"$CACHE\" \"$CACHE\"; mount -t tmpfs -o noexec none \"$TEMP\""
@@ -214,7 +215,7 @@
     (is (= [42 :clj-zig/cache-unusable] [cached refused]))
     (is (re-find #"Read-only.*noexec.*CLJ_ZIG_CACHE_DIR" message))))
 
-(deftest a-full-disk-is-reported-as-such-and-leaves-nothing-bad-behind
+(deftest ^:linux a-full-disk-is-reported-as-such-and-leaves-nothing-bad-behind
   (let [{:keys [value]}
         (with-mounts "mount -t tmpfs -o size=16m none \"$CACHE\""
           '(def ballast (java.io.File. (System/getenv "CACHE") "ballast"))
@@ -249,13 +250,13 @@
       (is (= (io/file *cache* "libraries") (-> library .getCanonicalFile .getParentFile .getParentFile)))
       (is (cached? name)))))
 
-(deftest a-library-in-a-folder-of-another-user-is-not-trusted
+(deftest ^:linux a-library-in-a-folder-of-another-user-is-not-trusted
   (let [entry (.toPath (.getParentFile ^File (publish! "f" 1)))]
     (is (cached? "f"))
     (if (= "root" (System/getProperty "user.name"))
       (Files/setAttribute entry "unix:uid" (int 12345) (make-array LinkOption 0))
       ;; Only root can give a folder away, so others link to one that is root's and open to all.
-      (let [[^File library] (files-in (.toFile entry) #"\.so$")
+      (let [[^File library] (files-in (.toFile entry) #"\.(so|dylib)$")
             planted (doto (io/file "/tmp" (.getName library)) .deleteOnExit)]
         (io/copy library planted)
         (.setExecutable planted true)
@@ -274,7 +275,7 @@
     (is (= ["a" "c" "d"] (filter cached? ["a" "b" "c" "d"])))
     (doseq [name (map str (range 30))]
       (publish! name 100000)
-      (is (<= (reduce + (map File/.length (files-in *cache* #"\.so$"))) (bit-shift-left 1 20))))
+      (is (<= (reduce + (map File/.length (files-in *cache* #"\.(so|dylib)$"))) (bit-shift-left 1 20))))
     (testing "but keeps a library that alone exceeds it"
       (publish! "large" 2000000)
       (is (cached? "large")))))
@@ -289,7 +290,7 @@
     (testing arity
       (publish! "f" 1)
       (is (= [true nil] [(clean!) (clean!)]))
-      (is (empty? (files-in *cache* #"\.so$")))))
+      (is (empty? (files-in *cache* #"\.(so|dylib)$")))))
   (is (not (.exists ^File *cache*))))
 
 (deftest clean-harms-neither-a-loaded-function-nor-a-build
@@ -326,7 +327,7 @@
     (is (= :clj-zig/shell-failure (:error/code stopped)))
     (is (instance? java.nio.file.InvalidPathException (:cause stopped)))))
 
-(deftest a-file-that-cannot-be-read-is-named
+(deftest ^:linux a-file-that-cannot-be-read-is-named
   (let [file (doto (io/file (support/temp-dir) "body.zig") (spit "") (.setReadable false false))
         definition (list 'defnz 'f '[:ret :void] {:zig/file (str file)})]
     ;; In a user namespace of its own, even root is held to a file's permissions.

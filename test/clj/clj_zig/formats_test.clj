@@ -1,6 +1,7 @@
-(ns clj-zig.formats-test
+(ns :x86-64
   "Jars that earlier versions baked, for x86-64 Linux. Each holds its own source, and none may ever be
   baked again: they stand for the jars that users have published."
+  {:linux true}
   (:require
    [clj-zig.consumer :as consumer]
    [clojure.java.io :as io]

@@ -1,5 +1,6 @@
 (ns clj-zig.load-test
   "Memory under heavy use. Each test has a JVM of its own, on Linux with glibc."
+  {:linux true}
   (:require
    [clj-zig.support :as support]
    [clojure.test :refer [deftest is]]))

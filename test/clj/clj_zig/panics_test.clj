@@ -22,7 +22,7 @@
    check(n);
    return n;\")"))
 
-(deftest a-panic-is-an-exception-at-its-own-line-in-every-mode
+(deftest ^:posix a-panic-is-an-exception-at-its-own-line-in-every-mode
   (doseq [mode [:Debug :ReleaseSafe :ReleaseFast :ReleaseSmall]
           :let [dir (support/write! (support/temp-dir) {"core.clj" (program mode)})
                 fail (support/load! dir "core.clj")
@@ -49,10 +49,10 @@
       (let [tasks (for [i (range 2000)] #(vector (:zig/message (failure (divide i 0))) (divide i 1)))]
         (is (= (for [i (range 2000)] [(str i) i]) (map deref (.invokeAll pool tasks))))))))
 
-(deftest without-a-file-the-line-is-within-the-body
+(deftest ^:posix without-a-file-the-line-is-within-the-body
   (is (= [nil 2] ((juxt :file :line) (failure (support/evaluate '(defnz f [x :u8 :ret :u8] "_ = 1;\nreturn x - 1;") '(f 0)))))))
 
-(deftest a-panic-in-an-imported-file-names-that-file
+(deftest ^:posix a-panic-in-an-imported-file-names-that-file
   (let [dir (support/write! (support/temp-dir)
                             {"core.clj" "(defnz f [x :u8 :ret :u8] \"return @import(\\\"sub/util.zig\\\").less(x);\")"
                              "sub/util.zig" "pub fn less(x: u8) u8 {\n    return x - 1;\n}\n"})]

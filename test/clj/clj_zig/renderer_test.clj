@@ -1,5 +1,6 @@
 (ns clj-zig.renderer-test
   "The renderer example is jarred by its own build, and used from a third project."
+  {:posix true}
   (:require
    [clj-zig.consumer :as consumer]
    [clj-zig.support :refer [temp-dir]]

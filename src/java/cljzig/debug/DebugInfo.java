@@ -13,6 +13,9 @@ import java.util.concurrent.ConcurrentHashMap;
  * never throws: it serves error reports, which must not fail in their turn.
  */
 public final class DebugInfo {
+  /** The file beside a dylib that holds its DWARF: the object that it was linked from. */
+  public static final String OBJECT = "lines.o";
+
   private record Index(LineTable lines, InlinedCalls calls) {
     Optional<List<SourceLine>> linesAt(long address) {
       return lines.at(address).map(line -> calls.trace(line, address));
@@ -24,7 +27,11 @@ public final class DebugInfo {
   // Filled on demand: the largest unit is usually compiler_rt, which nobody asks about.
   private final Map<Unit, Optional<Index>> indexes = new ConcurrentHashMap<>();
 
-  private DebugInfo(List<Unit> all) throws UnreadableException {
+  /** What to add to an address in the library, to get the one that its units know. */
+  private final AddressMap<Long> shifts;
+
+  private DebugInfo(List<Unit> all, AddressMap<Long> shifts) throws UnreadableException {
+    this.shifts = shifts;
     for (Unit unit : all) {
       for (Range range : unit.code()) {
         units.put(range, unit);
@@ -32,11 +39,17 @@ public final class DebugInfo {
     }
   }
 
-  /** Empty if the file is missing, stripped, malformed, or not 64-bit little-endian ELF. */
+  /** Empty if the file is missing, stripped, malformed, or neither 64-bit ELF nor Mach-O. */
   public static Optional<DebugInfo> read(Path library) {
     try {
-      List<Unit> units = new Dwarf(new ElfSections(Files.readAllBytes(library))).units();
-      return units.isEmpty() ? Optional.empty() : Optional.of(new DebugInfo(units));
+      byte[] file = Files.readAllBytes(library);
+      if (MachO.is(file)) {
+        MachO object = new MachO(Files.readAllBytes(library.resolveSibling(OBJECT)));
+        return of(object, new MachO(file).shiftsTo(object));
+      }
+      AddressMap<Long> unshifted = new AddressMap<>();
+      unshifted.put(new Range(0, Long.MAX_VALUE), 0L);
+      return of(new ElfSections(file), unshifted);
     } catch (IOException | UnreadableException e) {
       return Optional.empty();
     }
@@ -50,11 +63,23 @@ public final class DebugInfo {
    *     address. For a return address, subtract 1 to land inside the call.
    */
   public List<SourceLine> linesAt(long virtualAddress) {
-    return units
+    return shifts
         .get(virtualAddress)
-        .flatMap(unit -> indexes.computeIfAbsent(unit, DebugInfo::index))
-        .flatMap(index -> index.linesAt(virtualAddress))
+        .flatMap(shift -> described(virtualAddress + shift))
         .orElse(List.of());
+  }
+
+  private Optional<List<SourceLine>> described(long address) {
+    return units
+        .get(address)
+        .flatMap(unit -> indexes.computeIfAbsent(unit, DebugInfo::index))
+        .flatMap(index -> index.linesAt(address));
+  }
+
+  private static Optional<DebugInfo> of(Sections sections, AddressMap<Long> shifts)
+      throws UnreadableException {
+    List<Unit> units = new Dwarf(sections).units();
+    return units.isEmpty() ? Optional.empty() : Optional.of(new DebugInfo(units, shifts));
   }
 
   private static Optional<Index> index(Unit unit) {

@@ -17,13 +17,13 @@ final class Dwarf {
   private final byte[] strings;
   private final byte[] paths;
 
-  Dwarf(ElfSections elf) throws UnreadableException {
-    info = elf.named(".debug_info");
-    abbreviations = elf.named(".debug_abbrev");
-    lines = elf.named(".debug_line");
-    ranges = elf.named(".debug_ranges");
-    strings = elf.named(".debug_str");
-    paths = elf.named(".debug_line_str");
+  Dwarf(Sections file) throws UnreadableException {
+    info = file.named(".debug_info");
+    abbreviations = file.named(".debug_abbrev");
+    lines = file.named(".debug_line");
+    ranges = file.named(".debug_ranges");
+    strings = file.named(".debug_str");
+    paths = file.named(".debug_line_str");
   }
 
   /** The compilation units, without any that linked C code may bring in another dialect. */

@@ -1,7 +1,7 @@
 package cljzig.debug;
 
 /** Finds sections by name in a 64-bit little-endian ELF file. */
-final class ElfSections {
+final class ElfSections implements Sections {
   private static final long MAGIC = 0x464c457f; // "\x7fELF"
   private static final int ELFCLASS64 = 2;
   private static final int ELFDATA2LSB = 1;
@@ -30,8 +30,8 @@ final class ElfSections {
     namesIndex = table.u16();
   }
 
-  /** A copy of the section's bytes, of which there are none if the file lacks it. */
-  byte[] named(String name) throws UnreadableException {
+  @Override
+  public byte[] named(String name) throws UnreadableException {
     for (int index = 0; index < count; index++) {
       long nameOffset = header(index).u32();
       if (contents(namesIndex).skip(nameOffset).string().equals(name)) {

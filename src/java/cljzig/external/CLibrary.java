@@ -128,7 +128,7 @@ final class CLibrary {
 
   /** Windows has no other way to be told where a library's own libraries are. */
   private void load(Path library) {
-    Libraries.open(library.toString());
+    Libraries.open(library.toString(), code.folders());
     if (LOADED.add(entry.key())) {
       List<CCode.Part> again =
           code.parts().stream().filter(part -> !ORIGINS.add(part.origin())).toList();

@@ -2,12 +2,14 @@ package cljzig.foreign;
 
 import cljzig.contract.Failure;
 import clojure.lang.ExceptionInfo;
+import java.io.File;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.SymbolLookup;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +37,13 @@ public final class Libraries {
     } catch (IllegalArgumentException e) {
       throw openFailed(path, whyRefused(Path.of(path))).explaining(e).build();
     }
+  }
+
+  /** The same, for a library that was linked to others in {@code linkPaths}. */
+  public static SymbolLookup open(@Nullable String path, List<String> linkPaths) {
+    // Elsewhere the library has recorded them itself.
+    boolean windows = File.separatorChar == '\\';
+    return windows && !linkPaths.isEmpty() ? DllSearch.open(path, linkPaths) : open(path);
   }
 
   /** The address of the symbol {@code name}, which must exist. */

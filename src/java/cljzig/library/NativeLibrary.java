@@ -44,8 +44,13 @@ public final class NativeLibrary {
     this.record = record;
   }
 
-  public static synchronized NativeLibrary load(@Nullable String path, Symbol function) {
-    SymbolLookup symbols = Libraries.open(path);
+  public static NativeLibrary load(@Nullable String path, Symbol function) {
+    return load(path, List.of(), function);
+  }
+
+  public static synchronized NativeLibrary load(
+      @Nullable String path, List<String> linkPaths, Symbol function) {
+    SymbolLookup symbols = Libraries.open(path, linkPaths);
     long record = Libraries.find(symbols, Abi.Library.SYMBOL).address();
     NativeLibrary library = LOADED.get(record);
     if (library == null) {

@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import cljzig.contract.Failure;
 import clojure.lang.ExceptionInfo;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -84,7 +85,10 @@ final class Subprocess {
         new FutureTask<>(
             () -> {
               try (pipe) {
-                return new String(pipe.readAllBytes(), UTF_8);
+                // On Windows, readAllBytes would ask the pipe for its length.
+                ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+                pipe.transferTo(bytes);
+                return bytes.toString(UTF_8);
               }
             });
     Thread.ofPlatform().name("clj-zig-output").daemon().start(text);
