@@ -59,3 +59,14 @@
      ["each further cached definition" (/ (- warm-forty warm-one) 39) nil]
      ["start and load 40 functions, warm" warm-forty nil]
      ["the same, cold, against 40 redefinitions" cold (* 40 plain)]]))
+
+(defn sqlite-rows
+  "Needs the system's SQLite, with its header."
+  []
+  (process/exec "examples/sqlite/fetch")
+  (let [edit (fn [options]
+               #(eval (list 'clj-zig.core/defnz 'f options '[a :i64 b :i64 :ret :i64]
+                            (unique-body "_ = @cImport(@cInclude(\"sqlite3.h\")).sqlite3_libversion_number();"))))
+        vendor (.getAbsolutePath (io/file "examples/sqlite/vendor"))
+        [system sources] (medians 15 (edit {:c/link "sqlite3"}) (edit {:c/sources vendor :c/include-path vendor :c/flags "-Os"}))]
+    [["redefine with SQLite's sources, against the system's SQLite" sources system]]))

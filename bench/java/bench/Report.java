@@ -19,7 +19,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /**
  * Runs the benchmarks and prints one Markdown table. Arguments choose rows by name, or {@code
- * edit}.
+ * edit}. The row {@code sqlite} runs only when it is named.
  */
 public final class Report {
   private static final int WARM_UP_ROUNDS = 10;
@@ -88,16 +88,23 @@ public final class Report {
       }
     }
     if (chosen.isEmpty() || chosen.contains("edit")) {
-      for (Object row : (Iterable<?>) Clj.fn("bench.edit-loop/rows").invoke()) {
-        double ours = (Double) RT.nth(row, 1) * 1e6;
-        String against =
-            RT.nth(row, 2) instanceof Double millis
-                ? time(millis * 1e6) + " | " + ratio(ours / 1e6 / millis)
-                : " | ";
-        System.out.printf("| %s | %s | %s | | | |%n", RT.nth(row, 0), time(ours), against);
-      }
+      printEdits("bench.edit-loop/rows");
+    }
+    if (chosen.contains("sqlite")) {
+      printEdits("bench.edit-loop/sqlite-rows");
     }
     System.exit(0);
+  }
+
+  private static void printEdits(String rows) {
+    for (Object row : (Iterable<?>) Clj.fn(rows).invoke()) {
+      double ours = (Double) RT.nth(row, 1) * 1e6;
+      String against =
+          RT.nth(row, 2) instanceof Double millis
+              ? time(millis * 1e6) + " | " + ratio(ours / 1e6 / millis)
+              : " | ";
+      System.out.printf("| %s | %s | %s | | | |%n", RT.nth(row, 0), time(ours), against);
+    }
   }
 
   private static Row call(String name, String label) {

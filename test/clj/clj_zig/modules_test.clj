@@ -1,0 +1,41 @@
+(ns clj-zig.modules-test
+  "Which of the files around a module's root count."
+  (:require
+   [clj-zig.support :refer [temp-dir write!]]
+   [clojure.java.io :as io]
+   [clojure.test :refer [are deftest is]])
+  (:import
+   (cljzig.contract Options)
+   (cljzig.external Externals)))
+
+(defn- externals ^Externals [dir]
+  (Externals. (Options/of {:zig/modules {"m" {:path (str (io/file dir "root.zig"))}}}) []))
+
+(defn- counts?
+  "Whether an edit to `file` is a new build of a module whose root has that text."
+  [root file]
+  (let [dir (write! (temp-dir) {"root.zig" root "near.zig" "const x = @embedFile(\"data/x.bin\");" file "1"})
+        before (.digests (externals dir))]
+    (write! dir {file "22"})
+    (not= before (.digests (externals dir)))))
+
+(deftest only-what-the-root-reaches-counts
+  (are [expected root file] (= expected (counts? root file))
+    false "" "other.zig"
+    false "" "data/x.bin"
+    false "// @import(\"other.zig\")" "other.zig"
+    true "const a = @import(\"deep/a.zig\");" "deep/a.zig"
+    true "const a = @import(\"a.zon\");" "a.zon"
+    true "const a = @import(\"near.zig\");" "data/x.bin"
+    true "const a = @embedFile(\"data/\" ++ name);" "data/any"
+    false "const a = @embedFile(\"data/\" ++ name);" "elsewhere/any"
+    true "const name = \"t.bin\"; const a = @embedFile(name);" "t.bin"
+    false "const name = \"t.bin\"; const a = @embedFile(name);" "notes.txt"
+    true "const a = @embedFile(std.fmt.comptimePrint(\"t{d}.bin\", .{1}));" "t1.bin"))
+
+(deftest a-jar-of-format-1-has-the-digest-of-the-whole-folder
+  (let [dir (write! (temp-dir) {"root.zig" "pub const n = @import(\"n.zig\").n;" "n.zig" "pub const n = 1;" "sub/other.zig" ""})
+        as-released "da3735e7b5f0f043"]
+    (is (.matchesFormat1 (externals dir) "module:m" as-released))
+    (write! dir {"n.zig" "pub const n = 2;"})
+    (is (not (.matchesFormat1 (externals dir) "module:m" as-released)))))
