@@ -124,10 +124,22 @@
 (deftest another-folder-bakes-the-same-bytes
   (is (= (digests (:out @baked)) (digests (:out (bake-library!))))))
 
-(deftest what-uses-c-headers-is-baked-for-the-host-alone
-  (let [{:keys [libraries said]} (bake-small! (temp-dir) 'headers {:targets :all} '(zig-deps {:c/include-path "."}) one)]
+(deftest what-links-a-library-of-this-machine-is-baked-for-it-alone-and-says-so
+  (let [project (write! (temp-dir) {"src/libz.a" "!<arch>\n"})
+        bake #(bake-small! project 'linking {:targets %} '(zig-deps {:c/link "z" :c/link-path "."}) one)
+        {:keys [libraries said]} (bake :all)]
     (is (= [host] (map :target libraries)))
-    (is (re-find #"headers/one is host-only.*Skipped: .*windows-aarch64" said))))
+    (is (re-find #"linking/one is host-only, as it links this machine's z.*Skipped: .*windows-aarch64" said))
+    (is (= {:error/code :clj-zig/target-not-bakeable :targets ["other"]}
+           (select-keys (support/failure (bake [{:id host} {:id "other" :triple "riscv64-linux-gnu"}])) [:error/code :targets])))))
+
+(deftest an-include-path-does-not-stop-a-cross-bake
+  (let [target {:id "linux-aarch64" :triple "aarch64-linux-gnu"}
+        {:keys [libraries]} (bake-small! (write! (temp-dir) {"include/n.h" "#define N 1\n"}) 'headers {:targets [target]}
+                                         '(zig-deps {:c/include-path "../include"})
+                                         '(defnz n [:ret :u8] "return @cImport(@cInclude(\"n.h\")).N;"))
+        elf-machine #(aget (java.nio.file.Files/readAllBytes (.toPath (io/file %))) 18)]
+    (is (= [["linux-aarch64" (unchecked-byte 183)]] (map (juxt :target (comp elf-machine :library)) libraries)))))
 
 (deftest a-linked-library-is-needed-by-the-consumer-and-named-when-it-is-missing
   (let [project (temp-dir)

@@ -15,8 +15,13 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What {@code bake!} was asked for. */
-public record BakeRequest(Symbol namespace, Path out, List<Target> targets, boolean v3) {
+/**
+ * What {@code bake!} was asked for.
+ *
+ * @param named whether the targets were listed, so that each must be baked
+ */
+public record BakeRequest(
+    Symbol namespace, Path out, List<Target> targets, boolean named, boolean v3) {
   private static final List<String> KEYS = List.of(":ns", ":out", ":targets", ":x86-64-v3");
 
   public static BakeRequest parse(Object request) {
@@ -40,27 +45,43 @@ public record BakeRequest(Symbol namespace, Path out, List<Target> targets, bool
         namespace,
         Path.of(out == null ? "resources" : out.toString()),
         targets(Data.get(request, "targets")),
+        Data.get(request, "targets") instanceof Sequential,
         Data.isSet(request, "x86-64-v3"));
   }
 
-  /** What uses this machine's C headers or libraries can be built for this machine alone. */
+  /** For functions with the same options. */
   List<Target> targetsFor(List<ZigFunction> functions) {
-    Options options = functions.getFirst().spec().options();
-    boolean links = !List.of("c", "m").containsAll(options.texts("c/link"));
-    List<Target> chosen = targets;
-    if (links || Options.PATHS.stream().anyMatch(key -> !options.texts(key).isEmpty())) {
-      Target host = Target.host();
-      // Only a native build searches the system's folders for a library.
-      chosen = List.of(links ? Target.portable(host.id(), null) : host);
-      List<String> skipped =
-          targets.stream().map(Target::id).filter(id -> !id.equals(host.id())).toList();
-      Notices.say(
-          functions.getFirst().spec().qualifiedName()
-              + " is host-only, as it uses C headers or libraries."
-              + (functions.size() > 1 ? " So is each function with the same options." : "")
-              + (skipped.isEmpty() ? "" : " Skipped: " + String.join(", ", skipped) + "."));
-    }
+    String reason = functions.getFirst().externals().whyHostOnly();
+    List<Target> chosen = reason == null ? targets : hostOnly(functions, reason);
     return v3 ? chosen.stream().flatMap(target -> target.withV3().stream()).toList() : chosen;
+  }
+
+  private List<Target> hostOnly(List<ZigFunction> functions, String reason) {
+    Symbol name = functions.getFirst().spec().qualifiedName();
+    List<String> skipped = targets.stream().filter(t -> !isHost(t)).map(Target::id).toList();
+    if (named && !skipped.isEmpty()) {
+      throw Failure.of(
+              "target-not-bakeable",
+              "%s cannot be baked for %s, as %s. Build that from :c/sources, or bake it there."
+                  .formatted(name, String.join(", ", skipped), reason))
+          .with("var", name)
+          .with("targets", Data.vectorOf(skipped))
+          .build();
+    }
+    Notices.say(
+        name
+            + " is host-only, as "
+            + reason
+            + "."
+            + (functions.size() > 1 ? " So is each function with the same options." : "")
+            + (skipped.isEmpty() ? "" : " Skipped: " + String.join(", ", skipped) + "."));
+    // Only a native build searches the system's folders for a library.
+    return (named ? targets : List.of(Target.host()))
+        .stream().map(target -> Target.portable(target.id(), null)).toList();
+  }
+
+  private static boolean isHost(Target target) {
+    return target.triple() == null || target.triple().equals(Target.host().triple());
   }
 
   private static List<Target> targets(@Nullable Object form) {

@@ -18,4 +18,9 @@ public record Linkage(
     List<String> imports,
     List<List<String>> packageModules,
     List<String> linkFlags,
-    String fingerprint) {}
+    String fingerprint) {
+
+  public Linkage withModules(SortedMap<String, Path> others) {
+    return new Linkage(others, imports, packageModules, linkFlags, fingerprint);
+  }
+}

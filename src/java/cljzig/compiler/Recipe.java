@@ -3,7 +3,6 @@ package cljzig.compiler;
 import cljzig.cache.Digest;
 import cljzig.contract.Options;
 import cljzig.toolchain.Toolchain;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -35,32 +34,6 @@ public record Recipe(
       Target target,
       boolean portable) {
     this(unit, files, options, linkage, target, portable, false);
-  }
-
-  /** Goes once nothing uses it. */
-  public Recipe(
-      String unit,
-      SortedMap<String, byte[]> files,
-      Options options,
-      SortedMap<String, Path> modules,
-      SortedMap<String, String> externals,
-      Target target,
-      boolean portable) {
-    this(
-        unit,
-        files,
-        options,
-        new Linkage(
-            modules, List.of(), List.of(), oldFlags(options), externals + "" + oldFlags(options)),
-        target,
-        portable);
-  }
-
-  private static List<String> oldFlags(Options options) {
-    List<String> flags = new ArrayList<>();
-    options.texts("c/link-path").forEach(path -> flags.addAll(List.of("-L", path, "-rpath", path)));
-    options.texts("c/link").forEach(name -> flags.add("-l" + name));
-    return flags;
   }
 
   /** The same program, with the same checks and source lines, built without optimisation. */

@@ -3,12 +3,14 @@ package cljzig.define;
 import cljzig.build.Explanation;
 import cljzig.cache.AtomicFiles;
 import cljzig.cache.Cache;
+import cljzig.compiler.Linkage;
 import cljzig.compiler.Recipe;
 import cljzig.compiler.Target;
 import cljzig.compiler.ZigBuild;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.Options;
+import cljzig.external.Externals;
 import cljzig.source.OptionPaths;
 import cljzig.source.Site;
 import cljzig.toolchain.Folders;
@@ -90,8 +92,9 @@ public final class FreeStanding {
         Data.get(request, "target") instanceof String triple
             ? Target.portable(triple, triple)
             : Target.local(options.text("zig/cpu"));
-    return new Recipe(
-        source.toString(), new TreeMap<>(), options, modules, new TreeMap<>(), target, false);
+    // The library is the caller's to move, so it must not depend on one in the cache.
+    Linkage linkage = new Externals(options, List.of()).linkage(target, true).withModules(modules);
+    return new Recipe(source.toString(), new TreeMap<>(), options, linkage, target, false);
   }
 
   private static Path path(Object map, String key) {

@@ -131,6 +131,17 @@ public final class Externals {
     return linked.isEmpty() ? null : "it links this machine's " + String.join(", ", linked);
   }
 
+  /** The names of the C sources, archives and packages that baking puts inside a library. */
+  public List<String> linkedIn() {
+    List<String> names = new ArrayList<>();
+    options.texts("c/sources").forEach(pattern -> names.add(new File(pattern).getName()));
+    for (CCode.Part archive : new LinkedLibraries(options).code(Target.local(null)).parts()) {
+      names.add(archive.file().getFileName().toString());
+    }
+    options.packages().forEach(ref -> names.add("the package " + ref.name()));
+    return names.stream().distinct().toList();
+  }
+
   /** The root file of each module that is on this machine. */
   public SortedMap<String, Path> roots() {
     return roots;
