@@ -66,7 +66,7 @@
   (process/exec "examples/sqlite/fetch")
   (let [edit (fn [options]
                #(eval (list 'clj-zig.core/defnz 'f options '[a :i64 b :i64 :ret :i64]
-                            (unique-body "_ = @cImport(@cInclude(\"sqlite3.h\")).sqlite3_libversion_number();"))))
+                            (unique-body "const c = @cImport(@cInclude(\"sqlite3.h\")); _ = c.sqlite3_libversion_number();"))))
         vendor (.getAbsolutePath (io/file "examples/sqlite/vendor"))
         [system sources] (medians 15 (edit {:c/link "sqlite3"}) (edit {:c/sources vendor :c/include-path vendor :c/flags "-Os"}))]
     [["redefine with SQLite's sources, against the system's SQLite" sources system]]))

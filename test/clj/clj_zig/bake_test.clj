@@ -137,7 +137,7 @@
   (let [target {:id "linux-aarch64" :triple "aarch64-linux-gnu"}
         {:keys [libraries]} (bake-small! (write! (temp-dir) {"include/n.h" "#define N 1\n"}) 'headers {:targets [target]}
                                          '(zig-deps {:c/include-path "../include"})
-                                         '(defnz n [:ret :u8] "return @cImport(@cInclude(\"n.h\")).N;"))
+                                         '(defnz n [:ret :u8] "const c = @cImport(@cInclude(\"n.h\")); return c.N;"))
         elf-machine #(aget (java.nio.file.Files/readAllBytes (.toPath (io/file %))) 18)]
     (is (= [["linux-aarch64" (unchecked-byte 183)]] (map (juxt :target (comp elf-machine :library)) libraries)))))
 

@@ -8,8 +8,10 @@ import java.nio.file.Path;
 import java.nio.file.PathMatcher;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 
@@ -17,26 +19,54 @@ import java.util.regex.PatternSyntaxException;
  * One file of {@code :c/sources}.
  *
  * @param digest of its name and text, and of the headers that it plainly includes
+ * @param computesInclude whether any of those has a macro name a header
  */
-record CSource(Path file, String digest) {
+record CSource(Path file, String digest, boolean computesInclude) {
+  /** How far below an include path a header that a macro names is looked for. */
+  private static final int HEADER_DEPTH = 3;
+
+  private static final Pattern HEADER = Pattern.compile("[^.].*\\.(h|hh|hpp|hxx|inc|inl|def)");
   private static final Pattern CPP = Pattern.compile(".*\\.(cc|cpp|cxx|C|mm)");
   private static final Pattern C_OR_CPP = Pattern.compile("[^.].*\\.(c|cc|cpp|cxx|C)");
   private static final Pattern KNOWN_TO_ZIG = Pattern.compile(".*\\.(c|cc|cpp|cxx|C|m|mm|s|S)");
 
   static List<CSource> read(List<Path> files, Options options, Headers headers) {
-    Map<Path, String> headerDigests = new HashMap<>();
+    Map<Path, FileSummary> summaries = new HashMap<>();
     List<CSource> sources = new ArrayList<>();
     for (Path file : files) {
       FileSummary summary = FileSummary.of(file);
       List<String> includes = new ArrayList<>(options.cFlags().includes());
       includes.addAll(summary.includes());
       Digest digest = new Digest().add(file.getFileName().toString()).add(summary.digest());
-      for (Path header : headers.reachedFrom(includes, file).keySet()) {
-        digest.add(headerDigests.computeIfAbsent(header, each -> FileSummary.of(each).digest()));
+      boolean computes = summary.computesInclude();
+      for (Path path : headers.reachedFrom(includes, file).keySet()) {
+        FileSummary header = summaries.computeIfAbsent(path, FileSummary::of);
+        digest.add(header.digest());
+        computes |= header.computesInclude();
       }
-      sources.add(new CSource(file, digest.key()));
+      sources.add(new CSource(file, digest.key(), computes));
     }
     return sources;
+  }
+
+  /** Changes whenever their objects may. Which of them did is for the compiler to say. */
+  static String digestOf(List<CSource> sources, Options options) {
+    Digest digest = new Digest();
+    Set<Path> folders = new LinkedHashSet<>();
+    for (CSource source : sources) {
+      digest.add(source.digest());
+      if (source.computesInclude()) {
+        folders.add(source.file().resolveSibling(""));
+        options.texts("c/include-path").forEach(folder -> folders.add(Path.of(folder)));
+        options.cFlags().folders().forEach(folder -> folders.add(Path.of(folder)));
+      }
+    }
+    for (Path folder : folders) {
+      for (Path header : FileTrees.files(folder, HEADER_DEPTH, HEADER.asMatchPredicate())) {
+        digest.add(FileSummary.of(header).digest());
+      }
+    }
+    return digest.key();
   }
 
   /** What an absolute file, folder or glob stands for on this machine. */

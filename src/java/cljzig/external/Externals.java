@@ -91,7 +91,9 @@ public final class Externals {
 
   /** Whether {@link #linkage} may need Zig, and take long. */
   public boolean needsBuilding() {
-    return options.isSet("c/sources") || options.isSet("zig/packages") || options.isSet("c/link");
+    return options.isSet("c/sources")
+        || options.isSet("zig/packages")
+        || (options.isSet("c/link") && !new LinkedLibraries(options).ofThisMachine().isEmpty());
   }
 
   /**
@@ -237,9 +239,7 @@ public final class Externals {
       files.addAll(found);
     }
     sources = CSource.read(List.copyOf(files), options, new Headers(options));
-    Digest digest = new Digest();
-    sources.forEach(source -> digest.add(source.digest()));
-    digests.put("c-sources:", digest.key());
+    digests.put("c-sources:", CSource.digestOf(sources, options));
   }
 
   private void addPackage(PackageRef ref) {

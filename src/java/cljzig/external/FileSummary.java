@@ -8,9 +8,11 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
@@ -19,13 +21,16 @@ import java.util.regex.Pattern;
  *
  * @param digest empty if there is no such file
  * @param includes the C headers that it includes
+ * @param computesInclude whether a macro names another
  * @param references what a Zig file imports and embeds
  */
-record FileSummary(String digest, List<String> includes, ZigReferences references) {
-  private static final FileSummary ABSENT = new FileSummary("", List.of(), ZigReferences.NONE);
+record FileSummary(
+    String digest, List<String> includes, boolean computesInclude, ZigReferences references) {
+  private static final FileSummary ABSENT =
+      new FileSummary("", List.of(), false, ZigReferences.NONE);
 
   private static final Pattern INCLUDE =
-      Pattern.compile("(?m)^\\s*#\\s*include\\s*[<\"]([^>\"\\n\\x00]+)[>\"]");
+      Pattern.compile("(?m)^\\s*#\\s*include(?:\\s*[<\"]([^>\"\\n\\x00]+)[>\"]|[ \\t]+[A-Za-z_])");
 
   /** A file this new could change again within one tick of its file system's clock. */
   private static final long SETTLING_MILLIS = 2000;
@@ -70,15 +75,21 @@ record FileSummary(String digest, List<String> includes, ZigReferences reference
     if (name.endsWith(".zig")) {
       String text = new String(bytes, StandardCharsets.UTF_8);
       ZigReferences references = ZigReferences.in(text);
-      return new FileSummary(Digest.ofText(text), references.headers(), references);
+      return new FileSummary(Digest.ofText(text), references.headers(), false, references);
     }
     boolean compiled = name.matches(".*\\.(o|obj|a|lib|so|dylib|dll)");
-    List<String> includes =
-        INCLUDE
-            .matcher(compiled ? "" : new String(bytes, StandardCharsets.ISO_8859_1))
-            .results()
-            .map(match -> match.group(1))
-            .toList();
-    return new FileSummary(Digest.ofBytes(bytes), includes, ZigReferences.NONE);
+    List<String> includes = new ArrayList<>();
+    boolean computes = false;
+    String text = compiled ? "" : new String(bytes, StandardCharsets.ISO_8859_1);
+    for (Matcher include = INCLUDE.matcher(text); include.find(); ) {
+      if (include.group(1) == null) {
+        computes = true;
+      } else {
+        includes.add(
+            new String(
+                include.group(1).getBytes(StandardCharsets.ISO_8859_1), StandardCharsets.UTF_8));
+      }
+    }
+    return new FileSummary(Digest.ofBytes(bytes), includes, computes, ZigReferences.NONE);
   }
 }
