@@ -1,8 +1,12 @@
 package cljzig.external;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * Code that is meant to be linked statically is often compiled with hidden visibility, and a shared
@@ -25,6 +29,11 @@ final class Visibility {
   private static final int N_PEXT = 0x10;
   private static final int N_EXT = 0x01;
   private static final int N_WEAK_DEF = 0x80;
+
+  /** The machines with which a COFF object starts: x86-64 and AArch64. */
+  private static final List<Character> COFF = List.of((char) 0x8664, (char) 0xaa64);
+
+  private static final Pattern EXCLUSION = Pattern.compile("-exclude-symbols:\\S+");
 
   private boolean changed;
 
@@ -51,13 +60,14 @@ final class Visibility {
       visitElf(file);
     } else if ((int) magic == MACH_O) {
       visitMachO(file);
+    } else if (COFF.contains((char) magic)) {
+      visitCoff(file);
     }
   }
 
   private void visitArchive(ByteBuffer archive) {
     for (int at = Long.BYTES; at + MEMBER_HEADER <= archive.limit(); ) {
-      String header =
-          StandardCharsets.ISO_8859_1.decode(archive.slice(at, MEMBER_HEADER)).toString();
+      String header = text(archive, at, MEMBER_HEADER);
       int size = Integer.parseUnsignedInt(header.substring(48, 58).strip());
       // BSD puts a long name before the member.
       int name = header.startsWith("#1/") ? Integer.parseInt(header.substring(3, 16).strip()) : 0;
@@ -91,6 +101,25 @@ final class Visibility {
         }
       }
     }
+  }
+
+  /** Here it is a directive to the linker, which spaces can replace. */
+  private void visitCoff(ByteBuffer object) {
+    for (int section = 20; section < 20 + 40 * object.getChar(2); section += 40) {
+      if (text(object, section, 8).equals(".drectve")) {
+        int start = object.getInt(section + 20);
+        Matcher found = EXCLUSION.matcher(text(object, start, object.getInt(section + 16)));
+        while (found.find()) {
+          object.put(
+              start + found.start(), " ".repeat(found.group().length()).getBytes(ISO_8859_1));
+          changed = true;
+        }
+      }
+    }
+  }
+
+  private static String text(ByteBuffer file, int at, int length) {
+    return ISO_8859_1.decode(file.slice(at, length)).toString();
   }
 
   private void clear(ByteBuffer file, int at, int bits) {
