@@ -12,6 +12,7 @@ const Site = @import("outbox.zig").Site;
 const fit = @import("fit.zig");
 const opaqueAddress = @import("outbox.zig").opaqueAddress;
 const release = @import("release.zig");
+const respell = @import("respell.zig");
 
 /// Enough for types with thousands of fields.
 const quota = 1_000_000;
@@ -283,15 +284,13 @@ pub fn Struct(comptime T: type, comptime W: type, comptime members: fn () []cons
         pub fn load(wire: *const Wire, call: *Call) Value {
             @setEvalBranchQuota(quota);
             var value: T = undefined;
-            inline for (comptime members()) |m| @field(value, m.name) = m.codec.load(part(m, wire), call);
+            inline for (comptime members()) |m| @field(value, m.name) = loadMember(T, m, wire, call);
             return value;
         }
 
         pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
             @setEvalBranchQuota(quota);
-            inline for (comptime members()) |m| {
-                m.codec.store(&@field(value, m.name), part(m, wire), out, .{ .name = m.site, .owned = site.owned });
-            }
+            inline for (comptime members()) |m| storeMember(T, m, value, wire, out, site);
         }
     };
 }
@@ -306,17 +305,17 @@ pub fn Union(comptime T: type, comptime W: type, comptime members: fn () []const
         pub fn load(wire: *const Wire, call: *Call) Value {
             @setEvalBranchQuota(quota);
             inline for (comptime members(), 0..) |m, tag| {
-                if (wire.tag == tag) return @unionInit(T, m.name, m.codec.load(part(m, wire), call));
+                if (wire.tag == tag) return @unionInit(T, m.name, loadMember(T, m, wire, call));
             }
             unreachable;
         }
 
         pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
             @setEvalBranchQuota(quota);
-            wire.tag = @intFromEnum(value.*);
             inline for (comptime members(), 0..) |m, tag| {
-                if (wire.tag == tag) {
-                    m.codec.store(&@field(value, m.name), part(m, wire), out, .{ .name = m.site, .owned = site.owned });
+                if (value.* == @field(std.meta.Tag(T), m.name)) {
+                    wire.tag = tag;
+                    return storeMember(T, m, value, wire, out, site);
                 }
             }
         }
@@ -365,6 +364,17 @@ fn loadMany(comptime E: type, address: usize, count: usize, call: *Call) [*]E.Va
     const pending: Call.Load = .{ .run = step.load, .from = address, .to = @intFromPtr(values), .count = count };
     if (@hasDecl(E, "recursive")) call.loadInTurn(pending) else step.load(&pending, call);
     return values;
+}
+
+/// A file's own type may spell a field in another way than its codec does.
+inline fn loadMember(comptime T: type, comptime m: Member, wire: *const anyopaque, call: *Call) @FieldType(T, m.name) {
+    return respell.to(@FieldType(T, m.name), m.codec.load(part(m, wire), call));
+}
+
+inline fn storeMember(comptime T: type, comptime m: Member, value: *const T, wire: *anyopaque, out: *Outbox, site: Site) void {
+    const exact = @TypeOf(&@field(value, m.name)) == *const m.codec.Value;
+    const field = if (exact) &@field(value, m.name) else &respell.to(m.codec.Value, @field(value, m.name));
+    m.codec.store(field, part(m, wire), out, .{ .name = m.site, .owned = site.owned });
 }
 
 inline fn part(comptime member: Member, wire: *const anyopaque) *member.codec.Wire {

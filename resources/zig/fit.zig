@@ -61,7 +61,7 @@ pub fn isSlice(comptime T: type) bool {
     return @typeInfo(T) == .pointer and @typeInfo(T).pointer.size == .slice;
 }
 
-fn isNullable(comptime T: type) bool {
+pub fn isNullable(comptime T: type) bool {
     return @typeInfo(T) == .optional or (@typeInfo(T) == .pointer and @typeInfo(T).pointer.size == .c);
 }
 

@@ -8,9 +8,11 @@ test {
     _ = @import("fit.zig");
     _ = @import("guard.zig");
     _ = @import("handle.zig");
+    _ = @import("kept.zig");
     _ = @import("memset.zig");
     _ = @import("per_thread.zig");
     _ = @import("release.zig");
+    _ = @import("respell.zig");
     _ = @import("stack.zig");
     _ = @import("tracker.zig");
     _ = @import("word.zig");

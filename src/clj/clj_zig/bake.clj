@@ -2,7 +2,8 @@
   "Builds a namespace's functions ahead of time, for a jar that needs no Zig."
   (:import
    (cljzig.compiler Target)
-   (cljzig.define Baking)))
+   (cljzig.define Baking)
+   (cljzig.importz Importing)))
 
 (def default-targets
   "What `:targets :all` stands for.
@@ -12,7 +13,7 @@
         Target/DEFAULTS))
 
 (defn bake!
-  "Builds each `defnz` of a namespace for each target, into a resource folder.
+  "Builds each `defnz` and `importz` of a namespace for each target, into a resource folder.
 
       (bake! {:ns 'my.lib :out \"resources\" :targets :all})
 
@@ -23,4 +24,4 @@
   What is up to date is not built again, and what is stale is removed. Returns
   a `{:var :target :resource :library}` for each library."
   [request]
-  (Baking/bake request))
+  (Baking/bake request Importing/toBake))

@@ -6,6 +6,7 @@
   (:import
    (cljzig.contract Opaque Options)
    (cljzig.define DeclarationForms Definition DefnzForm)
+   (cljzig.importz Importing)
    (java.io Writer)))
 
 (defmethod print-method Opaque [value ^Writer out]
@@ -27,6 +28,29 @@
                [name doc? attr-map? (signature body) +])}
   [& [name]]
   `(.install (Definition/build ~(DefnzForm/expand &form)) (def ~name)))
+
+(defn- quote-signatures
+  "A signature in a literal map needs no quote, as that of a `defnz` needs none."
+  [source]
+  (if (and (map? source) (map? (:signatures source)))
+    (update source :signatures update-vals #(if (vector? %) (list 'quote %) %))
+    source))
+
+(defmacro importz
+  "Defines a Var for each public function, constant and type of a Zig file, a
+  module or a C header. Returns `{:imported [name ...] :skipped {source-name reason}}`.
+
+      (importz \"geo.zig\")
+      (importz {:zig/module \"std\" :only [\"ascii\"]})
+      (importz {:c/header \"zlib.h\" :c/link \"z\" :exclude [#\"gz.*\"]})
+
+  `:only` and `:exclude` take source names and patterns. `:strip-prefix` shortens
+  names. `:signatures` maps a source name to a signature as in `defnz`. Other
+  options are as in `zig-deps`.
+
+  Evaluating the form again picks up edits. If that fails, nothing changes."
+  [source]
+  `(Importing/run '~(DeclarationForms/site &form) ~(quote-signatures source)))
 
 (defmacro defz
   "Declares top-level Zig for the namespace's functions to use. `source` is a

@@ -39,8 +39,11 @@ class ArchitectureTest {
           "call",
           "build",
           "bake",
+          "reflect",
+          "binding",
           "program",
-          "define");
+          "define",
+          "importz");
 
   private static final List<String> PURE = List.of("contract", "layout", "codegen");
   private static final Set<String> IMPURE =

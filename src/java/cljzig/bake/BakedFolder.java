@@ -8,10 +8,15 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -49,6 +54,58 @@ final class BakedFolder {
     }
     good.values().removeIf(export -> !intact.getOrDefault(export.library(), false));
     return good;
+  }
+
+  /**
+   * Writes the notes of each target, by its id. Those of any other target stay while they are of
+   * the same source, and so do the imported functions that only such a target has.
+   *
+   * @return those functions, beside the {@code present} ones
+   */
+  List<BakedIndex.Function> replaceNotes(
+      Map<String, List<Note>> notes, List<BakedIndex.Function> present) throws IOException {
+    List<Note> current = notes.values().stream().flatMap(List::stream).toList();
+    Set<String> targets = new TreeSet<>(notes.keySet());
+    children(pathOf(Note.FOLDER)).forEach(path -> targets.add(path.getFileName().toString()));
+    Set<String> kept = new HashSet<>();
+    for (String target : targets) {
+      Path file = pathOf(Note.resource(target, namespace));
+      List<Note> own = notes.containsKey(target) ? notes.get(target) : stillGood(file, current);
+      if (own.isEmpty()) {
+        Files.deleteIfExists(file);
+      } else if (!notes.containsKey(target)) {
+        kept.add(target);
+      } else if (!Files.exists(file) || !Note.print(own).equals(read(file))) {
+        AtomicFiles.write(file, Note.print(own).getBytes(StandardCharsets.UTF_8));
+      }
+    }
+    List<BakedIndex.Function> others = new ArrayList<>();
+    for (BakedIndex.Function old : earlier) {
+      SortedMap<String, BakedIndex.Export> exports = new TreeMap<>(exportsStillGoodFor(old));
+      exports.keySet().retainAll(kept);
+      if (!exports.isEmpty()
+          && present.stream().noneMatch(old::isSameSourceAs)
+          && current.stream().anyMatch(note -> note.isSourceOf(old))) {
+        others.add(new BakedIndex.Function(old.name(), old.contract(), old.inputs(), exports));
+      }
+    }
+    return others;
+  }
+
+  /** All of a file's notes if each is of a present source, and otherwise none. */
+  private static List<Note> stillGood(Path file, List<Note> current) throws IOException {
+    try {
+      List<Note> old = Files.exists(file) ? Note.parse(read(file)) : List.of();
+      return old.stream().allMatch(note -> current.stream().anyMatch(note::isSameSourceAs))
+          ? old
+          : List.of();
+    } catch (RuntimeException unreadable) {
+      return List.of();
+    }
+  }
+
+  private static String read(Path file) throws IOException {
+    return new String(Files.readAllBytes(file), StandardCharsets.UTF_8);
   }
 
   /** Writes the index, and then deletes each of the namespace's libraries that it does not list. */
@@ -90,9 +147,7 @@ final class BakedFolder {
     Path file = pathOf(BakedIndex.resource(namespace));
     try {
       return Files.exists(file)
-          ? IndexText.parse(
-                  new String(Files.readAllBytes(file), StandardCharsets.UTF_8), file.toString())
-              .functions()
+          ? IndexText.parse(read(file), file.toString()).functions()
           : List.of();
     } catch (ExceptionInfo unreadable) {
       return List.of();

@@ -30,17 +30,60 @@ public final class BakedResources {
 
   /** Returns a failure to find a file if the namespace is baked, and throws it otherwise. */
   public static ExceptionInfo excuse(ExceptionInfo failure, Symbol namespace) {
-    if (Failure.hasCode(failure, "zig-file-not-found")
-        && RT.baseLoader().getResource(BakedIndex.resource(namespace.toString())) != null) {
+    if (Failure.hasCode(failure, "zig-file-not-found") && isBaked(namespace.toString())) {
       return failure;
     }
     throw failure;
   }
 
+  public static boolean isBaked(String namespace) {
+    return RT.baseLoader().getResource(BakedIndex.resource(namespace)) != null;
+  }
+
+  /** The ids of those that any function of the namespace is baked for. */
+  public static List<String> targets(String namespace) {
+    return functions(namespace).stream()
+        .flatMap(function -> function.exports().keySet().stream())
+        .distinct()
+        .sorted()
+        .toList();
+  }
+
+  /** Whether the first release baked a function of that name from a file with that text. */
+  public static boolean hasInFormat1(Symbol namespace, Symbol name, String file) {
+    for (Parsed parsed : indexes(namespace.toString())) {
+      for (BakedIndex.Function function : parsed.index().functions()) {
+        if (IndexText.isFormat1(parsed.text())
+            && function.name().equals(name.getName())
+            && Digest.ofText(file).equals(function.inputs().get("file:"))) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  static List<Note> notes(String resource) {
+    URL url = RT.baseLoader().getResource(resource);
+    try {
+      return url == null ? List.of() : Note.parse(new String(read(url), StandardCharsets.UTF_8));
+    } catch (IOException | RuntimeException e) {
+      throw corrupt(resource, "cannot be read").explaining(e).build();
+    }
+  }
+
   /** From every index of the namespace: different jars may hold different targets. */
   public static List<BakedIndex.Function> functions(String namespace) {
-    String name = BakedIndex.resource(namespace);
     List<BakedIndex.Function> functions = new ArrayList<>();
+    for (Parsed parsed : indexes(namespace)) {
+      functions.addAll(parsed.index().functions());
+    }
+    return functions;
+  }
+
+  private static List<Parsed> indexes(String namespace) {
+    String name = BakedIndex.resource(namespace);
+    List<Parsed> indexes = new ArrayList<>();
     try {
       for (URL url : Collections.list(RT.baseLoader().getResources(name))) {
         String text = new String(read(url), StandardCharsets.UTF_8);
@@ -49,12 +92,12 @@ public final class BakedResources {
           parsed = new Parsed(text, IndexText.parse(text, url.toString()));
           PARSED.put(url.toString(), parsed);
         }
-        functions.addAll(parsed.index().functions());
+        indexes.add(parsed);
       }
     } catch (IOException e) {
       throw corrupt(name, "cannot be read").explaining(e).build();
     }
-    return functions;
+    return indexes;
   }
 
   /** The library as a file of the cache, to which it is copied the first time. */

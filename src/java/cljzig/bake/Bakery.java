@@ -1,5 +1,6 @@
 package cljzig.bake;
 
+import cljzig.bake.Variants.Job;
 import cljzig.build.Builder;
 import cljzig.build.LibrarySource;
 import cljzig.build.ZigFunction;
@@ -30,8 +31,7 @@ import java.util.function.Function;
 
 /** Bakes a namespace: one library for each target and set of build options, built in parallel. */
 public final class Bakery {
-  /** Functions with the same build options, for one target. */
-  private record Job(Target target, List<ZigFunction> functions) {}
+  private static final Comparator<ZigFunction> BY_NAME = Comparator.comparing(ZigFunction::name);
 
   private final BakeRequest request;
   private final String namespace;
@@ -53,16 +53,17 @@ public final class Bakery {
   }
 
   /** Returns what {@code clj-zig.bake/bake!} does. */
-  public IPersistentVector bake(List<ZigFunction> functions) throws IOException {
-    Map<Object, List<ZigFunction>> byOptions = new LinkedHashMap<>();
-    // By name, so that nothing depends on the order of the Vars.
-    for (ZigFunction function :
-        functions.stream().sorted(Comparator.comparing(ZigFunction::name)).toList()) {
-      enter(function);
-      byOptions.computeIfAbsent(function.buildOptions(), _ -> new ArrayList<>()).add(function);
-    }
-    for (List<ZigFunction> set : byOptions.values()) {
-      request.targetsFor(set).forEach(target -> add(new Job(target, set)));
+  public IPersistentVector bake(List<ZigFunction> functions, List<Reflected> reflected)
+      throws IOException {
+    Variants variants = new Variants(request, functions, reflected);
+    functions.stream().sorted(BY_NAME).forEach(this::enter);
+    for (Job job : variants.jobs()) {
+      // By name, so that nothing depends on the order of the Vars.
+      List<ZigFunction> sorted = job.functions().stream().sorted(BY_NAME).toList();
+      sorted.forEach(this::enter);
+      if (!sorted.isEmpty()) {
+        add(new Job(job.target(), sorted));
+      }
     }
     List<Object> report = new ArrayList<>();
     Set<String> libraries = new HashSet<>();
@@ -85,6 +86,7 @@ public final class Bakery {
                 folder.pathOf(resource).toString()));
       }
     }
+    index.addAll(folder.replaceNotes(variants.notes(), index));
     folder.replaceIndex(new BakedIndex(index));
     Notices.say(
         "Baked %s: %d libraries, of which %d were up to date."
@@ -93,6 +95,9 @@ public final class Bakery {
   }
 
   private void enter(ZigFunction function) {
+    if (entries.containsKey(function)) {
+      return;
+    }
     ExceptionInfo missing = function.missing();
     if (missing != null) {
       throw missing;
@@ -101,6 +106,13 @@ public final class Bakery {
     BakedIndex.Function entry =
         new BakedIndex.Function(
             function.name(), identity.contract(), identity.inputs(), new TreeMap<>());
+    for (BakedIndex.Function same : index) {
+      // An imported function is mostly the same on each target.
+      if (same.isSameSourceAs(entry)) {
+        entries.put(function, same);
+        return;
+      }
+    }
     entry.exports().putAll(folder.exportsStillGoodFor(entry));
     index.add(entry);
     entries.put(function, entry);

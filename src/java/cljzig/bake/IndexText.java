@@ -1,5 +1,7 @@
 package cljzig.bake;
 
+import static cljzig.contract.Edn.quote;
+
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import clojure.lang.EdnReader;
@@ -52,6 +54,10 @@ final class IndexText {
                 .formatted(where, format, FORMAT))
         .with("format", format)
         .build();
+  }
+
+  static boolean isFormat1(String text) {
+    return text.matches("(?s)\\{:format 1\\s.*");
   }
 
   /** The same text for the same index, whatever the printer's settings. */
@@ -140,9 +146,5 @@ final class IndexText {
 
   private static <T> T field(Object map, String key, Class<T> type) {
     return type.cast(Objects.requireNonNull(Data.get(map, key), key));
-  }
-
-  private static String quote(String text) {
-    return '"' + text.replace("\\", "\\\\").replace("\"", "\\\"") + '"';
   }
 }

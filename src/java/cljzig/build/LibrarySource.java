@@ -22,6 +22,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.StringJoiner;
@@ -135,9 +136,14 @@ public final class LibrarySource {
 
   /** The generated file that has the function at that index. */
   public String textOf(int function) {
-    for (Unit unit : units.values()) {
-      if (unit.functions().contains(function)) {
-        return unit.file().text();
+    return Objects.requireNonNull(units.get(fileOf(function))).file().text();
+  }
+
+  /** The name of that file in the recipe. */
+  public String fileOf(int function) {
+    for (Map.Entry<String, Unit> unit : units.entrySet()) {
+      if (unit.getValue().functions().contains(function)) {
+        return unit.getKey();
       }
     }
     throw new IndexOutOfBoundsException(function);

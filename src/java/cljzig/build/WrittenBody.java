@@ -26,6 +26,14 @@ import org.jspecify.annotations.Nullable;
 public record WrittenBody(
     Body body, SourceFiles files, Map<String, String> givenFiles, @Nullable ExceptionInfo missing) {
 
+  private static final Source IMPORTED = Source.of("", new Origin.OfImport());
+
+  /** A call of a function that some declaration leads to. */
+  public static WrittenBody imported(
+      String entry, SourceFiles files, @Nullable ExceptionInfo missing) {
+    return new WrittenBody(new Body.File(IMPORTED, entry, true), files, Map.of(), missing);
+  }
+
   public static WrittenBody inline(Site site, Symbol name, String text) {
     return new WrittenBody(
         new Body.Inline(literal(site, name, text), List.of()), new SourceFiles(), Map.of(), null);
@@ -60,9 +68,27 @@ public record WrittenBody(
 
   /** With its file, and all that it imports, as they are now. */
   public WrittenBody readAgain(Site site, Symbol name, Options options) {
-    return body instanceof Body.Inline
-        ? new WrittenBody(body, new SourceFiles(), givenFiles, null)
-        : fromFile(site, name, options);
+    if (body instanceof Body.Inline || isImported()) {
+      return new WrittenBody(body, new SourceFiles(), givenFiles, missing);
+    }
+    WrittenBody again = fromFile(site, name, options);
+    return body instanceof Body.File file && file.reflected() ? again.reflected() : again;
+  }
+
+  /** Whether it calls a function of an import, and so has no text of its own. */
+  public boolean isImported() {
+    return body.source().origin() instanceof Origin.OfImport;
+  }
+
+  /** For a signature that was inferred. */
+  public WrittenBody reflected() {
+    return body instanceof Body.File file
+        ? calling(new Body.File(file.source(), file.entry(), true))
+        : this;
+  }
+
+  public WrittenBody calling(Body other) {
+    return new WrittenBody(other, files, givenFiles, missing);
   }
 
   public static Source namespaceFile(Site site, SourceFiles files) {

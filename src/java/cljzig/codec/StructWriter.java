@@ -1,6 +1,9 @@
 package cljzig.codec;
 
+import cljzig.contract.Composite;
 import cljzig.contract.Data;
+import cljzig.contract.Type;
+import cljzig.contract.TypeDeclaration;
 import cljzig.jit.Methods;
 import cljzig.memory.Bits;
 import cljzig.memory.CallMemory;
@@ -25,10 +28,29 @@ record StructWriter(
     Symbol name, @Nullable Keyword first, boolean nested, long padding, MethodHandle fields)
     implements Writer {
 
-  /** An {@code optional} field may be nil or absent. */
-  record Field(Symbol owner, Keyword key, long offset, Writer writer, boolean optional) {
+  /** An {@code optional} field may be nil or absent, and one with a {@code fallback} absent. */
+  record Field(
+      Symbol owner,
+      Keyword key,
+      long offset,
+      Writer writer,
+      boolean optional,
+      @Nullable Object fallback) {
+    static Field of(Composite owner, Composite.Field field, long offset, Writer writer) {
+      Keyword key = Keyword.intern(field.name());
+      TypeDeclaration.Counterpart own = owner.declaration().counterpart();
+      boolean optional = field.type().unmarked() instanceof Type.Nilable;
+      return new Field(
+          owner.name(),
+          key,
+          offset,
+          writer,
+          optional,
+          own == null ? null : own.defaults().valAt(key));
+    }
+
     void write(IPersistentMap map, long address, CallMemory memory) {
-      Object value = map.valAt(key);
+      Object value = fallback == null ? map.valAt(key) : map.valAt(key, fallback);
       if (value == null && !optional) {
         throw missing(owner, key, "has no " + key + ", which " + owner + " needs");
       }

@@ -156,8 +156,7 @@ public final class Writers {
                 offset + layout.offset(fields.size()),
                 Composite.bitsOf(field.type()),
                 Context.FIELD);
-        fields.add(
-            new StructWriter.Field(packed.name(), Keyword.intern(field.name()), 0, writer, false));
+        fields.add(StructWriter.Field.of(packed, field, 0, writer));
       }
       return StructWriter.of(
           packed.name(), fields, context != Context.ARGUMENT, offset == 0 ? layout.size() : 0);
@@ -190,12 +189,11 @@ public final class Writers {
     List<StructWriter.Field> fields = new ArrayList<>();
     for (Composite.Field field : type.fields()) {
       fields.add(
-          new StructWriter.Field(
-              type.name(),
-              Keyword.intern(field.name()),
+          StructWriter.Field.of(
+              type,
+              field,
               layouts.of(type).offset(fields.size()),
-              of(field.type(), Context.FIELD),
-              field.type().unmarked() instanceof Type.Nilable));
+              of(field.type(), Context.FIELD)));
     }
     return StructWriter.of(type.name(), fields, context != Context.ARGUMENT, 0);
   }

@@ -12,8 +12,16 @@ public sealed interface Body {
   /** Statements, after the constants that stand for comptime arguments. */
   record Inline(Source source, List<Constant> constants) implements Body {}
 
-  /** A file, and the function in it to call. */
-  record File(Source source, String entry) implements Body {}
+  /**
+   * A file, and the function in it to call. An import's is empty, and calls into a declaration.
+   *
+   * @param reflected whether the signature was chosen for that function, from its real type
+   */
+  record File(Source source, String entry, boolean reflected) implements Body {
+    public File(Source source, String entry) {
+      this(source, entry, false);
+    }
+  }
 
   /** A file that exports the C function itself. */
   record Raw(Source source) implements Body {}

@@ -7,24 +7,25 @@ import java.util.StringJoiner;
 
 /**
  * The call of a function that a file or header declares. Where Zig and C have several spellings of
- * one boundary type, the value goes through {@code fit.zig}.
+ * one boundary type, the value goes through {@code fit.zig} or {@code respell.zig}.
  */
 final class FileCall {
   private FileCall() {}
 
   /** The arguments are {@code __0}, {@code __1} and so on. */
-  static String of(Spec spec, String entry) {
-    String function = ZigTypes.path(entry);
+  static String of(Spec spec, Body.File body) {
+    String function = ZigTypes.path(body.entry());
+    String adapter = body.reflected() ? "__rt.respell." : "__rt.fit.";
     StringJoiner call = new StringJoiner(", ", function + "(", ")");
     for (int i = 0; i < spec.parameters().size(); i++) {
       call.add(
-          fitsArgument(Types.present(spec.parameters().get(i).type()))
-              ? "__rt.fit.argument(@TypeOf(" + function + "), " + i + ", __" + i + ")"
+          body.reflected() || fitsArgument(Types.present(spec.parameters().get(i).type()))
+              ? adapter + "argument(@TypeOf(" + function + "), " + i + ", __" + i + ")"
               : "__" + i);
     }
     Type result = ZigTypes.readOnly(spec.returned());
-    return fitsResult(Types.present(Types.payload(result)))
-        ? "__rt.fit.to(" + ZigTypes.value(result) + ", " + call + ")"
+    return body.reflected() || fitsResult(Types.present(Types.payload(result)))
+        ? adapter + "to(" + ZigTypes.value(result) + ", " + call + ")"
         : call.toString();
   }
 

@@ -73,7 +73,7 @@ public record Fragment(Source source, int start, int end, Tokens tokens) {
         && tokens.at(tokens.closing(builtin + 1) + 1).is(";");
   }
 
-  boolean declares(String keyword) {
+  public boolean declares(String keyword) {
     return tokens.at(keyword(tokens, 0)).is(keyword);
   }
 

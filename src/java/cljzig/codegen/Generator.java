@@ -169,7 +169,7 @@ public final class Generator {
             + ") "
             + resultType()
             + " {\n    return "
-            + FileCall.of(spec, file.entry())
+            + FileCall.of(spec, file)
             + ";\n}");
   }
 

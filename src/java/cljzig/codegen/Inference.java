@@ -14,7 +14,11 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
-/** Reads a signature off a Zig function. The result is validated like a written one. */
+/**
+ * Reads a signature off the text of a Zig function, as the first release did. A jar of format 1
+ * records only a digest of each signature, so loading one without Zig takes this very reading. It
+ * must never change. All else asks the compiler.
+ */
 public final class Inference {
   private static final Keyword ARENA = Data.keyword("arena");
   private static final Keyword CONST = Data.keyword("const");
@@ -40,29 +44,17 @@ public final class Inference {
    */
   public static IPersistentVector signature(
       Source source, String entry, Predicate<Symbol> isDeclared) {
-    for (Fragment declaration : Fragment.declarations(source)) {
-      if (entry.equals(declaration.name()) && declaration.declares("fn")) {
-        return new Inference(source, entry, isDeclared).read(declaration.tokens());
-      }
-    }
-    throw Failure.of(
-            "inferred-fn-not-found",
-            source.locate(0).label() + " has no top-level fn " + entry + ".")
-        .with("name", entry)
-        .build();
+    Prototype.named(source, entry);
+    return new Inference(source, entry, isDeclared).read(Prototype.declaration(source, entry));
   }
 
   private IPersistentVector read(Tokens function) {
-    int open = 0;
-    while (open < function.size() && !function.at(open).is("(")) {
-      open++;
-    }
-    int close = function.closing(open);
+    int open = function.indexOf("(");
     List<Object> signature = new ArrayList<>();
-    for (Tokens parameter : parameters(function, open)) {
+    for (Tokens parameter : Prototype.parameters(function, open)) {
       parameter(parameter, signature);
     }
-    Tokens result = resultType(function, Math.min(close + 1, function.size()));
+    Tokens result = Prototype.resultType(function, open);
     signature.add(Data.keyword("ret"));
     signature.add(fallible(result, this::payload));
     if (hasArena && hasHandle) {
@@ -72,59 +64,12 @@ public final class Inference {
     return Data.vectorOf(signature);
   }
 
-  /** What stands between the commas of the list that starts at {@code open}. */
-  private static List<Tokens> parameters(Tokens function, int open) {
-    List<Tokens> parameters = new ArrayList<>();
-    int close = function.closing(open);
-    int first = open + 1;
-    for (int i = first; i <= close; i++) {
-      if (i == close || function.at(i).is(",")) {
-        if (i > first) {
-          parameters.add(function.slice(first, i));
-        }
-        first = i + 1;
-      } else if (function.at(i).nesting() > 0) {
-        i = Math.min(function.closing(i), close - 1);
-      }
-    }
-    return parameters;
-  }
-
   private void parameter(Tokens tokens, List<Object> signature) {
     int name = tokens.at(0).is("noalias") ? 1 : 0;
-    if (!tokens.at(name).isName() || !tokens.at(name + 1).is(":") || tokens.size() == name + 2) {
-      throw Failure.of(
-              "malformed-parameter",
-              "Cannot infer the parameter `"
-                  + text(tokens)
-                  + "` of "
-                  + entry
-                  + ": it is not `name: Type`.")
-          .with("param", text(tokens))
-          .build();
-    }
-    Object type = type(after(tokens, name + 2), false, 0);
+    Object type = type(Prototype.typeOf(tokens), false, 0);
     hasArena |= ARENA.equals(type);
     signature.add(Symbol.intern(null, tokens.at(name).value()));
     signature.add(type);
-  }
-
-  /** The tokens between the parameters and the body, less {@code callconv(..)} and its like. */
-  private static Tokens resultType(Tokens function, int afterParameters) {
-    int first = afterParameters;
-    while (List.of("callconv", "align", "linksection", "addrspace")
-        .contains(function.at(first).value())) {
-      first = Math.min(function.closing(first + 1) + 1, function.size());
-    }
-    int end = first;
-    while (end < function.size() && !function.at(end).is(";")) {
-      int last = function.at(end).nesting() > 0 ? function.closing(end) : end;
-      if (function.at(end).is("{") && last >= function.size() - 1) {
-        break;
-      }
-      end = Math.min(last + 1, function.size());
-    }
-    return function.slice(first, end);
   }
 
   /** A result type, which may be an error union. */
@@ -188,9 +133,8 @@ public final class Inference {
   /** From the parameters of a {@code *const fn} on. */
   private Object callback(Tokens tokens, int depth) {
     List<Object> types = new ArrayList<>();
-    for (Tokens parameter : parameters(tokens, 0)) {
-      boolean named = parameter.at(0).isName() && parameter.at(1).is(":");
-      types.add(type(after(parameter, named ? 2 : 0), false, depth));
+    for (Tokens parameter : Prototype.parameters(tokens, 0)) {
+      types.add(type(Prototype.typeOf(parameter), false, depth));
     }
     Object result =
         fallible(after(tokens, tokens.closing(0) + 1), payload -> type(payload, false, depth));
@@ -223,7 +167,7 @@ public final class Inference {
   }
 
   private Object named(Tokens tokens) {
-    String text = tokens.size() == 1 ? tokens.at(0).value() : text(tokens);
+    String text = tokens.size() == 1 ? tokens.at(0).value() : source.textOf(tokens);
     Scalar scalar = C_TYPES.containsKey(text) ? C_TYPES.get(text) : Scalar.named(text);
     if (scalar != null) {
       return scalar.keyword();
@@ -246,20 +190,16 @@ public final class Inference {
             "Cannot infer a signature for "
                 + entry
                 + ", which returns `"
-                + text(result)
+                + source.textOf(result)
                 + "`: "
                 + reason
                 + ". Write the signature, with :owned, :borrowed or :handle.")
         .with("name", entry)
-        .with("ret", text(result))
+        .with("ret", source.textOf(result))
         .build();
   }
 
   private static Tokens after(Tokens tokens, int count) {
     return tokens.slice(Math.min(count, tokens.size()), tokens.size());
-  }
-
-  private String text(Tokens tokens) {
-    return source.text().substring(tokens.at(0).start(), tokens.at(tokens.size() - 1).end());
   }
 }

@@ -57,6 +57,14 @@ public final class Reach {
     return texts;
   }
 
+  /** Whether the generated file declares that name at its top level. */
+  public boolean declares(String name) {
+    return texts.containsKey(name)
+        || types.containsKey(name)
+        || aliases.containsKey(name)
+        || (providesStd && name.equals("std"));
+  }
+
   /** The short names by which the text knows types of other namespaces. */
   SortedMap<String, Type.Declared> aliases() {
     return aliases;
@@ -146,7 +154,9 @@ public final class Reach {
       if (type instanceof Type.Handle handle) {
         want(handle.zigName());
       } else if (type instanceof Type.Declared declared) {
-        types.putIfAbsent(declared.zigName(), declared);
+        if (types.putIfAbsent(declared.zigName(), declared) == null) {
+          wanted.addAll(References.ofCounterpart(declared));
+        }
         if (declared.zigName().contains("/")) {
           foreignByShortName.put(Names.plain(declared.declaration().name()), declared);
         }

@@ -1,5 +1,7 @@
 package cljzig.codegen;
 
+import cljzig.contract.Type;
+import cljzig.contract.TypeDeclaration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
@@ -12,7 +14,7 @@ import java.util.Set;
  * <p>A member of an outside name is given as {@code Owner.member}, since the owner may turn out to
  * be {@code @This()}.
  */
-final class References {
+public final class References {
   private static final Set<String> BEFORE_POINTERS_CONST =
       Set.of("]", "*", ")", "allowzero", "volatile");
 
@@ -27,6 +29,12 @@ final class References {
 
   static Set<String> in(Tokens tokens) {
     return new References(tokens).find();
+  }
+
+  /** The names that lead to a file's own type; none for any other. */
+  public static Set<String> ofCounterpart(Type.Declared type) {
+    TypeDeclaration.Counterpart own = type.declaration().counterpart();
+    return own == null ? Set.of() : in(Tokens.of(own.expression()));
   }
 
   /** Whether the tokens from {@code name} on are {@code Self = @This()}. */

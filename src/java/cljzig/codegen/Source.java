@@ -33,11 +33,20 @@ public record Source(String text, Tokens tokens, Origin origin) {
 
   /** The position that Zig calls {@code line} and {@code column}, in this text as a file. */
   public Position locate(int line, int column) {
+    return locateInLine(offsetOf(line, 1), column);
+  }
+
+  /** Exact only where the line is ASCII up to the column. */
+  int offsetOf(int line, int column) {
     int start = 0;
     for (int i = 1; i < line && text.indexOf('\n', start) >= 0; i++) {
       start = text.indexOf('\n', start) + 1;
     }
-    return locateInLine(start, column);
+    return start + column - 1;
+  }
+
+  String textOf(Tokens run) {
+    return text.substring(run.at(0).start(), run.at(run.size() - 1).end());
   }
 
   /** Zig counts columns in bytes. */

@@ -5,6 +5,8 @@ import cljzig.contract.Names;
 import java.io.ByteArrayOutputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.List;
 
@@ -15,6 +17,8 @@ import java.util.List;
  */
 public record Tokens(List<Token> all, List<Token> comments) {
   private static final Token END = new Token(Kind.END, "", 0, 0);
+  private static final List<String> TYPE_KEYWORDS =
+      List.of("struct", "union", "enum", "opaque", "error");
 
   public static Tokens of(String text) {
     List<Token> tokens = new ArrayList<>();
@@ -55,6 +59,33 @@ public record Tokens(List<Token> all, List<Token> comments) {
       }
     }
     return size();
+  }
+
+  /** The index of the first token that is {@code text}, or the size if none is. */
+  int indexOf(String text) {
+    int index = 0;
+    while (index < size() && !at(index).is(text)) {
+      index++;
+    }
+    return index;
+  }
+
+  /** The index of the first token that starts at or after an offset in the text. */
+  int indexAt(int offset) {
+    int found =
+        Collections.binarySearch(
+            all, new Token(Kind.END, "", offset, offset), Comparator.comparingInt(Token::start));
+    return found >= 0 ? found : -found - 1;
+  }
+
+  /** Whether the brace at {@code index} starts the members of a type, and not statements. */
+  boolean opensType(int index) {
+    int before = index - 1;
+    for (int depth = at(before).is(")") ? -1 : 0; depth < 0 && before > 0; ) {
+      depth += at(--before).nesting();
+      before -= depth == 0 ? 1 : 0;
+    }
+    return at(before).kind() == Kind.WORD && TYPE_KEYWORDS.contains(at(before).value());
   }
 
   /** The literal strings given to a builtin, such as the paths given to {@code @import}. */

@@ -21,7 +21,7 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
   /** Whether {@code mutableFields} makes a difference to this type. */
   static boolean hasConstSliceField(Type.Declared type) {
     for (Type field : type.parts()) {
-      if (isConstSliceOfScalars(field)) {
+      if (isConstSliceOfScalars(field) && type.declaration().counterpart() == null) {
         return true;
       }
     }
@@ -30,6 +30,11 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
 
   void declaration(Type.Declared type) {
     StringBuilder text = new StringBuilder("pub const " + ZigTypes.value(type) + " = ");
+    TypeDeclaration.Counterpart own = type.declaration().counterpart();
+    if (own != null) {
+      write(type, text + own.expression() + ";");
+      return;
+    }
     if (type instanceof Type.Enumeration enumeration) {
       text.append("enum(").append(enumeration.backing().zigName()).append(") {\n");
       for (TypeDeclaration.Member member : enumeration.members()) {
@@ -64,7 +69,7 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
             + ";\n"
             + "comptime {\n"
             + "    __rt.codec.assertLayout("
-            + wire
+            + (isOwnAndPlain(type) ? ZigTypes.value(type) : wire)
             + ", "
             + layout.size()
             + ", &.{ "
@@ -88,7 +93,11 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
     WireFields fields = new WireFields(type, offsets);
     for (int i = 0; i < type.fields().size(); i++) {
       Composite.Field field = type.fields().get(i);
-      String name = Names.plain(field.name());
+      String name = type.zigNameOf(i);
+      if (type.declaration().counterpart() != null && !type.isPlain()) {
+        // A file may well have both `text` and `text_len`.
+        name = "field" + i;
+      }
       if (field.type().unmarked() instanceof Type.Slice) {
         fields.add(name + "_ptr", "usize", layout.offset(i));
         fields.add(name + "_len", "usize", layout.offset(i, layouts.pointerBytes()));
@@ -96,7 +105,14 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
         fields.add(name, ZigTypes.wire(field.type()), layout.offset(i));
       }
     }
+    if (isOwnAndPlain(type)) {
+      return "__rt.codec.Bytes(" + ZigTypes.value(type) + ")";
+    }
     return type.isPlain() ? ZigTypes.value(type) : fields.toStruct();
+  }
+
+  private static boolean isOwnAndPlain(Composite type) {
+    return type.isPlain() && type.declaration().counterpart() != null;
   }
 
   private static String wireUnion(Composite type, Placement layout, StringJoiner offsets) {
@@ -123,7 +139,7 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
         .append("fn " + members + "() []const __rt.codec.Member {\n    return &.{\n");
     for (int i = 0; i < type.fields().size(); i++) {
       Composite.Field field = type.fields().get(i);
-      text.append("        .{ .name = " + Names.literal(Names.plain(field.name())))
+      text.append("        .{ .name = " + Names.literal(type.zigNameOf(i)))
           .append(", .site = " + Names.literal(type.name() + "/" + field.name()))
           .append(", .offset = " + layout.offset(i))
           .append(", .codec = " + ZigTypes.codec(typeOf(field)) + " },\n");

@@ -15,6 +15,11 @@ import java.util.StringJoiner;
 abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
   static final String PLUMBING = "This is in the wrapper that is generated from the signature.";
 
+  private static final String RELEASE_KEPT =
+      "const __kept = __rt.kept.detach(__address);\n"
+          + "    defer if (__kept) |__copies| __copies.destroy();\n"
+          + "    ";
+
   final Listing out;
   final Spec spec;
   private final String symbol;
@@ -155,7 +160,8 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
       export(
           "__close_" + index,
           "__address: usize",
-          "return __rt.release.guarded("
+          RELEASE_KEPT
+              + "return __rt.release.guarded("
               + closer
               + ", @as(*"
               + type
@@ -165,7 +171,8 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
       export(
           "__close_" + index,
           "__address: usize, __on_heap: bool",
-          "const __has_deinit = comptime __rt.handle.isContainer("
+          RELEASE_KEPT
+              + "const __has_deinit = comptime __rt.handle.isContainer("
               + type
               + ") and @hasDecl("
               + type

@@ -54,6 +54,12 @@ public final class Composite implements Type.Declared {
     return fields;
   }
 
+  /** What Zig calls the field at that index. */
+  public String zigNameOf(int field) {
+    TypeDeclaration.Counterpart own = declaration.counterpart();
+    return own == null ? Names.plain(fields.get(field).name()) : own.names().get(field);
+  }
+
   /**
    * Whether this stands in for a type that {@code declarez} has promised. No real union is empty.
    */
@@ -70,13 +76,16 @@ public final class Composite implements Type.Declared {
     return parts;
   }
 
-  /** A plain struct is an {@code extern struct} in Zig. */
+  /** A plain struct is an {@code extern struct} in Zig, unless it is a file's own. */
   @Override
   public boolean isPlain() {
     if (plain == null) {
       boolean all = kind() != Kind.UNION;
       for (Field field : fields) {
         all = all && (kind() == Kind.PACKED || fitsExternStruct(field.type()));
+      }
+      if (kind() == Kind.STRUCT && declaration.counterpart() != null) {
+        all = declaration.counterpart().order() != null;
       }
       plain = all;
     }
@@ -111,6 +120,9 @@ public final class Composite implements Type.Declared {
     if (type.unmarked() instanceof Composite inner && inner.kind() == Kind.PACKED) {
       return Scalar.isWidthOfC(bitsOf(inner, Integer.SIZE))
           && Scalar.isWidthOfC(bitsOf(inner, Long.SIZE));
+    }
+    if (type.unmarked() instanceof Composite inner && inner.declaration.counterpart() != null) {
+      return false;
     }
     Scalar scalar = Types.scalarOf(type);
     return type.isPlain() && (scalar == null || !scalar.isOdd());

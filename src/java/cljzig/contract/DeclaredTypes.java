@@ -43,7 +43,8 @@ final class DeclaredTypes {
     }
     if (pending != null && place.indirect() && scope.isAnnounced(place.namespace(), name)) {
       return new Composite(
-          new TypeDeclaration.Fields(namespace, name, Composite.Kind.UNION, List.of(), null, null),
+          new TypeDeclaration.Fields(
+              namespace, name, Composite.Kind.UNION, List.of(), null, null, null),
           name.getName());
     }
     String message = "There is no deftypez, defrecordz, defenumz or defunionz named " + name + ".";
@@ -80,7 +81,11 @@ final class DeclaredTypes {
     if (existing != null) {
       return existing;
     }
-    String zigName = (home.equals(namespace) ? "" : home + "/") + Names.plain(declaration.name());
+    // The plain name of a file's own type may be taken, by that file.
+    String zigName =
+        (home.equals(namespace) ? "" : home + "/")
+            + Names.plain(declaration.name())
+            + (declaration.counterpart() == null ? "" : "__own");
     if (declaration instanceof TypeDeclaration.Enumeration enumeration) {
       known.put(key, new Type.Enumeration(enumeration, zigName));
       return resolve(declaration, place);

@@ -3,10 +3,10 @@ package cljzig.contract;
 import java.util.List;
 
 /** Finds what a misspelt name was meant to be. */
-final class Spelling {
+public final class Spelling {
   private Spelling() {}
 
-  static String nearest(String name, List<String> candidates) {
+  public static String nearest(String name, List<String> candidates) {
     String best = candidates.getFirst();
     for (String candidate : candidates) {
       if (distance(name, candidate) < distance(name, best)) {

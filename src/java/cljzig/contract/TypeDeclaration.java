@@ -1,5 +1,6 @@
 package cljzig.contract;
 
+import clojure.lang.IPersistentMap;
 import clojure.lang.Symbol;
 import java.math.BigInteger;
 import java.util.List;
@@ -16,6 +17,27 @@ public sealed interface TypeDeclaration {
 
   /** What the author wrote, as text that baked libraries are matched by. It must never change. */
   String canonical();
+
+  /** Null unless this describes a type that Zig has already. */
+  @Nullable Counterpart counterpart();
+
+  /**
+   * The type of a file or a header that a declaration stands for. No copy of it is generated.
+   *
+   * @param expression Zig text for it, in the declaration's namespace
+   * @param names Zig's names for the members
+   * @param order the fields as they lie in memory, if the struct can cross as its own bytes
+   * @param defaults by key, the values of the fields that may be left out
+   */
+  record Counterpart(
+      String expression,
+      List<String> names,
+      @Nullable List<Integer> order,
+      IPersistentMap defaults) {
+    static String canonical(@Nullable Counterpart type) {
+      return type == null ? "" : " = " + type.expression + " " + type.names + " " + type.order;
+    }
+  }
 
   record Field(Symbol name, TypeForm form) {}
 
@@ -35,8 +57,13 @@ public sealed interface TypeDeclaration {
       Composite.Kind kind,
       List<Field> fields,
       @Nullable Iteration iteration,
-      @Nullable Symbol factory)
+      @Nullable Symbol factory,
+      @Nullable Counterpart counterpart)
       implements TypeDeclaration {
+    public Fields of(Counterpart type) {
+      return new Fields(namespace, name, kind, fields, iteration, factory, type);
+    }
+
     @Override
     public String canonical() {
       StringBuilder text = new StringBuilder(kind.name());
@@ -44,20 +71,29 @@ public sealed interface TypeDeclaration {
         text.append(' ').append(field.name()).append(' ').append(field.form().text());
       }
       return iteration == null
-          ? text.toString()
+          ? text + Counterpart.canonical(counterpart)
           : text + " | " + iteration.next() + " " + iteration.deinit();
     }
   }
 
-  record Enumeration(Symbol namespace, Symbol name, Scalar backing, List<Member> members)
+  record Enumeration(
+      Symbol namespace,
+      Symbol name,
+      Scalar backing,
+      List<Member> members,
+      @Nullable Counterpart counterpart)
       implements TypeDeclaration {
+    public Enumeration of(Counterpart type) {
+      return new Enumeration(namespace, name, backing, members, type);
+    }
+
     @Override
     public String canonical() {
       StringBuilder text = new StringBuilder("ENUM ").append(backing.zigName());
       for (Member member : members) {
         text.append(' ').append(member.name()).append(' ').append(member.value());
       }
-      return text.toString();
+      return text + Counterpart.canonical(counterpart);
     }
   }
 }

@@ -32,7 +32,7 @@ public record TypeDeclarations(Symbol namespace, Symbol name) {
             ? new Iteration(next, deinit)
             : null;
     return new TypeDeclaration.Fields(
-        namespace, name, kind, fields(fields, aliases), iteration, factory);
+        namespace, name, kind, fields(fields, aliases), iteration, factory, null);
   }
 
   public TypeDeclaration.Fields union(
@@ -41,7 +41,8 @@ public record TypeDeclarations(Symbol namespace, Symbol name) {
     if (fields.isEmpty()) {
       throw Failure.of("malformed-members", "A union needs at least one member.").build();
     }
-    return new TypeDeclaration.Fields(namespace, name, Composite.Kind.UNION, fields, null, null);
+    return new TypeDeclaration.Fields(
+        namespace, name, Composite.Kind.UNION, fields, null, null, null);
   }
 
   public TypeDeclaration.Enumeration enumeration(
@@ -67,7 +68,7 @@ public record TypeDeclarations(Symbol namespace, Symbol name) {
     if (parsed.isEmpty()) {
       throw Failure.of("malformed-members", "An enum needs at least one member.").build();
     }
-    return new TypeDeclaration.Enumeration(namespace, name, backing, parsed);
+    return new TypeDeclaration.Enumeration(namespace, name, backing, parsed, null);
   }
 
   /** The value of an integer of any of Clojure's classes, or null for anything else. */

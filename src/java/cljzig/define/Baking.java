@@ -2,6 +2,7 @@ package cljzig.define;
 
 import cljzig.bake.BakeRequest;
 import cljzig.bake.Bakery;
+import cljzig.bake.Reflected;
 import cljzig.build.ZigFunction;
 import cljzig.contract.Options;
 import cljzig.program.ErrorAgreement;
@@ -13,17 +14,28 @@ import clojure.lang.Symbol;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** {@code clj-zig.bake/bake!}: finds a namespace's functions, and hands them to the bakery. */
 public final class Baking {
   private Baking() {}
 
-  public static IPersistentVector bake(Object data) throws IOException {
+  /** {@code imports} gives those of a namespace, which bring their own functions. */
+  public static IPersistentVector bake(Object data, Function<Symbol, List<Reflected>> imports)
+      throws IOException {
     BakeRequest request = BakeRequest.parse(data);
     List<ZigFunction> functions = new ArrayList<>();
-    for (Definition definition : load(request.namespace())) {
+    List<Definition> definitions = load(request.namespace());
+    List<Reflected> reflected = new ArrayList<>(imports.apply(request.namespace()));
+    for (Definition definition : definitions) {
       for (DefinedArity arity : definition.arities()) {
+        if (arity.written().body().isImported()) {
+          continue;
+        }
+        if (arity.written().inferred() != null) {
+          reflected.add(arity.written().inferred());
+        }
         List<ZigFunction> own = arity.toBake();
         if (own.isEmpty()) {
           Notices.say(
@@ -33,7 +45,7 @@ public final class Baking {
         functions.addAll(own);
       }
     }
-    return new Bakery(request, ErrorAgreement::pinsFor).bake(functions);
+    return new Bakery(request, ErrorAgreement::pinsFor).bake(functions, reflected);
   }
 
   /** A namespace that was made at the REPL has no file to require. */

@@ -62,9 +62,11 @@ public final class Definition {
       List<WrittenArity> written,
       Var target,
       Supplier<List<ZigFunction>> expected) {
+    WrittenArity first = written.getFirst();
+    Object arglists = first.inferred() == null ? null : RT.list(first.signature().arglist());
     return new Definition(
         new Attempt(target, expected, Program.Mode.USUAL).define(written),
-        Data.merge(Data.map(), Data.get(expansion, "meta")),
+        Data.assoc(Data.merge(Data.map(), Data.get(expansion, "meta")), "arglists", arglists),
         null);
   }
 

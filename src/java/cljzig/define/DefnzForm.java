@@ -1,7 +1,9 @@
 package cljzig.define;
 
+import cljzig.bake.BakedResources;
 import cljzig.build.WrittenBody;
-import cljzig.codegen.Inference;
+import cljzig.codegen.Prototype;
+import cljzig.codegen.Source;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.Options;
@@ -70,8 +72,11 @@ public final class DefnzForm {
       throw refusal(
           "ambiguous-body-form", name, "{:zig/file ..} is a body, and goes after the signature.");
     }
+    if (rest.isEmpty()) {
+      return expandInferred();
+    }
     List<Written> arities =
-        !rest.isEmpty() && rest.getFirst() instanceof ISeq ? severalArities() : List.of(oneArity());
+        rest.getFirst() instanceof ISeq ? severalArities() : List.of(oneArity());
     List<Object> expanded = new ArrayList<>();
     List<Object> arglists = new ArrayList<>();
     for (Written arity : arities) {
@@ -91,22 +96,21 @@ public final class DefnzForm {
               (arity.body() instanceof Symbol || arity.body() instanceof ISeq) ? true : null));
     }
     requireDistinctCounts(arities);
-    Object arglistsMeta =
-        arglists.size() == 1 ? RT.list(arglists.getFirst()) : Data.vectorOf(arglists);
+    return expansion(
+        expanded, arglists.size() == 1 ? RT.list(arglists.getFirst()) : Data.vectorOf(arglists));
+  }
+
+  private IPersistentMap expansion(List<Object> arities, @Nullable Object arglists) {
     return Data.map(
         "site", quote(site.toData()),
         "name", quote(name),
         "meta",
-            quote(
-                Data.assoc(Data.merge(Data.map("doc", doc), attributes), "arglists", arglistsMeta)),
+            quote(Data.assoc(Data.merge(Data.map("doc", doc), attributes), "arglists", arglists)),
         "options", Options.select(attributes),
-        "arities", Data.vectorOf(expanded));
+        "arities", Data.vectorOf(arities));
   }
 
   private Written oneArity() {
-    if (rest.isEmpty()) {
-      return new Written(Signature.parse(inferred()), null, site);
-    }
     if (rest.size() > 2) {
       throw malformed(name, "Nothing may follow its body.");
     }
@@ -145,15 +149,18 @@ public final class DefnzForm {
             + ".");
   }
 
-  private Object inferred() {
-    Options named =
-        Options.of(
-            Data.map(
-                "zig/fn", Data.get(attributes, "zig/fn") instanceof String entry ? entry : null));
-    return Inference.signature(
-        WrittenBody.namespaceFile(site, new SourceFiles()),
-        WrittenBody.entry(name, named),
-        type -> NamespaceTypes.EXPANDING.find(site.namespace(), type) != null);
+  /** Its signature is inferred when it is evaluated, as that takes the values of its options. */
+  private IPersistentMap expandInferred() {
+    Object entry = Data.get(attributes, "zig/fn");
+    try {
+      Source file = WrittenBody.namespaceFile(site, new SourceFiles());
+      if (entry == null || entry instanceof String) {
+        Prototype.named(file, WrittenBody.entry(name, Options.of(Data.map("zig/fn", entry))));
+      }
+    } catch (ExceptionInfo e) {
+      BakedResources.excuse(e, site.namespace());
+    }
+    return expansion(List.of(Data.map("site", quote(site.toData()))), null);
   }
 
   /** The signature with its aliases replaced, once it is known to make a spec. */

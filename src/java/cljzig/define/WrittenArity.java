@@ -1,6 +1,7 @@
 package cljzig.define;
 
 import cljzig.bake.BakedResources;
+import cljzig.binding.OwnTypes;
 import cljzig.build.WrittenBody;
 import cljzig.build.ZigFunction;
 import cljzig.codegen.Body;
@@ -11,6 +12,7 @@ import cljzig.contract.Options;
 import cljzig.contract.Signature;
 import cljzig.contract.Spec;
 import cljzig.contract.Specs;
+import cljzig.contract.TypeScope;
 import cljzig.namespace.Declarations;
 import cljzig.namespace.NamespaceTypes;
 import cljzig.source.OptionPaths;
@@ -28,6 +30,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param signature without its comptime arguments
  * @param options the function's own, which are laid over the namespace's at each build
+ * @param inferred null if the signature is written
  */
 record WrittenArity(
     Site site,
@@ -35,7 +38,8 @@ record WrittenArity(
     Signature signature,
     List<Signature.Argument> comptime,
     WrittenBody body,
-    Options options) {
+    Options options,
+    @Nullable InferredArity inferred) {
 
   /** Reads what {@link DefnzForm} expands to, once that is evaluated. */
   static List<WrittenArity> allOf(@Nullable Object expansion) {
@@ -73,12 +77,25 @@ record WrittenArity(
     if (written.missing() != null) {
       BakedResources.excuse(written.missing(), site.namespace());
     }
+    if (Data.get(arity, "signature") == null) {
+      Options all = Declarations.of(site.namespace()).options().with(options);
+      InferredArity inferred = new InferredArity(site, name, all, written);
+      Signature signature = Signature.parse(inferred.inferred().signature());
+      return new WrittenArity(
+          site, name, signature, List.of(), written.reflected(), options, inferred);
+    }
     Signature whole =
         Signature.parse(Data.get(arity, "signature")).withDefaults(Data.get(arity, "defaults"));
     return alone && body instanceof String
         ? new WrittenArity(
-            site, name, Comptime.runtimePart(whole), Comptime.arguments(whole), written, options)
-        : new WrittenArity(site, name, whole, List.of(), written, options);
+            site,
+            name,
+            Comptime.runtimePart(whole),
+            Comptime.arguments(whole),
+            written,
+            options,
+            null)
+        : new WrittenArity(site, name, whole, List.of(), written, options, null);
   }
 
   /** The contract, with the types and the {@code zig-deps} that the namespace has now. */
@@ -86,7 +103,11 @@ record WrittenArity(
     Source source = body.body().source();
     Set<String> used =
         body.body() instanceof Body.Inline ? Fragment.whole(source).references() : Set.of();
-    return Specs.build(site.namespace(), name, signature, NamespaceTypes.SCOPE, allOptions(), used);
+    TypeScope scope =
+        inferred == null
+            ? NamespaceTypes.SCOPE
+            : new OwnTypes(site.namespace(), inferred.inferred().types(), NamespaceTypes.SCOPE);
+    return Specs.build(site.namespace(), name, signature, scope, allOptions(), used);
   }
 
   Options allOptions() {

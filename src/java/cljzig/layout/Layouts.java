@@ -4,11 +4,13 @@ import cljzig.contract.Composite;
 import cljzig.contract.Failure;
 import cljzig.contract.Scalar;
 import cljzig.contract.Type;
+import cljzig.contract.TypeDeclaration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Wire sizes and offsets, by C's rules, for one kind of target. Not thread-safe. */
 public final class Layouts {
@@ -121,13 +123,27 @@ public final class Layouts {
       List<Layout> parts = partsOf(composite);
       layout =
           switch (composite.kind()) {
-            case STRUCT -> sequence(parts);
+            case STRUCT -> struct(parts, composite.declaration().counterpart());
             case UNION -> union(parts);
             case PACKED -> packed(composite);
           };
       known.put(composite, layout);
     }
     return layout;
+  }
+
+  /** Zig chooses the order of its own structs' fields, and then places them as C does. */
+  private static Layout struct(List<Layout> fields, TypeDeclaration.@Nullable Counterpart own) {
+    List<Integer> order = own == null ? null : own.order();
+    if (order == null) {
+      return sequence(fields);
+    }
+    Layout placed = sequence(order.stream().map(fields::get).toList());
+    List<Long> offsets = new ArrayList<>(placed.offsets());
+    for (int i = 0; i < order.size(); i++) {
+      offsets.set(order.get(i), placed.offset(i));
+    }
+    return new Layout(placed.size(), placed.alignment(), offsets);
   }
 
   private static Layout sequence(List<Layout> parts) {

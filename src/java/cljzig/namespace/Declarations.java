@@ -108,6 +108,16 @@ public final class Declarations {
     put("type " + type.name().getName(), new Form(List.of(), type, null));
   }
 
+  /** Takes a type out again, unless another has taken its name. */
+  public synchronized void retractType(TypeDeclaration type) {
+    String name = type.name().getName();
+    if (type.equals(type(type.name()))) {
+      forms.remove("type " + name);
+      expanded.remove(name);
+      snapshot = null;
+    }
+  }
+
   public synchronized void announce(Symbol name) {
     announced.add(name.getName());
   }

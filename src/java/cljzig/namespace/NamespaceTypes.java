@@ -67,10 +67,19 @@ public final class NamespaceTypes implements TypeScope {
     public @Nullable Object expand(Symbol name) {
       Symbol home = SCOPE.homeOf(namespace, name);
       if (mapping(home, Symbol.intern(null, name.getName())) instanceof Var alias
-          && (alias.deref() instanceof Keyword || alias.deref() instanceof IPersistentVector)) {
+          && (alias.deref() instanceof Keyword
+              || alias.deref() instanceof IPersistentVector
+              || isSecondName(alias))) {
         return asSeenHere(alias.deref(), alias.ns.name, 0);
       }
       return null;
+    }
+
+    /** An import gives one descriptor to each name that a file has for its type. */
+    private static boolean isSecondName(Var type) {
+      return Data.isSet(type.meta(), "clj-zig/type-layout")
+          && Data.get(type.deref(), "name") instanceof Symbol name
+          && !name.equals(type.sym);
     }
 
     /** An alias's names are its own namespace's. One that was not quoted holds types as values. */

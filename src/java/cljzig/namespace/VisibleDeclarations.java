@@ -2,6 +2,7 @@ package cljzig.namespace;
 
 import cljzig.codegen.Fragment;
 import cljzig.codegen.Reach;
+import cljzig.codegen.References;
 import cljzig.codegen.Scope;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
@@ -42,6 +43,8 @@ public final class VisibleDeclarations implements Scope {
     for (Type type : Types.reachable(spec.types())) {
       if (type instanceof Type.Handle handle) {
         take(handle.home(), handle.zigName());
+      } else if (type instanceof Type.Declared own && own.declaration().counterpart() != null) {
+        take(own.declaration().namespace(), References.ofCounterpart(own).toArray(String[]::new));
       } else if (type instanceof Type.Stream stream) {
         take(
             stream.iterator().declaration().namespace(),

@@ -9,6 +9,19 @@ public interface Origin extends Source.Origin {
   /** Where an import of {@code relative} may lead. */
   List<Location> candidates(String relative);
 
+  /** The body of an imported function, which is empty. */
+  record OfImport() implements Origin {
+    @Override
+    public Position locate(String text, int offset) {
+      return Position.in(text, offset, null, "importz");
+    }
+
+    @Override
+    public List<Location> candidates(String relative) {
+      return List.of();
+    }
+  }
+
   record OfFile(Location file) implements Origin {
     @Override
     public Position locate(String text, int offset) {

@@ -1,0 +1,265 @@
+package cljzig.binding;
+
+import cljzig.binding.Bindings.Binding;
+import cljzig.binding.Bindings.Kind;
+import cljzig.contract.Data;
+import cljzig.contract.Failure;
+import cljzig.contract.Names;
+import cljzig.contract.Options;
+import cljzig.contract.Resolver;
+import cljzig.contract.Signature;
+import cljzig.contract.Specs;
+import cljzig.layout.Layouts;
+import cljzig.reflect.Declaration;
+import cljzig.reflect.Description;
+import cljzig.reflect.ZigType;
+import cljzig.reflect.ZigType.Named;
+import clojure.lang.ExceptionInfo;
+import clojure.lang.IPersistentVector;
+import clojure.lang.Symbol;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the description of a file, a module or a header into its bindings. */
+public final class Translation {
+  private final Wishes wishes;
+  private final Surroundings around;
+  private final TypeTable types;
+  private final TypeNames typeNames;
+  private final OwnTypes scope;
+
+  /** The types of the handles that close, and those of any others that functions return. */
+  private final Set<ZigType> owned = new HashSet<>();
+
+  private final Set<ZigType> unowned = new HashSet<>();
+
+  private final List<Binding> vars = new ArrayList<>();
+  private final Map<String, String> skipped = new LinkedHashMap<>();
+  private final StringJoiner text = new StringJoiner("\n");
+
+  private Translation(Description description, Wishes wishes, Surroundings around) {
+    this.wishes = wishes;
+    this.around = around;
+    types = new TypeTable(description, wishes.root(), around::has);
+    typeNames = new TypeNames(description, wishes, around, types);
+    scope = new OwnTypes(around.namespace(), types.declared(), around.scope());
+  }
+
+  public static Bindings of(Description description, Wishes wishes, Surroundings around) {
+    Translation translation = new Translation(description, wishes, around);
+    description.declarations().forEach(translation::noteResult);
+    for (Declaration declaration : description.declarations()) {
+      if (!declaration.name().isRoot() && wishes.selection().includes(declaration.name())) {
+        translation.add(declaration);
+      }
+    }
+    return translation.finish();
+  }
+
+  private void noteResult(Declaration declaration) {
+    try {
+      if (declaration instanceof Declaration.Function function) {
+        Named closed = new ImportedFunction(function, wishes, types).ownedResult();
+        (closed == null ? unowned : owned).add(Lifetimes.target(function.type().result()));
+      } else if (declaration instanceof Declaration.Constant constant && isPrototype(constant)) {
+        owned.add(constant.type());
+      }
+    } catch (Refusal _) {
+      // It is skipped in its turn.
+    }
+  }
+
+  private void add(Declaration declaration) {
+    try {
+      switch (declaration) {
+        case Declaration.Function function -> addFunction(function);
+        case Declaration.Constant constant -> addConstant(constant);
+        case Declaration.TypeName type -> addType(type);
+        case Declaration.Unusable(_, String reason) -> throw Refusal.of(reason);
+      }
+    } catch (Refusal refusal) {
+      boolean mendable = refusal.code.equals("contract-policy-needed");
+      skipped.put(
+          declaration.name().toString(),
+          refusal.getMessage() + (mendable ? "; give it a signature with :signatures" : ""));
+    }
+  }
+
+  private void addFunction(Declaration.Function function) {
+    Object written = wishes.signatures().get(function.name().toString());
+    String doc = (function.prototype().doc() + "\n\n" + function.prototype().text()).strip();
+    if (written != null) {
+      IPersistentVector signature = writtenSignature(function, written);
+      validate(function, signature);
+      addCall(function, doc, signature, null);
+    } else if (!isCloser(function)) {
+      ImportedFunction.Bound bound = new ImportedFunction(function, wishes, types).bind();
+      try {
+        validate(function, bound.signature());
+      } catch (ExceptionInfo invalid) {
+        throw Refusal.of("cannot cross: " + Data.get(invalid.getData(), "message"));
+      }
+      addCall(function, doc, bound.signature(), bound.shim());
+    }
+  }
+
+  private IPersistentVector writtenSignature(Declaration.Function function, Object written) {
+    try {
+      // This names the types that only the function leads to.
+      new ImportedFunction(function, wishes, types).bind();
+    } catch (Refusal _) {
+      // Which is why it has a signature.
+    }
+    return new WrittenSignature(wishes.root(), around, typeNames::formOf).of(written);
+  }
+
+  /** Closing the handle is the way to call it, and the one way that cannot call it twice. */
+  private boolean isCloser(Declaration.Function function) {
+    List<ZigType> taken =
+        function.type().parameters().stream()
+            .filter(p -> !(p instanceof ZigType.Standard))
+            .toList();
+    if (wishes.ofHeader() || taken.size() != 1 || !types.forms().isHandle(taken.getFirst())) {
+      return false;
+    }
+    ZigType type = Lifetimes.target(taken.getFirst());
+    String name = function.name().last();
+    if (name.equals("deinit")) {
+      return owned.contains(type) || !unowned.contains(type);
+    }
+    if (owned.contains(type)
+        && !name.equals("destroy")
+        && ClojureNames.hasWord(name, "deinit|destroy")) {
+      throw Refusal.ofOwnership("would free a handle that closing frees too");
+    }
+    return owned.contains(type) && name.equals("destroy");
+  }
+
+  private void addConstant(Declaration.Constant constant) {
+    if (isPrototype(constant)) {
+      Place place = Place.ofValue(constant.name().under(wishes.root()), constant.name().last());
+      Object result = types.forms().of(constant.type(), place);
+      addCall(
+          constant,
+          constant.doc(),
+          Data.vector(Data.keyword("ret"), result),
+          Shim.ofConstant(wishes.root(), constant.name()));
+    } else if (constant.whyNoValue() != null) {
+      throw Refusal.of(constant.whyNoValue());
+    } else {
+      add(
+          Kind.CONSTANT,
+          constant,
+          nameOf(constant),
+          constant.doc(),
+          Values.of(constant.value()),
+          "");
+    }
+  }
+
+  /** Whether it is one that new handles start from, as {@code List.empty} is. */
+  private boolean isPrototype(Declaration.Constant constant) {
+    return constant.type() instanceof Named type
+        && !Declaration.Constant.VARIABLE.equals(constant.whyNoValue())
+        && type.equals(typeNames.typeAt(constant.name().parent()))
+        && types.isHandle(type);
+  }
+
+  /** A type that is not data has no Var, and nothing is amiss with it. */
+  private void addType(Declaration.TypeName declaration) {
+    String source = declaration.name().toString();
+    String name = typeNames.preferred(declaration.name());
+    ZigType type = declaration.type();
+    if (typeNames.isNamespace(type) || (wishes.ofHeader() && !(type instanceof Named))) {
+      return;
+    }
+    try {
+      boolean handle = types.forms().isHandle(type);
+      Object form = typeNames.formOf(source, handle);
+      if (!handle && !around.imported().containsKey(name) && isValid(form)) {
+        add(Kind.TYPE, declaration, name, declaration.doc(), form, "");
+      }
+    } catch (Refusal _) {
+      // A function that needs it says why it cannot cross.
+    }
+  }
+
+  private void addCall(
+      Declaration declaration, String doc, IPersistentVector signature, @Nullable Shim shim) {
+    if (shim != null) {
+      text.add(shim.text());
+    }
+    String entry = shim == null ? wishes.root() + "." + declaration.name() : shim.name();
+    add(Kind.FUNCTION, declaration, nameOf(declaration), doc, signature, entry);
+  }
+
+  private void add(
+      Kind kind,
+      Declaration source,
+      String name,
+      String doc,
+      @Nullable Object value,
+      String entry) {
+    vars.add(new Binding(kind, source.name().toString(), name, doc, value, entry));
+  }
+
+  private String nameOf(Declaration declaration) {
+    return ClojureNames.ofVar(declaration.name(), wishes.prefixes());
+  }
+
+  private void validate(Declaration function, IPersistentVector signature) {
+    Symbol name = Symbol.intern(null, nameOf(function));
+    Specs.build(around.namespace(), name, Signature.parse(signature), scope, Options.NONE, Set.of())
+        .types()
+        .forEach(Layouts.host()::of);
+  }
+
+  private boolean isValid(@Nullable Object form) {
+    try {
+      if (form instanceof Symbol name) {
+        Layouts.host().of(new Resolver(around.namespace(), scope).named(name));
+      }
+      return true;
+    } catch (ExceptionInfo _) {
+      return false;
+    }
+  }
+
+  private Bindings finish() {
+    List<OwnType> declared = new ArrayList<>();
+    for (OwnType type : types.declared().values()) {
+      if (type.isHandle()) {
+        text.add("const " + Names.identifier(type.name()) + " = " + type.expression() + ";");
+      }
+      if (type.isHandle() || isValid(Symbol.intern(null, type.name()))) {
+        declared.add(type);
+      }
+    }
+    return new Bindings(text.toString(), declared, withoutCollisions(), skipped);
+  }
+
+  /** A type yields its Var, and can still be named. C keeps its tags apart from other names. */
+  private List<Binding> withoutCollisions() {
+    Map<String, Binding> byName = new LinkedHashMap<>();
+    for (Binding var : vars) {
+      Binding other = byName.get(var.name());
+      if (other == null || (other.kind() == Kind.TYPE && var.kind() != Kind.TYPE)) {
+        byName.put(var.name(), var);
+      } else if (var.kind() != Kind.TYPE) {
+        throw Failure.of(
+                "name-collision",
+                "%s and %s would both be %s in Clojure. Leave one out with :exclude."
+                    .formatted(other.source(), var.source(), var.name()))
+            .with("names", Data.vector(other.source(), var.source()))
+            .build();
+      }
+    }
+    return List.copyOf(byName.values());
+  }
+}

@@ -1,0 +1,18 @@
+package cljzig.binding;
+
+import cljzig.reflect.Selection;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What the form of an import asks for.
+ *
+ * @param root what Zig text calls the file, module or header
+ * @param signatures by source name
+ */
+public record Wishes(
+    String root,
+    boolean ofHeader,
+    Selection selection,
+    List<String> prefixes,
+    Map<String, Object> signatures) {}

@@ -1,0 +1,47 @@
+package cljzig.define;
+
+import cljzig.build.WrittenBody;
+import cljzig.build.ZigFunction;
+import cljzig.contract.Data;
+import cljzig.contract.Options;
+import cljzig.contract.Signature;
+import cljzig.program.LiveFunction;
+import cljzig.source.Site;
+import clojure.lang.IPersistentMap;
+import clojure.lang.RT;
+import clojure.lang.Symbol;
+import clojure.lang.Var;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A function that an import defines. Once it is installed, it is a {@code defnz} like any other.
+ */
+public final class ImportedCall {
+  private final WrittenArity written;
+  private final ZigFunction function;
+
+  public ImportedCall(
+      Site site, Symbol name, @Nullable Object signature, WrittenBody body, Options options) {
+    written =
+        new WrittenArity(site, name, Signature.parse(signature), List.of(), body, options, null);
+    function = written.function();
+  }
+
+  /** What a Var's present definition has in its namespace's program. */
+  public static List<LiveFunction> liveIn(Var target) {
+    Definition definition = Definition.of(target);
+    return definition == null
+        ? List.of()
+        : definition.arities().stream().flatMap(arity -> arity.live().stream()).toList();
+  }
+
+  public ZigFunction function() {
+    return function;
+  }
+
+  public void install(Var target, LiveFunction live) {
+    IPersistentMap meta = Data.map("arglists", RT.list(written.signature().arglist()));
+    new Definition(List.of(new DefinedArity.Ordinary(written, live)), meta, null).install(target);
+  }
+}

@@ -1,0 +1,194 @@
+(ns clj-zig.importz-test
+  "Whole Zig files and modules."
+  (:require
+   [clj-zig :as zig]
+   [clj-zig.support :as support :refer [code eval-in failure fresh-ns message temp-dir write!]]
+   [clojure.java.io :as io]
+   [clojure.string :as str]
+   [clojure.test :refer [are deftest is testing]])
+  (:import
+   (java.io ByteArrayOutputStream StringWriter)))
+
+(defn- importing
+  "Evaluates forms in a new namespace. Gives it, the last value, and what was said on `*err*`."
+  [& forms]
+  (binding [*err* (StringWriter.)]
+    (let [ns (fresh-ns)]
+      {:ns ns :result (apply eval-in ns forms) :said (str *err*)})))
+
+(def ^:private geo
+  (delay (importing '(importz {:zig/file "test/resources/importz/geo.zig"
+                               :signatures {"remainder" [a :u32 b :u32 rest [:out :u32] :ret :u32]}}))))
+
+(def ^:private stores
+  (delay (importing '(zig-deps {:zig/track-allocations true})
+                    '(importz "test/resources/importz/stores.zig"))))
+
+(defmacro ^:private gives [import & pairs]
+  `(are [form# expected#] (= expected# (eval-in (:ns @~import) 'form#)) ~@pairs))
+
+(deftest a-function-has-its-name-comment-and-parameters
+  (let [about #(select-keys (meta (ns-resolve (:ns @geo) %)) [:doc :arglists])]
+    (is (= {:doc "Whether the year has 366 days.\nIt knows of centuries.\n\nfn isLeap(year: Year) bool" :arglists '([year])}
+           (about 'is-leap)))
+    (is (= '([self by-factor]) (:arglists (about 'point-scaled-by))))
+    (is (= '([word times]) (:arglists (about 'repeated))))
+    (is (= "How deep a tree may be." (:doc (about 'max-depth))))
+    (testing "through an alias and an instance of a generic"
+      (is (= '([c]) (:arglists (about 'is-digit))))
+      (is (str/starts-with? (:doc (about 'bytes-swapped)) "The other way round."))))
+  (is (= '[year :u16 :ret :bool] (zig/signature (ns-resolve (:ns @geo) 'is-leap)))))
+
+(deftest constants-are-values
+  (gives geo
+    [max-depth KV_FULL greeting ratio primes] [12 -3 "grüß \"dich\"\n" 0.25 [2 3 5]]
+    default-shape [:circle 1.5]
+    point-origin {:visible true :x 0.0 :y-offset 0.0 :size :large}))
+
+(deftest data-crosses-as-maps-keywords-and-vectors
+  (gives geo
+    (point-scaled-by {:x 1 :y-offset 2 :size :very-small :visible false} 2) {:visible false :x 2.0 :y-offset 4.0 :size :very-small}
+    (total [{:x 1} {:x 2 :y-offset 3}]) 6.5
+    (spot-sum {:x 1}) 1.5
+    (let [one (object-array [{:x 1}])] (point-hide one) (:visible (first one))) false
+    (map echo-shape [[:circle 2] [:nothing]]) [[:circle 2.0] [:nothing]]
+    (update (echo-shape [:named-box {:name "a" :corner {:x 3}}]) 1 update :corner :x) [:named-box {:name "a" :name-len 0 :corner 3.0}]
+    (echo-flags {:level 5}) {:is-on true :level 5 :_ 0}
+    (expr-value [:sum [[:number 1] [:negated [:number 3]]]]) -2
+    (bytes-swapped {:first 1 :second 2}) {:first 2 :second 1}
+    (divide 7 2) [3 1]
+    (doubled [1 2] [3 4]) [[2.0 4.0] [3 4]]
+    (remainder 7 2) [3 1]
+    (words-next {:text "a b"}) ["a" {:text "b"}]
+    (repeated "ab" 2) ["ab" "ab"]
+    (count-if ["a" "bb"] #(= 2 (count %))) 1))
+
+(deftest a-field-with-a-default-may-be-left-out-and-nil-is-not-that
+  (gives geo
+    (echo-query {}) {:title "untitled" :limit 10 :tags [] :scratch [1 2] :id 4}
+    (echo-query {:title "t" :limit nil :tags ["a"] :id 9}) {:title "t" :limit nil :tags ["a"] :scratch [1 2] :id 9})
+  (is (= :clj-zig/missing-field (code (eval-in (:ns @geo) '(point-sum {}))))))
+
+(deftest errors-are-thrown-and-streams-are-streams
+  (is (= {:error/code :zig/error :zig/error :DivisionByZero}
+         (select-keys (failure (eval-in (:ns @geo) '(divide 1 0))) [:error/code :zig/error])))
+  (let [out (ByteArrayOutputStream.)]
+    ((ns-resolve (:ns @geo) 'copy-upper) (io/input-stream (.getBytes "abc")) out)
+    (is (= "ABC" (str out)))))
+
+(deftest a-defnz-names-the-files-own-types-and-shares-its-state
+  (let [ns (:ns @geo)]
+    (binding [*err* (StringWriter.)]
+      (eval-in ns '(defnz summed [p Spot year Year :ret Point]
+                     "_ = geo_zig.isLeap(year); return p.scaledBy(p.sum());")))
+    (is (= [2.0 2]
+           (eval-in ns '(let [before (call-count)]
+                          (is-leap 2000)
+                          [(:x (summed {:x 1 :y-offset 1} 1)) (- (call-count) before)]))))))
+
+(deftest what-cannot-cross-is-skipped-with-its-reason
+  (let [{:keys [result said]} @geo]
+    (is (= {"print" "takes anytype"
+            "List" "is generic"
+            "wide" "takes f128"
+            "calls" "is a variable"
+            "removed" "does not compile: this is gone (geo.zig:189)"
+            "broken" "does not compile: expected type 'i32', found '*const [9:0]u8' (geo.zig:182)"
+            "brokenInline" "does not compile: expected type 'i32', found '*const [9:0]u8' (geo.zig:186)"}
+           (:skipped result)))
+    (is (every? (set (:imported result)) '[is-leap max-depth Point point-scaled-by]))
+    (is (not-any? #{'private} (:imported result)))
+    (is (str/includes? said "Skipped broken of"))
+    (testing "and a name of clojure.core just works"
+      (is (= 5 (eval-in (:ns @geo) '(max 5 2))))
+      (is (not (str/includes? said "WARNING"))))))
+
+(defmacro ^:private balanced-gives [& pairs]
+  `(support/balanced (fn [] (gives stores ~@pairs))))
+
+(deftest a-value-with-a-deinit-is-a-handle-that-closes-once
+  @stores
+  (balanced-gives
+    (let [before (closed-so-far)
+          stack (stack-empty)]
+      (run! #(stack-push stack %) [3 1 2])
+      [(stack-depth stack) (stack-view stack) (stack-sorted stack) (stack-describe stack) (stack-to-owned-slice stack)
+       (do (.close stack) (.close stack) (- (closed-so-far) before))
+       (resolve 'stack-deinit)])
+    [3 [3 1 2] [1 2 3] "3 deep" [3 1 2] 1 nil]
+
+    (with-open [numbers (numbers-empty)] (numbers-append-slice numbers [1 2]) (numbers-pop numbers)) 2
+    (with-open [session (session-create 9)] (session-number session)) 9
+    (free-cell (new-cell 4)) 4
+    (careless 100) 100))
+
+(deftest what-may-be-kept-outlives-the-call
+  @stores
+  (balanced-gives
+    (with-open [index (index-init "first name")]
+      (doseq [n (range 50)] (index-put index (str "key " n) n))
+      [(index-title index) (mapv #(index-get index (str "key " %)) [0 49 50])])
+    ["first name" [0 49 nil]]
+
+    (try (index-init "") (catch Exception e (:zig/error (ex-data e)))) :Nameless
+    (do (remember "kept") (careless 100) (.close (index-init "other")) [(recall) (remember "")]) ["kept" nil]))
+
+(deftest an-ownership-that-could-corrupt-memory-is-not-guessed
+  (let [skipped (:skipped (:result @stores))]
+    (are [source reason] (str/starts-with? (skipped source) reason)
+      "Stack.grow" "returns memory that it may also keep"
+      "Stack.same" "returns a value that may share memory"
+      "Stack.adopt" "may keep an argument")))
+
+(deftest only-and-exclude-take-names-and-patterns
+  (let [{:keys [ns result]} (importing '(importz {:zig/module "std" :only ["ascii.isHex" #"ascii\.to.*er"] :exclude [#".*Upper"]
+                                                  :strip-prefix "ascii."}))]
+    (is (= '#{is-hex to-lower} (set (:imported result)) (set (keys (ns-publics ns)))))
+    (testing "and another part of the same module stands beside it"
+      (is (= [true :InvalidCharacter]
+             (eval-in ns
+                      '(importz {:zig/module "std" :only ["fmt.charToDigit"] :clj-zig/errors :return})
+                      '[(is-hex 97) (fmt-char-to-digit 33 10)]))))))
+
+(deftest evaluating-again-follows-the-file-and-a-failure-changes-nothing
+  (let [dir (temp-dir)
+        ns (fresh-ns)
+        evaluate (fn [zig]
+                   (write! dir {"a.clj" "(importz \"a.zig\")" "a.zig" zig "n.zig" "pub const n = 2;"})
+                   (binding [*ns* ns] (load-file (str dir "/a.clj"))))
+        first-file "pub const P = struct { a: u8 }; pub fn f(p: P) u8 { return p.a; } pub fn min() u8 { return 1; }"]
+    (evaluate first-file)
+    (doseq [[zig expected line] [["pub const P = struct { b: u8 };\npub fn f(p: P) u8 { return p.b }" :zig/compile-failed 2]
+                                 ["pub fn f() void {}\nfn g(unused: u8) void {}" :zig/compile-failed 2]
+                                 ["pub const P = struct { b: u8 };\n\npub fn f(p: P) u8 { return p.a; }" :zig/compile-failed 3]
+                                 ["pub const P = struct { b: u8 }; pub fn aB(_: P) void {} pub fn a_b() void {}" :clj-zig/name-collision nil]]
+            :let [thrown (failure (evaluate zig))]]
+      (is (= [expected line] ((juxt :error/code :line) thrown)))
+      (is (= [7 1 '[a]] (eval-in ns '[(f {:a 7}) (min) (map :name (:fields P))]))))
+    (is (= '[P f] (:imported (evaluate "pub const P = struct { b: u8 }; pub fn f(p: P) u8 { return p.b * @import(\"n.zig\").n; }"))))
+    (is (= [14 3] (eval-in ns '[(f {:b 7}) (min 3 4)])))))
+
+(deftest two-files-share-a-handle-and-may-not-share-a-name
+  (let [dir (write! (temp-dir)
+                    {"a.zig" "pub const Box = struct { n: u8, pub fn deinit(_: *Box) void {} }; pub fn box() Box { return .{ .n = 3 }; }"
+                     "b.zig" "pub fn open(box: *@import(\"a.zig\").Box) u8 { return box.n; }"
+                     "c.zig" "pub fn open() void {}"})
+        file #(str dir "/" %)
+        {:keys [ns result]} (importing `(~'importz ~(file "a.zig")) `(~'importz ~(file "b.zig")) '(with-open [b (box)] (open b)))]
+    (is (= 3 result))
+    (is (= :clj-zig/name-collision (code (eval-in ns `(~'importz ~(file "c.zig"))))))))
+
+(deftest a-mistaken-form-says-what-is-wrong
+  (let [geo "test/resources/importz/geo.zig"]
+    (are [argument expected text] (let [thrown (failure (importing (list 'importz argument)))]
+                                    (and (= expected (:error/code thrown)) (str/includes? (::support/message thrown) text)))
+      42 :clj-zig/malformed-importz "42"
+      {:zig/file geo :zig/module "std"} :clj-zig/malformed-importz "exactly one"
+      {:zig/file geo :onyl []} :clj-zig/unknown-zig-option ":only"
+      {:zig/file geo :only [1]} :clj-zig/bad-option ":only"
+      "absent.zig" :clj-zig/zig-file-not-found "absent.zig"
+      {:zig/file geo :only ["isLaep"]} :clj-zig/unknown-declaration "Did you mean isLeap?"
+      {:zig/file geo :only ["print"]} :clj-zig/not-importable "takes anytype"
+      {:zig/module "absent"} :zig/compile-failed "absent")
+    (is (str/includes? (message (importing (list 'importz {:zig/file geo :only ["max"] :signatures {"max" '[a :bool :ret :i32]}})))
+                       "max"))))

@@ -1,0 +1,1 @@
+#define KV_CAPACITY 2

@@ -1,0 +1,131 @@
+//! Each way in which memory may outlive a call.
+
+const std = @import("std");
+const Allocator = std.mem.Allocator;
+
+var closed: u32 = 0;
+var note: []const u8 = "";
+
+pub fn closedSoFar() u32 {
+    return closed;
+}
+
+pub const Stack = struct {
+    items: std.ArrayList(i64) = .empty,
+
+    pub const empty: Stack = .{};
+
+    pub fn deinit(self: *Stack, gpa: Allocator) void {
+        closed += 1;
+        self.items.deinit(gpa);
+    }
+
+    pub fn push(self: *Stack, gpa: Allocator, x: i64) !void {
+        try self.items.append(gpa, x);
+    }
+
+    pub fn depth(self: Stack) usize {
+        return self.items.items.len;
+    }
+
+    pub fn view(self: *const Stack) []const i64 {
+        return self.items.items;
+    }
+
+    pub fn sorted(self: *const Stack, gpa: Allocator) ![]i64 {
+        const copy = try gpa.dupe(i64, self.items.items);
+        std.mem.sort(i64, copy, {}, std.sort.asc(i64));
+        return copy;
+    }
+
+    pub fn describe(self: *Stack, gpa: Allocator) ![]u8 {
+        return std.fmt.allocPrint(gpa, "{d} deep", .{self.depth()});
+    }
+
+    pub fn toOwnedSlice(self: *Stack, gpa: Allocator) ![]i64 {
+        return self.items.toOwnedSlice(gpa);
+    }
+
+    pub fn grow(self: *Stack, gpa: Allocator, n: usize) ![]i64 {
+        return self.items.addManyAsSlice(gpa, n);
+    }
+
+    pub fn same(self: Stack) Stack {
+        return self;
+    }
+
+    pub fn adopt(items: []i64) Stack {
+        return .{ .items = .fromOwnedSlice(items) };
+    }
+};
+
+/// Keeps its name and its keys, and copies neither.
+pub const Index = struct {
+    name: []const u8,
+    map: std.StringHashMap(u32),
+
+    pub fn init(gpa: Allocator, name: []const u8) !Index {
+        if (name.len == 0) return error.Nameless;
+        return .{ .name = name, .map = .init(gpa) };
+    }
+
+    pub fn deinit(self: *Index) void {
+        self.map.deinit();
+    }
+
+    pub fn title(self: *const Index) []const u8 {
+        return self.name;
+    }
+
+    pub fn put(self: *Index, key: []const u8, value: u32) !void {
+        try self.map.put(key, value);
+    }
+
+    pub fn get(self: *Index, key: []const u8) ?u32 {
+        return self.map.get(key);
+    }
+};
+
+pub const Session = opaque {
+    pub fn create(gpa: Allocator, id: u32) !*Session {
+        const cell = try gpa.create(u32);
+        cell.* = id;
+        return @ptrCast(cell);
+    }
+
+    pub fn number(self: *const Session) u32 {
+        return @as(*const u32, @ptrCast(@alignCast(self))).*;
+    }
+
+    pub fn destroy(self: *Session, gpa: Allocator) void {
+        gpa.destroy(@as(*u32, @ptrCast(@alignCast(self))));
+    }
+};
+
+pub const Cell = struct { n: u32 };
+
+pub fn newCell(n: u32) !*Cell {
+    const cell = try std.heap.c_allocator.create(Cell);
+    cell.* = .{ .n = n };
+    return cell;
+}
+
+pub fn freeCell(cell: *Cell) u32 {
+    defer std.heap.c_allocator.destroy(cell);
+    return cell.n;
+}
+
+pub const Numbers = std.ArrayList(u16);
+
+pub fn remember(gpa: Allocator, text: []const u8) !void {
+    gpa.free(note);
+    note = try gpa.dupe(u8, text);
+}
+
+pub fn recall() []const u8 {
+    return note;
+}
+
+pub fn careless(gpa: Allocator, n: usize) !usize {
+    return (try gpa.alloc(u8, n)).len;
+}
