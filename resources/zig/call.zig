@@ -104,3 +104,8 @@ pub const Call = extern struct {
         return if (call.cleanup) |cleanup| cleanup(call.cleanup_arguments[0], call.cleanup_arguments[1]) else 0;
     }
 };
+
+/// Ends a call whose result is borrowed, and so has no `__free`. Its arena may still have grown.
+export fn clj_zig_finish(call: *Call) u64 {
+    return call.free();
+}

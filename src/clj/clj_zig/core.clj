@@ -5,7 +5,7 @@
   "The macros that define Zig functions, types and declarations in a namespace."
   (:import
    (cljzig.contract Opaque Options)
-   (cljzig.define DeclarationForms Definition DefnzForm)
+   (cljzig.define DeclarationForms Definition DefnzForm LongLiterals)
    (cljzig.importz Importing)
    (java.io Writer)))
 
@@ -27,7 +27,7 @@
   {:arglists '([name doc? attr-map? signature? body?]
                [name doc? attr-map? (signature body) +])}
   [& [name]]
-  `(.install (Definition/build ~(DefnzForm/expand &form)) (def ~name)))
+  `(.install (Definition/build ~(LongLiterals/split (DefnzForm/expand &form))) (def ~name)))
 
 (defn- quote-signatures
   "A signature in a literal map needs no quote, as that of a `defnz` needs none."
@@ -58,7 +58,7 @@
 
       (defz helpers \"fn square(x: i64) i64 { return x * x; }\")"
   [name source]
-  `(let [text# (DeclarationForms/declareText '~(DeclarationForms/siteOfText &form) '~name ~source)]
+  `(let [text# (DeclarationForms/declareText '~(DeclarationForms/siteOfText &form) '~name ~(LongLiterals/split source))]
      (def ~(vary-meta name assoc :clj-zig/decl true) text#)))
 
 (defn- def-type [form kind]
@@ -84,8 +84,8 @@
   [& [name]]
   (let [{:keys [doc items] :as data} (DeclarationForms/expandType &form "record")]
     `(do
-       (DeclarationForms/declareType '~data)
        (defrecord ~name ~(vec (take-nth 2 items)))
+       (DeclarationForms/declareType '~data)
        ~@(when doc
            [`(alter-meta! (var ~(symbol (str "map->" name))) assoc :doc ~doc)])
        ~(symbol (str (namespace-munge *ns*) "." name)))))

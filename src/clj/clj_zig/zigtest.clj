@@ -4,7 +4,7 @@
    [clojure.test :as test])
   (:import
    (cljzig.call Tracker)
-   (cljzig.define FreeStanding)))
+   (cljzig.define FreeStanding LongLiterals)))
 
 (defn run-zig-test
   "Runs `zig test` on exactly `source`. Returns `{:pass true}`, or
@@ -22,7 +22,7 @@
   {:arglists '([name doc? source])}
   [name & more]
   `(test/deftest ~name
-     (let [result# (run-zig-test ~(last more))]
+     (let [result# (run-zig-test ~(LongLiterals/split (last more)))]
        (test/is (:pass result#) (:output result#)))))
 
 (defmacro with-leak-check

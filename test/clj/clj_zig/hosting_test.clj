@@ -12,7 +12,7 @@
    (java.nio.file Files)
    (java.nio.file.attribute FileAttribute)))
 
-(deftest a-body-that-can-spawn-costs-its-callers-no-signal-stack
+(deftest ^:linux a-body-that-can-spawn-costs-its-callers-no-signal-stack
   (let [kilobytes (support/in-jvm
                     {}
                     '(defnz work [spawn :bool :ret [:error-union anyerror :void]]
@@ -58,7 +58,7 @@
   "The script is copied, since such a JVM could not open it where it is."
   ["/bin/bash" "-c" "/bin/cp \"${@: -1}\" script.clj; unset LANG LC_ALL LC_CTYPE; exec \"${@:1:$#-1}\" script.clj" "-"])
 
-(deftest a-home-that-the-jvm-cannot-spell-is-passed-over
+(deftest ^:linux ^:x86-64 a-home-that-the-jvm-cannot-spell-is-passed-over
   (let [temporary (Files/createTempDirectory "plain" (make-array FileAttribute 0))
         home (str (support/temp-dir))]
     (try

@@ -190,7 +190,7 @@ public final class Binder {
     List<MethodHandle> trailing = trailing();
     int declared = downcall.type().parameterCount() - trailing.size();
     MethodHandle fed = filterArguments(downcall, declared, trailing.toArray(new MethodHandle[0]));
-    long free = takesCall ? callee.export("__free") : 0;
+    long free = takesCall ? callee.free() : 0;
     NewHandles handles = isStream ? null : NewHandles.of(spec.payload(), callee, layouts);
     Outcome outcome =
         new Outcome(callee, decoder(), handles, free, callee.library().isTracked(), fallible);

@@ -5,7 +5,9 @@ import cljzig.codec.OpaqueCodecs;
 import cljzig.codec.Reader;
 import cljzig.codec.WordCodec;
 import cljzig.codec.Writer;
+import cljzig.contract.Composite;
 import cljzig.contract.Type;
+import cljzig.contract.Types;
 import cljzig.handle.HandleCodec;
 import cljzig.library.Callee;
 import java.util.List;
@@ -24,6 +26,10 @@ record CalleeCodecs(Callee callee) implements OpaqueCodecs {
 
   @Override
   public Writer callbackWriter(List<Reader> parameters, Writer result) {
-    return Callback.of(callee.name(), parameters, result);
+    boolean makesRecords = false;
+    for (Composite type : Types.reachable(callee.spec().types(), Composite.class)) {
+      makesRecords |= type.declaration().factory() != null;
+    }
+    return Callback.of(callee.name(), parameters, result, makesRecords);
   }
 }

@@ -60,15 +60,23 @@ public record Callback(MemorySegment stub, MethodHandle upcall) implements Write
   /** The latest of any thread, which spares most upcalls the thread-local. A miss is harmless. */
   private static @Nullable Bound latest;
 
-  @SuppressWarnings("restricted")
-  public static Callback of(Symbol function, List<Reader> parameters, Writer result) {
+  /**
+   * A stub's target is a root. If it leads to a class loader that holds the stub, neither is ever
+   * collected. So it is held weakly, which costs a tenth of an upcall, where there may be one.
+   *
+   * @param makesRecords whether the readers may hold classes of the user's
+   */
+  @SuppressWarnings({"restricted", "ReferenceEquality"})
+  public static Callback of(
+      Symbol function, List<Reader> parameters, Writer result, boolean makesRecords) {
     Object target =
         HiddenClasses.copyOf(Upcall.class, new Shape(function, List.copyOf(parameters), result));
     MethodHandle upcall = Methods.method(Target.class, "run").bindTo(target);
     FunctionDescriptor words = FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG);
-    // A stub's target is a root, and this one leads to the class loader that holds the stub.
-    return new Callback(
-        Linker.nativeLinker().upcallStub(Methods.weakly(upcall), words, Arena.ofAuto()), upcall);
+    boolean permanent =
+        !makesRecords && Callback.class.getClassLoader() == ClassLoader.getSystemClassLoader();
+    MethodHandle root = permanent ? upcall : Methods.weakly(upcall);
+    return new Callback(Linker.nativeLinker().upcallStub(root, words, Arena.ofAuto()), upcall);
   }
 
   @Override

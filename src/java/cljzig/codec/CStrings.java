@@ -22,6 +22,6 @@ record CStrings() implements Reader, Writer {
             .with("index", (long) i);
       }
     }
-    Memory.setWord(address, StringWriter.terminated(bytes, memory));
+    StringWriter.point(address, value, bytes, memory);
   }
 }

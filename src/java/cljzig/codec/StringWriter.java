@@ -16,12 +16,7 @@ record StringWriter() implements Writer {
   @Override
   public void write(@Nullable Object value, long address, CallMemory memory) {
     byte[] bytes = bytes(value);
-    Views views = memory.views();
-    if (views != null && value instanceof byte[]) {
-      views.add(View.of(MemorySegment.ofArray(bytes), 1, address, false, null));
-    } else {
-      Memory.setWord(address, terminated(bytes, memory));
-    }
+    point(address, value, bytes, memory);
     Memory.setWord(address + Long.BYTES, bytes.length);
   }
 
@@ -29,12 +24,19 @@ record StringWriter() implements Writer {
     return value instanceof String text ? text.getBytes(StandardCharsets.UTF_8) : raw(value);
   }
 
-  /** The address of a copy that ends in a NUL. */
-  static long terminated(byte[] bytes, CallMemory memory) {
-    long start = memory.allocate(bytes.length + 1L, 1);
-    MemorySegment.copy(bytes, 0, Memory.ALL, ValueLayout.JAVA_BYTE, start, bytes.length);
-    Bits.BYTE.set(start + bytes.length, 0);
-    return start;
+  /**
+   * Has the word at {@code pointer} point to a copy that ends in a NUL, as {@link Elements} does.
+   */
+  static void point(long pointer, @Nullable Object value, byte[] bytes, CallMemory memory) {
+    Views views = memory.views();
+    if (views != null && value instanceof byte[]) {
+      views.add(View.of(MemorySegment.ofArray(bytes), 1, pointer, false, null));
+    } else {
+      long start = memory.allocate(bytes.length + 1L, 1);
+      MemorySegment.copy(bytes, 0, Memory.ALL, ValueLayout.JAVA_BYTE, start, bytes.length);
+      Bits.BYTE.set(start + bytes.length, 0);
+      Memory.setWord(pointer, start);
+    }
   }
 
   private static byte[] raw(@Nullable Object value) {

@@ -50,7 +50,12 @@ record StructWriter(
     }
 
     void write(IPersistentMap map, long address, CallMemory memory) {
-      Object value = fallback == null ? map.valAt(key) : map.valAt(key, fallback);
+      Object value;
+      try {
+        value = fallback == null ? map.valAt(key) : map.valAt(key, fallback);
+      } catch (ClassCastException sortedByOtherKeys) {
+        value = fallback;
+      }
       if (value == null && !optional) {
         throw missing(owner, key, "has no " + key + ", which " + owner + " needs");
       }

@@ -66,7 +66,7 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     guarded();
     out.glue(PLUMBING, "}");
 
-    if (takesCall) {
+    if (takesCall && !(spec.payload() instanceof Type.Borrowed)) {
       export("__free", "__call: *__rt.Call", "return __call.free();", PLUMBING);
     }
     if (spec.payload() instanceof Type.Stream stream) {

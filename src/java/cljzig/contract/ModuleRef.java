@@ -19,6 +19,8 @@ public record ModuleRef(
   /** The one version of Zig that the runtime and the generated code are written for. */
   public static final String ZIG_VERSION = "0.16.0";
 
+  public static final List<String> KEYS = List.of("path", "git/sha", "root", "zig/version");
+
   private static final List<String> RESERVED = List.of("std", "builtin", "root");
 
   public boolean isPinned() {

@@ -233,7 +233,7 @@ public record Options(IPersistentMap map) {
         .with("value", value);
   }
 
-  private static List<String> keys() {
+  public static List<String> keys() {
     List<String> keys = new ArrayList<>(OTHERS);
     for (List<String> group : List.of(FLAGS, PATHS, OF_CALLS, OF_ONE_FUNCTION)) {
       keys.addAll(group);

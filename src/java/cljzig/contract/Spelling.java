@@ -1,6 +1,8 @@
 package cljzig.contract;
 
 import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /** Finds what a misspelt name was meant to be. */
 public final class Spelling {
@@ -14,6 +16,32 @@ public final class Spelling {
       }
     }
     return best;
+  }
+
+  /**
+   * The candidate that it surely stands for, if any: it lacks only that one's namespace, or differs
+   * by a slip or two of the fingers.
+   */
+  public static @Nullable String nearMiss(String name, List<String> candidates) {
+    String given = name.toLowerCase(Locale.ROOT);
+    for (String candidate : candidates) {
+      if (candidate.endsWith("/" + given)) {
+        return candidate;
+      }
+    }
+    String best = candidates.isEmpty() ? null : nearest(given, candidates);
+    return best != null && isSlip(given, best) ? best : null;
+  }
+
+  /** Two letters that changed places count as two, and are a slip even in a short word. */
+  private static boolean isSlip(String given, String meant) {
+    int distance = distance(given, meant);
+    return distance <= 1
+        || (distance == 2 && (meant.length() > 5 || sorted(given).equals(sorted(meant))));
+  }
+
+  private static List<Integer> sorted(String word) {
+    return word.chars().sorted().boxed().toList();
   }
 
   /** Levenshtein's, one row at a time. */

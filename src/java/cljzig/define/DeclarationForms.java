@@ -23,6 +23,7 @@ import cljzig.source.SourceFiles;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentMap;
 import clojure.lang.ISeq;
+import clojure.lang.Namespace;
 import clojure.lang.RT;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
@@ -80,6 +81,8 @@ public final class DeclarationForms {
     TypeDeclaration expanded =
         resolve(data, NamespaceTypes.EXPANDING, new NamespaceTypes.Aliases(namespace))
             .declaration();
+    requireFreeName(namespace, name, kind);
+    checkKeys(new StrayKeys(namespace, "the type " + name), kind, RT.second(rest));
     Declarations.of(namespace).expandType(expanded);
     if (!(expanded instanceof TypeDeclaration.Fields declared)) {
       return data;
@@ -115,6 +118,8 @@ public final class DeclarationForms {
   public static @Nullable String declareText(
       IPersistentMap siteData, Symbol name, @Nullable Object value) {
     Site site = Site.fromData(siteData);
+    Options.requireKnownKeys(value);
+    new StrayKeys(site.namespace(), "the defz " + name).check(value, List.of("zig/file"));
     String path = value instanceof IPersistentMap ? Options.of(value).text("zig/file") : null;
     if (path == null && !(value instanceof String)) {
       throw Failure.of(
@@ -148,9 +153,41 @@ public final class DeclarationForms {
           .build();
     }
     Site site = Site.fromData(siteData);
+    new StrayKeys(site.namespace(), "zig-deps").checkNamespaceOptions(options);
     Declarations.of(site.namespace())
         .setOptions(
             OptionPaths.absolute(Options.of(options), site).without(Options.OF_ONE_FUNCTION));
+  }
+
+  private static void checkKeys(StrayKeys stray, String kind, @Nullable Object options) {
+    switch (kind) {
+      case "struct" -> {
+        stray.check(options, List.of("packed", "clj-zig/iter"));
+        stray.check(Data.get(options, "clj-zig/iter"), List.of("next", "deinit"));
+      }
+      case "enum" -> stray.check(options, List.of("backing"));
+      default -> stray.check(options, List.of());
+    }
+  }
+
+  /**
+   * A record's name is a class, and any other type's a Var. Clojure lets neither replace the other.
+   */
+  private static void requireFreeName(Symbol namespace, Symbol name, String kind) {
+    Namespace home = Namespace.find(namespace);
+    Object taken = home == null ? null : home.getMapping(Symbol.intern(null, name.getName()));
+    boolean isRecord = kind.equals("record");
+    String own = namespace.toString().replace('-', '_') + "." + name.getName();
+    if (taken instanceof Class<?> type
+        ? !(isRecord && type.getName().equals(own))
+        : isRecord && taken != null) {
+      throw Failure.of(
+              "name-collision",
+              "The type %s cannot be declared this way, since that name is %s. To replace it, first evaluate (ns-unmap *ns* '%s)."
+                  .formatted(name, taken instanceof Class<?> ? taken : "the Var " + taken, name))
+          .with("type", name)
+          .build();
+    }
   }
 
   private static Type.Declared resolve(

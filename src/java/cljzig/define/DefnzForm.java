@@ -68,6 +68,7 @@ public final class DefnzForm {
 
   private IPersistentMap expand() {
     Options.requireKnownKeys(attributes);
+    new StrayKeys(site.namespace(), "the defnz " + name).checkAttributes(attributes);
     if (Data.get(attributes, "zig/file") != null) {
       throw refusal(
           "ambiguous-body-form", name, "{:zig/file ..} is a body, and goes after the signature.");

@@ -12,6 +12,7 @@ import clojure.lang.RT;
 import clojure.lang.Symbol;
 import clojure.lang.Var;
 import java.io.StringReader;
+import java.io.Writer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -64,8 +65,15 @@ final class LookAhead {
   }
 
   private List<ZigFunction> read() {
+    // Each form gives its notices in its own turn.
     Var.pushThreadBindings(
-        RT.map(RT.READEVAL, false, RT.var("clojure.core", "*suppress-read*"), true));
+        RT.map(
+            RT.READEVAL,
+            false,
+            RT.var("clojure.core", "*suppress-read*"),
+            true,
+            RT.ERR,
+            Writer.nullWriter()));
     try (LineNumberingPushbackReader reader =
         new LineNumberingPushbackReader(new StringReader(start.fileText()))) {
       Object options = Data.map("eof", END, "read-cond", Data.keyword("allow"));

@@ -45,8 +45,13 @@ record WrittenArity(
   static List<WrittenArity> allOf(@Nullable Object expansion) {
     Site site = Site.fromData(Data.get(expansion, "site"));
     Symbol name = (Symbol) RT.get(expansion, Data.keyword("name"));
-    Options attributes = OptionPaths.absolute(Options.of(Data.get(expansion, "options")), site);
     List<Object> arities = Data.items(Data.get(expansion, "arities"));
+    StrayKeys stray = new StrayKeys(site.namespace(), "the defnz " + name);
+    stray.checkModules(Data.get(expansion, "options"));
+    for (Object arity : arities) {
+      stray.checkOptions(Data.get(arity, "body"));
+    }
+    Options attributes = OptionPaths.absolute(Options.of(Data.get(expansion, "options")), site);
     List<WrittenArity> written = new ArrayList<>();
     for (Object arity : arities) {
       Site own = Site.fromData(Data.get(arity, "site"));

@@ -7,6 +7,7 @@ import cljzig.contract.Failure;
 import cljzig.contract.Options;
 import cljzig.contract.Signature;
 import cljzig.contract.Spelling;
+import cljzig.define.StrayKeys;
 import cljzig.namespace.NamespaceTypes;
 import cljzig.reflect.Selection;
 import cljzig.source.OptionPaths;
@@ -48,6 +49,7 @@ record ImportForm(
       throw malformed("takes the path of a Zig file, or a map, not " + Data.describe(value) + ".");
     }
     List<String> sources = SOURCES.stream().filter(key -> Data.get(form, key) != null).toList();
+    new StrayKeys(site.namespace(), "importz").checkModules(form);
     Options all = new Options(form);
     Options options = Options.of(requireKnownKeys(all.without(SOURCES).without(OWN)));
     if (sources.size() != 1) {

@@ -50,6 +50,11 @@ public record Callee(
     return !prefix.equals(spec.symbol());
   }
 
+  /** What ends a call that takes a {@code Call}. A borrowed result has nothing of its own. */
+  public long free() {
+    return library.address(library.has(prefix + "__free") ? prefix + "__free" : "clj_zig_finish");
+  }
+
   public long export(String suffix) {
     return library.address(prefix + suffix);
   }

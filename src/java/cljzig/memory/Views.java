@@ -3,6 +3,7 @@ package cljzig.memory;
 import cljzig.layout.Layouts;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,6 +23,7 @@ public final class Views {
 
   private final CallMemory memory;
   private final List<View> all = new ArrayList<>(2);
+  private boolean allLendable = true;
 
   Views(CallMemory memory) {
     this.memory = memory;
@@ -29,16 +31,21 @@ public final class Views {
 
   public void add(View view) {
     all.add(view);
+    allLendable &= view.lendable();
   }
 
   /** False if some views overlap in a way that leaves one of them misaligned. */
   boolean place() {
-    if (all.size() <= FEW && areOfDifferentStores()) {
-      for (View view : all) {
-        placeTogether(List.of(view));
+    if (allLendable || (all.size() <= FEW && areOfDifferentStores())) {
+      for (int i = 0; i < all.size(); i++) {
+        placeAlone(all.get(i));
       }
       return true;
     }
+    return placeByStore();
+  }
+
+  private boolean placeByStore() {
     boolean aligned = true;
     for (List<View> ofOneStore : byStore().values()) {
       ofOneStore.sort(Comparator.comparingLong(View::offset));
@@ -90,55 +97,62 @@ public final class Views {
   }
 
   private boolean placeOverlapping(List<View> views) {
-    if (views.stream().anyMatch(view -> view.changes() != null)) {
-      return placeTogether(views);
-    }
-    // A struct's fields are the body's own to change, and must not see each other.
-    views.forEach(view -> placeTogether(List.of(view)));
-    return true;
-  }
-
-  /** Lends them all, or makes one copy for them all. The first starts lowest. */
-  private boolean placeTogether(List<View> views) {
-    View strictest = views.getFirst();
-    long end = 0;
-    boolean lendable = true;
-    boolean changeable = false;
-    for (View view : views) {
-      strictest = view.alignment() > strictest.alignment() ? view : strictest;
-      end = Math.max(end, view.end());
-      lendable &= view.lendable();
-      changeable |= view.changes() != null;
-    }
-    if (lendable) {
-      memory.markLending();
-      views.forEach(view -> Memory.setWord(view.pointer(), 0));
+    // Unless one is written back, they need not see each other, and a struct's fields must not.
+    if (views.stream().allMatch(View::lendable)
+        || views.stream().allMatch(view -> view.changes() == null)) {
+      views.forEach(this::placeAlone);
       return true;
     }
+    View strictest = Collections.max(views, Comparator.comparingInt(View::alignment));
     long start = views.getFirst().offset();
+    long size = Collections.max(views, Comparator.comparingLong(View::end)).end() - start;
     long padding = (start - strictest.offset()) & (strictest.alignment() - 1);
-    long size = end - start;
-    // One byte more is the NUL after a string. The second half remembers what the body was given.
-    long half = (padding + size + LINE) & -LINE;
-    long room = memory.allocate(LINE + (changeable ? 2 * half : half), 1);
-    long copy = Layouts.alignUp(room, LINE) + padding;
-    Bits.BYTE.set(copy + size, 0);
+    long half = span(padding + size);
+    long copy = allocate(padding + size, half) + padding;
     boolean aligned = true;
     for (View view : views) {
       long address = copy + view.offset() - start;
-      copy(view.bytes(), address, changeable ? half : 0);
-      Memory.setWord(view.pointer(), address);
+      copy(view, address, half);
       aligned &= address % view.alignment() == 0;
-      Changes changes = view.changes();
-      if (changes != null) {
-        memory.copyBackLater(() -> changes.writeBack(address + half, address));
-      }
     }
     return aligned;
   }
 
+  private void placeAlone(View view) {
+    if (view.lendable()) {
+      memory.markLending();
+      Memory.setWord(view.pointer(), 0);
+    } else {
+      long size = view.bytes().byteSize();
+      long half = view.changes() == null ? 0 : span(size);
+      copy(view, allocate(size, half), half);
+    }
+  }
+
+  /** Whole cache lines, with room for a NUL. */
+  private static long span(long size) {
+    return (size + LINE) & -LINE;
+  }
+
+  /**
+   * Room for a copy, which a NUL follows in case it is a string's.
+   *
+   * @param half how far on a second copy remembers what the body was given, or zero for none
+   */
+  private long allocate(long size, long half) {
+    long start = Layouts.alignUp(memory.allocate(LINE + span(size) + half, 1), LINE);
+    Bits.BYTE.set(start + size, 0);
+    return start;
+  }
+
   /** Makes the second copy of each stretch while the first is in the processor's cache. */
-  private static void copy(MemorySegment bytes, long address, long half) {
+  private void copy(View view, long address, long half) {
+    Memory.setWord(view.pointer(), address);
+    Changes changes = view.changes();
+    if (changes != null) {
+      memory.copyBackLater(() -> changes.writeBack(address + half, address));
+    }
+    MemorySegment bytes = view.bytes();
     for (long at = 0; at < bytes.byteSize(); at += STRETCH) {
       long size = Math.min(STRETCH, bytes.byteSize() - at);
       MemorySegment.copy(bytes, at, Memory.ALL, address + at, size);

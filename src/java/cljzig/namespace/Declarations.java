@@ -4,9 +4,11 @@ import cljzig.codegen.Fragment;
 import cljzig.contract.Names;
 import cljzig.contract.Options;
 import cljzig.contract.TypeDeclaration;
+import clojure.lang.Compiler;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.Namespace;
 import clojure.lang.Symbol;
+import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -44,10 +46,13 @@ public final class Declarations {
       List<Fragment> ambient,
       @Nullable ExceptionInfo missing) {}
 
+  /** A type whose form was expanded. Each top-level form is compiled under a loader of its own. */
+  private record Expanded(TypeDeclaration type, WeakReference<Object> compilation) {}
+
   /** By kind and Clojure name, the oldest first. */
   private final Map<String, Form> forms = new LinkedHashMap<>();
 
-  private final Map<String, TypeDeclaration> expanded = new HashMap<>();
+  private final Map<String, Expanded> expanded = new HashMap<>();
   private final Set<String> announced = new HashSet<>();
   private Options options = Options.NONE;
   private @Nullable Snapshot snapshot;
@@ -96,11 +101,18 @@ public final class Declarations {
   }
 
   public synchronized void expandType(TypeDeclaration type) {
-    expanded.put(type.name().getName(), type);
+    expanded.put(
+        type.name().getName(), new Expanded(type, new WeakReference<>(Compiler.LOADER.deref())));
   }
 
+  /** One from an earlier compilation that was never declared has failed, and hides nothing. */
   public synchronized @Nullable TypeDeclaration latestExpanded(Symbol name) {
-    return expanded.get(name.getName());
+    Expanded latest = expanded.get(name.getName());
+    TypeDeclaration declared = type(name);
+    return latest != null
+            && (declared == null || latest.compilation().refersTo(Compiler.LOADER.deref()))
+        ? latest.type()
+        : declared;
   }
 
   public void declareType(TypeDeclaration type) {

@@ -40,7 +40,7 @@ public record Puller(
               "unsupported-stream", "A stream's element may take 32 KiB. Use a slice for more.")
           .build();
     }
-    long free = callee.export("__free");
+    long free = callee.free();
     return new Puller(
         callee,
         element,
