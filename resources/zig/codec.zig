@@ -78,7 +78,7 @@ pub fn CString(comptime ownership: enum { owned, borrowed }) type {
         }
 
         pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
-            if (isNull(value.*)) {
+            if (addressOf(value.*) == 0) {
                 wire.* = 0;
                 return;
             }
@@ -91,8 +91,8 @@ pub fn CString(comptime ownership: enum { owned, borrowed }) type {
 extern "c" fn strlen(text: [*:0]const u8) usize;
 
 /// Whatever its type says, a pointer is null in an out-parameter that was never set.
-fn isNull(pointer: anytype) bool {
-    return opaqueAddress(@ptrCast(if (comptime fit.isSlice(@TypeOf(pointer))) pointer.ptr else pointer)) == 0;
+fn addressOf(pointer: anytype) usize {
+    return opaqueAddress(@ptrCast(if (comptime fit.isSlice(@TypeOf(pointer))) pointer.ptr else pointer));
 }
 
 /// `P` is a pointer to one `E.Value`, or to an unknown number of plain ones.
@@ -154,7 +154,10 @@ pub fn Released(comptime C: type, comptime function: anytype) type {
 
         pub fn store(value: *const Value, wire: *Wire, out: *Outbox, site: Site) void {
             C.store(value, wire, out, site);
-            if (@typeInfo(Value) == .pointer and isNull(value.*)) return;
+            if (@typeInfo(Value) == .pointer) {
+                const address = addressOf(value.*);
+                if (address == 0 or out.dangles(address, site)) return;
+            }
             if (out.call) |call| if (site.owned) release.later(function, value.*, call);
         }
     };

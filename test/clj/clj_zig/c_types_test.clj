@@ -1,10 +1,12 @@
 (ns clj-zig.c-types-test
   "The types that C uses: its integers and strings, out-parameters, and what a library frees itself."
   (:require
-   [clj-zig.core :refer [defenumz defnz defrecordz deftypez defz]]
+   [clj-zig.core :refer [defenumz defnz defrecordz deftypez defz zig-deps]]
    [clj-zig.support :as support :refer [code failure]]
    [clojure.spec.alpha :as s]
    [clojure.test :refer [are deftest is testing use-fixtures]]))
+
+(zig-deps {:zig/track-allocations true})
 
 (use-fixtures :each support/balanced)
 
@@ -12,18 +14,18 @@
 
 (deftypez Stat [mode :c-ushort size :c-long flags :c-int])
 
-(defnz c-limits [:ret [:tuple :c-char :c-short :c-uint :c-long :c-ulong :c-longlong :u8]]
+(defnz c-limits [:ret [:tuple :c-char :c-char :c-short :c-uint :c-long :c-ulong :c-longlong :u8]]
   "const min = std.math.minInt; const max = std.math.maxInt;
-   return .{ max(c_char), min(c_short), max(c_uint), min(c_long), max(c_ulong), min(c_longlong), @bitSizeOf(c_long) };")
+   return .{ min(c_char), max(c_char), min(c_short), max(c_uint), min(c_long), max(c_ulong), min(c_longlong), @bitSizeOf(c_long) };")
 
 (defnz grow [stat Stat by :c-long sizes [:slice :c-long] :ret Stat]
   "for (sizes) |*size| size.* += by; return .{ .mode = stat.mode, .size = stat.size + by, .flags = stat.flags };")
 
 (deftest c-integers-have-the-ranges-of-the-target
-  (let [[char-max short-min uint-max long-min ulong-max long-long-min bits] (c-limits)
+  (let [[char-min char-max short-min uint-max long-min ulong-max long-long-min bits] (c-limits)
         span (.pow BigInteger/TWO bits)
         sizes (long-array [1 -2])]
-    (is (#{127 255} char-max))
+    (is (#{[-128 127] [0 255]} [char-min char-max]))
     (is (= [-32768 4294967295 (/ span -2) (dec span) Long/MIN_VALUE] [short-min uint-max long-min ulong-max long-long-min]))
     (is (= {:mode 65535 :size -7 :flags -1} (grow {:mode 65535 :size 3 :flags -1} -10 sizes)))
     (is (= [-9 -12] (vec sizes)))
@@ -52,7 +54,7 @@
 
 (deftypez Pair [name :c-string value [:nilable [:owned :c-string]]])
 
-(defnz copy-pair {:zig/track-allocations true} [pair Pair :ret [:error-union anyerror Pair]]
+(defnz copy-pair [pair Pair :ret [:error-union anyerror Pair]]
   "const value = pair.value orelse return pair;
    return .{ .name = pair.name, .value = try std.heap.c_allocator.dupeZ(u8, std.mem.span(value)) };")
 
@@ -74,7 +76,7 @@
 
 (defrecordz Range [low :i32 high :i32])
 
-(defnz divide {:zig/track-allocations true :clj-zig/spec true}
+(defnz divide {:clj-zig/spec true}
   [a :i32 remainder [:out :i32] b :i32 text [:out :string] :ret [:error-union anyerror :i32]]
   "remainder.* = try std.math.rem(i32, a, b);
    if (a > 0) text.* = try std.fmt.allocPrint(std.heap.c_allocator, \"{d}/{d}\", .{ a, b });
@@ -106,7 +108,7 @@
 
 (defnz live [:ret :i32] "return pool.live;")
 
-(defnz open-slots {:zig/track-allocations true}
+(defnz open-slots
   [stubborn [:out [:nilable [:owned [:handle pool.Slot] {:free "pool.refuse"}]]] both :bool
    :ret [:owned [:handle pool.Slot] {:free "pool.close"}]]
   "if (both) stubborn.* = @ptrCast(pool.take(1)); return @ptrCast(pool.take(1));")
@@ -115,7 +117,7 @@
 
 (deftypez Page [title [:nilable [:owned :c-string {:free "pool.give"}]] body [:owned [:bytes [:slice :u8]] {:free "pool.give"}]])
 
-(defnz pages {:zig/track-allocations true} [arena :arena n :usize :ret [:error-union anyerror [:owned [:slice Page]]]]
+(defnz pages [arena :arena n :usize :ret [:error-union anyerror [:owned [:slice Page]]]]
   "const all = try arena.alloc(Page, n);
    for (all, 0..) |*page, i| {
        page.* = .{ .title = null, .body = pool.take(1)[0..i % 2] };
@@ -137,9 +139,24 @@
       (.close slot)
       (is (= [:Busy 0] [(:zig/error (failure (.close stubborn))) (live)])))))
 
+(defnz on-stack [:ret [:owned :c-string {:free "pool.give"}]]
+  "var text = \"abc\".*; var pointer: [*:0]u8 = &text; std.mem.doNotOptimizeAway(&pointer); return pointer;")
+
 (deftest a-buffer-is-freed-by-the-function-that-it-names
   (is (= [[nil []] ["p1" [7]]] (map (juxt :title (comp vec :body)) (pages 2))))
-  (is (= [500 0] [(count (pages 500)) (live)])))
+  (is (= [500 0] [(count (pages 500)) (live)]))
+  (is (= [:clj-zig/dangling-return 0] [(code (on-stack)) (live)])))
+
+(deftest ^:compiles a-type-brings-its-freeing-function-to-another-namespace
+  (let [[home user] (repeatedly support/fresh-ns)
+        note (symbol (str home) "Note")]
+    (support/eval-in home
+                     '(defz forget "fn forget(text: [*:0]u8) !void { if (text[0] == 'b') return error.Bad; }")
+                     '(deftypez Note [text [:owned :c-string {:free "forget"}]]))
+    (is (= [{:text "good"} :Bad]
+           (support/eval-in user
+                            (list 'defnz 'echo ['note note :ret note] "return note;")
+                            '[(echo {:text "good"}) (:zig/error (clj-zig.support/failure (echo {:text "bad"})))])))))
 
 ;;; Function pointers
 
@@ -169,7 +186,7 @@
 
 ;;; A file's own spellings
 
-(deftest a-file-may-spell-the-types-as-c-or-zig-does
+(deftest ^:compiles a-file-may-spell-the-types-as-c-or-zig-does
   (let [dir (support/write!
               (support/temp-dir)
               {"a.clj" "(defnz pick [a :c-string b [:nilable :c-string] rest [:out [:nilable :c-string]]

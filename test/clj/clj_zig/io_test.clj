@@ -1,7 +1,7 @@
 (ns clj-zig.io-test
   "Java's streams as Zig's readers and writers, and the parameters that the library supplies."
   (:require
-   [clj-zig.core :refer [defnz]]
+   [clj-zig.core :refer [defnz zig-deps]]
    [clj-zig.support :as support :refer [code failure]]
    [clojure.java.io :as io]
    [clojure.test :refer [are deftest is use-fixtures]])
@@ -10,9 +10,11 @@
    (java.util Arrays Random)
    (java.util.zip GZIPOutputStream)))
 
+(zig-deps {:zig/track-allocations true})
+
 (use-fixtures :each support/balanced)
 
-(defnz pump {:zig/track-allocations true} [in :reader out :writer how :u8 :ret [:error-union anyerror :string]]
+(defnz pump [in :reader out :writer how :u8 :ret [:error-union anyerror :string]]
   "switch (how) {
        0 => _ = try in.streamRemaining(out),
        1 => while (try in.takeDelimiter('\\n')) |line| try out.print(\"{d} \", .{line.len}),
@@ -69,7 +71,7 @@
       (.getBytes "300000") noise 6
       text (.toByteArray zipped) 7)))
 
-(deftest a-stream-is-never-held-whole
+(deftest ^:large a-stream-is-never-held-whole
   (let [size (* 3 1024 1024 1024)
         [given taken ahead] (repeatedly #(volatile! 0))
         in (proxy [InputStream] []
@@ -106,8 +108,7 @@
   (is (= :clj-zig/unsupported-return-kind (code (support/evaluate '(defnz f [:ret :reader] "")))))
   (is (= :clj-zig/unsupported-critical (code (support/evaluate '(defnz f {:clj-zig/critical true} [w :writer :ret :void] ""))))))
 
-(defnz read-file {:zig/track-allocations true :zig/optimize :Debug}
-  [io :io gpa :allocator path :string :ret [:error-union anyerror :string]]
+(defnz read-file [io :io gpa :allocator path :string :ret [:error-union anyerror :string]]
   "return std.Io.Dir.cwd().readFileAlloc(io, path, gpa, .unlimited);")
 
 (deftest io-and-the-allocator-take-no-argument
