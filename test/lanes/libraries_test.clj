@@ -8,7 +8,8 @@
    [clojure.java.io :as io]
    [clojure.string :as str]
    [clojure.test :refer [deftest is testing]]
-   [lanes.checkout :as checkout])
+   [lanes.checkout :as checkout]
+   [lanes.relay :as relay])
   (:import
    (com.sun.net.httpserver HttpExchange HttpHandler HttpServer)
    (java.net InetAddress InetSocketAddress)
@@ -38,6 +39,16 @@
                              '(f))]
     (is (= -2 (run [])))
     (is (str/includes? (:out (run ["-fsanitize=undefined"])) "SIGILL"))))
+
+(deftest on-windows-too-the-state-of-c-outlives-an-edit
+  (let [dir (write! (temp-dir) {"n.c" "int count; int bump(void) { return ++count; }"})]
+    (is (= [1 2 20]
+           (relay/in-windows-jvm {:dir dir}
+                                 '(zig-deps {:c/sources "n.c" :c/flags "-fvisibility=hidden"})
+                                 '(defnz f [:ret :c-int] "return struct { extern fn bump() c_int; }.bump();")
+                                 '(def counted [(f) (f)])
+                                 '(defnz f [:ret :c-int] "return 10 * struct { extern var count: c_int; }.count;")
+                                 '(conj counted (f)))))))
 
 (def ^:private shared-c
   "It builds its C as a shared library."
@@ -71,6 +82,7 @@
     (.createContext "/" (reify HttpHandler
                           (handle [_ exchange]
                             (swap! requests inc)
+                            (.add (.getResponseHeaders exchange) "Content-Type" "application/gzip")
                             (.sendResponseHeaders exchange 200 (.length (io/file file)))
                             (io/copy file (HttpExchange/.getResponseBody exchange))
                             (.close exchange))))
@@ -91,7 +103,7 @@
         (is (str/includes? (::support/message missing) (pr-str hash)))
         (is (str/includes? (message (repl {:hash (str/replace hash "1.0.0" "2.0.0")})) "hash mismatch"))
         (testing "an option that it lacks, or of another type"
-          (is (re-find #"^[^\n]*\n\n  error: the package dep has no option named fats. It has: .*fast"
+          (is (re-find #"Zig error:\n  error: the package dep has no option named fats. It has: .*fast"
                        (message (repl {:hash hash :options {:fats true}}))))
           (is (str/includes? (message (repl {:hash hash :options {:fast 3}})) "Expected -Dfast to be a boolean")))
         (projects/bake! project 'fetched {} (define {:hash hash}))

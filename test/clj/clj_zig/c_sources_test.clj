@@ -3,7 +3,7 @@
   (:require
    [clj-zig.consumer :as consumer]
    [clj-zig.projects :as projects :refer [said session]]
-   [clj-zig.support :refer [code failure temp-dir write!]]
+   [clj-zig.support :as support :refer [code failure temp-dir write!]]
    [clojure.java.io :as io]
    [clojure.java.shell :as shell]
    [clojure.string :as str]
@@ -90,6 +90,22 @@
         (is (= (first answers) (projects/in-place project ask)))
         (spit (io/file project "c/mine.c") "int more;" :append true)
         (is (= :clj-zig/stale-bake (projects/in-place project ask)))))))
+
+(deftest baking-says-when-it-has-to-make-two-copies
+  (is (re-find #"split/bump! and look have different build options.* its own copy of counter.c"
+               (:said (projects/bake! (write! (temp-dir) counter) 'split {}
+                                      '(zig-deps {:c/sources "../c/counter.c"}) externs bump
+                                      '(zig-deps {:zig/optimize :ReleaseFast}) look)))))
+
+(deftest a-baked-namespace-has-one-instance-after-a-redefinition-too
+  (let [project (write! (temp-dir) counter)]
+    (projects/bake! project 'mixed {} '(zig-deps {:c/sources "../c/counter.c"}) externs bump look)
+    (is (= [[1 1] true]
+           (support/in-jvm {:paths [(io/file project "src") (io/file project "out")]}
+                           '(require 'mixed)
+                           '(def before [(mixed/bump!) (mixed/look)])
+                           '(binding [*ns* (the-ns 'mixed)] (eval '(defnz look [:ret :i32] "return -count;")))
+                           '[before (= (mixed/bump!) (- (mixed/look)))])))))
 
 (defn- archive! [dir name & flags]
   (doseq [command [(concat ["cc" "-c" "-O2" "-fPIC" (str name ".c") "-o" (str name ".o")] flags)

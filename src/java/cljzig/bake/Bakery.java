@@ -65,6 +65,7 @@ public final class Bakery {
         add(new Job(job.target(), sorted));
       }
     }
+    SeparateCopies.tell(jobs);
     List<Object> report = new ArrayList<>();
     Set<String> libraries = new HashSet<>();
     List<Map<ZigFunction, BakedIndex.Export>> results = Parallel.map(jobs, this::run);

@@ -123,6 +123,7 @@ final class CLibrary {
       flags.addAll(List.of(library.resolveSibling(REBIND_OBJECT).toString(), "-z", "norelro"));
     }
     flags.addAll(all.libraryFlags());
+    flags.removeAll(cpp(all));
     return flags;
   }
 

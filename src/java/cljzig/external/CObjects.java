@@ -179,13 +179,10 @@ final class CObjects {
   }
 
   private ExceptionInfo failure(CSource source, Toolchain.Result result) {
-    String told = result.stderr().indent(2).stripTrailing();
     Failure failure =
         Failure.of(
                 "zig/compile-failed",
-                "Could not compile " + source.file() + " for " + target.id() + ".\n\n" + told)
-            .with("zig/stderr", result.stderr())
-            .with("zig/exit-code", (long) result.exitCode())
+                "Could not compile " + source.file() + " for " + target.id() + ".")
             .with("file", source.file().toString());
     Matcher first = ERROR.matcher(result.stderr());
     if (first.find()) {
@@ -194,6 +191,6 @@ final class CObjects {
           .with("line", Long.valueOf(first.group(2)))
           .with("column", Long.valueOf(first.group(3)));
     }
-    return failure.build();
+    return Workshop.told(failure, result.exitCode(), result.stderr());
   }
 }

@@ -196,14 +196,9 @@ final class PackageBuild {
   }
 
   private ExceptionInfo failure(Toolchain.Result result) {
-    String told = PackageGraph.complaintIn(result.stderr());
-    return Failure.of(
-            "package-failed",
-            "Could not build %s for %s.\n\n%s"
-                .formatted(names(), target.id(), told.indent(2).stripTrailing()))
-        .with("packages", Data.vectorOf(packages.stream().map(PackageRef::name).toList()))
-        .with("zig/stderr", told)
-        .with("zig/exit-code", (long) result.exitCode())
-        .build();
+    Failure failure =
+        Failure.of("package-failed", "Could not build " + names() + " for " + target.id() + ".")
+            .with("packages", Data.vectorOf(packages.stream().map(PackageRef::name).toList()));
+    return Workshop.told(failure, result.exitCode(), PackageGraph.complaintIn(result.stderr()));
   }
 }

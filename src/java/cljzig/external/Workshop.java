@@ -62,6 +62,14 @@ final class Workshop {
     }
   }
 
+  /** That failure, with what Zig said in its data and at the end of its message. */
+  static ExceptionInfo told(Failure failure, int exitCode, String stderr) {
+    ExceptionInfo brief =
+        failure.with("zig/stderr", stderr).with("zig/exit-code", (long) exitCode).build();
+    String message = brief.getMessage() + "\n\nZig error:\n" + stderr.indent(2).stripTrailing();
+    return Failure.restating(brief, message).build();
+  }
+
   /** Runs Zig, and says now and then that it is still {@code doing} that. */
   static Toolchain.Result zig(List<String> arguments, Path folder, String doing) {
     return Toolchain.get()
