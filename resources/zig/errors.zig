@@ -20,36 +20,44 @@ pub noinline fn nameOf(err: anyerror) []const u8 {
 }
 
 /// Mirrored by `cljzig.library.Carrying`.
-pub const Carrying = enum(u64) { no, perhaps, yes };
+pub const Carrying = enum(u64) { data, functions, unknown, errors };
 
-/// Whether an error can be had from a `T`: as a value, behind a pointer, or by calling something.
+/// The most that can be had from a `T`: as a value, behind a pointer, or by calling something.
 pub fn carriedBy(comptime T: type) Carrying {
     @setEvalBranchQuota(10_000_000);
     var search: Search = .{};
-    if (@typeInfo(T) != .@"opaque" and !search.finds(T)) return .no;
+    // The C translator names each opaque type after its tag.
+    if (@typeInfo(T) == .@"opaque" and std.mem.indexOf(u8, @typeName(T), ".struct_") == null) search.note(.unknown);
+    search.visit(T);
     // The compiler lists its errors only for a library that names one.
-    _ = &nameOf;
-    return if (@typeInfo(T) == .@"opaque") .perhaps else .yes;
+    if (search.most == .unknown or search.most == .errors) _ = &nameOf;
+    return search.most;
 }
 
 const Search = struct {
+    most: Carrying = .data,
     seen: []const type = &.{},
 
-    fn finds(comptime search: *Search, comptime T: type) bool {
+    fn note(comptime search: *Search, comptime found: Carrying) void {
+        if (@intFromEnum(found) > @intFromEnum(search.most)) search.most = found;
+    }
+
+    fn visit(comptime search: *Search, comptime T: type) void {
+        if (search.most == .errors) return;
         switch (@typeInfo(T)) {
-            .error_set, .error_union => return true,
-            inline .pointer, .array, .optional => |holder| return search.finds(holder.child),
+            .error_set, .error_union => search.note(.errors),
+            inline .pointer, .array, .optional => |holder| search.visit(holder.child),
             .@"fn" => |function| {
-                for (function.params) |parameter| if (search.finds(parameter.type orelse void)) return true;
-                return search.finds(function.return_type orelse void);
+                if (function.calling_convention == .auto) search.note(.functions);
+                for (function.params) |parameter| search.visit(parameter.type orelse void);
+                search.visit(function.return_type orelse void);
             },
             .@"struct", .@"union" => {
-                for (search.seen) |Seen| if (Seen == T) return false;
+                for (search.seen) |Seen| if (Seen == T) return;
                 search.seen = search.seen ++ .{T};
-                for (std.meta.fieldNames(T)) |name| if (search.finds(@FieldType(T, name))) return true;
-                return false;
+                for (std.meta.fieldNames(T)) |name| search.visit(@FieldType(T, name));
             },
-            else => return false,
+            else => {},
         }
     }
 };
@@ -57,8 +65,9 @@ const Search = struct {
 test "a type carries errors in its fields, its pointers and its functions" {
     const Node = struct { next: ?*@This(), failure: ?anyerror };
     inline for (.{ Node, std.Io.Reader, [2]*const fn (error{A}) void }) |T| {
-        try std.testing.expectEqual(.yes, comptime carriedBy(T));
+        try std.testing.expectEqual(.errors, comptime carriedBy(T));
     }
-    try std.testing.expectEqual(.no, comptime carriedBy(struct { next: ?*@This(), gpa: std.mem.Allocator }));
-    try std.testing.expectEqual(.perhaps, comptime carriedBy(anyopaque));
+    try std.testing.expectEqual(.functions, comptime carriedBy(struct { gpa: std.mem.Allocator }));
+    try std.testing.expectEqual(.data, comptime carriedBy(struct { next: ?*@This(), c: *const fn () callconv(.c) void }));
+    try std.testing.expectEqual(.unknown, comptime carriedBy(anyopaque));
 }

@@ -9,8 +9,9 @@
    (cljzig.cache Cache)
    (cljzig.call Tracker)
    (cljzig.contract Signature TypeForms)
-   (cljzig.define DataFunctions Definition)
+   (cljzig.define DataFunctions Definition Refresh)
    (cljzig.layout Descriptors)
+   (cljzig.program Swap)
    (cljzig.toolchain Toolchain)
    (java.io File)))
 
@@ -26,6 +27,23 @@
       (recompile! #'add)"
   [v]
   (Definition/recompile v))
+
+(defn refresh!
+  "Builds again each function whose Zig files, modules, types or declarations
+  have changed since it was defined, in every namespace. Returns their Vars.
+  One that no longer compiles keeps its code, and its error is thrown.
+
+      (refresh!) ;=> [#'my.lib/render]"
+  []
+  (Refresh/all))
+
+(defn await-optimized
+  "Waits until each function that runs a quick build has its optimised one.
+  Call it before you time anything at the REPL.
+
+      (await-optimized) ;=> nil"
+  []
+  (Swap/awaitAll))
 
 (defn clean!
   "Deletes the cached libraries, or all of `dir`. Returns true, or nil if there

@@ -86,8 +86,13 @@
   (:clj-zig/failed-attempt (meta v)))
 
 (defn explain
-  "The last build's failure as text, until a build succeeds.
+  "The last build's failure as text, until a build succeeds. Otherwise, for a
+  function that was defined at a REPL, which build it runs.
 
       (println (explain #'add))"
   [v]
-  (some-> (failed-attempt v) Explanation/of))
+  (or (some-> (failed-attempt v) Explanation/of)
+      (case (:tier (info v))
+        :quick (str (clojure.core/symbol v) " runs a quick build for now.")
+        :optimized (str (clojure.core/symbol v) " runs the optimised build.")
+        nil)))

@@ -217,7 +217,7 @@
 
 (deftest ^:linux a-full-disk-is-reported-as-such-and-leaves-nothing-bad-behind
   (let [{:keys [value]}
-        (with-mounts "mount -t tmpfs -o size=16m none \"$CACHE\""
+        (with-mounts "mount -t tmpfs -o size=40m none \"$CACHE\""
           '(def ballast (java.io.File. (System/getenv "CACHE") "ballast"))
           '(defn leave-free [kilobytes]
              (.delete ballast)
@@ -225,8 +225,8 @@
                (clojure.java.io/copy (byte-array size) ballast)))
           '(def spec (zig/build-spec '{:ns user :name f :signature [i :usize :ret :u8]}))
           '(def two-megabytes "const data = struct { var bytes: [2 << 20]u8 = @splat(41); }; data.bytes[i] += 1; return data.bytes[0];")
-          ;; The disk fills under the sources, under the object file, and under the linker.
-          '(mapv (fn [kilobytes] (leave-free kilobytes) (code ((zig/fn spec two-megabytes) 0))) [0 200 3500 12000]))]
+          ;; The disk fills under the sources, under the compiler's IR, and under its object file.
+          '(mapv (fn [kilobytes] (leave-free kilobytes) (code ((zig/fn spec two-megabytes) 0))) [0 3500 15500 32000]))]
     (is (= (conj (vec (repeat 3 :clj-zig/cache-unusable)) 42) value))))
 
 ;; Privacy

@@ -52,7 +52,18 @@ public final class CachedBuilds {
   }
 
   public Library build(LibrarySource wanted, Toolchain zig) {
-    Builder.Output output = new Builder(zig, cache).build(wanted);
+    return publish(wanted, new Builder(zig, cache).build(wanted));
+  }
+
+  /** Null if these functions must be optimised at once. */
+  public @Nullable Library findOrBuildQuickly(LibrarySource optimized, Toolchain zig) {
+    LibrarySource source = optimized.built(true);
+    Library cached = find(source);
+    Builder.Output output = cached == null ? QuickBuilder.build(source, zig, cache) : null;
+    return output == null ? cached : publish(source, output);
+  }
+
+  private Library publish(LibrarySource wanted, Builder.Output output) {
     LibrarySource source = output.source();
     Cache.Entry entry = entry(source);
     cache.publishSource(entry, source.text());

@@ -46,8 +46,13 @@ public final class LibrarySource {
    *
    * @param baked the target of a library for a jar; null for one that is to run here
    * @param errors the names that are to have the first error numbers
+   * @param quick whether the build is to be fast, and the library slow
    */
-  public record Setting(@Nullable Target baked, List<String> errors) {}
+  public record Setting(@Nullable Target baked, List<String> errors, boolean quick) {
+    public Setting(@Nullable Target baked, List<String> errors) {
+      this(baked, errors, false);
+    }
+  }
 
   /** A generated file, and the index of the function of each listing in it. */
   private record Unit(MergedFile file, List<Integer> functions) {}
@@ -76,10 +81,10 @@ public final class LibrarySource {
   private LibrarySource(List<ZigFunction> functions, Setting setting, boolean otherReading) {
     this.functions = List.copyOf(functions);
     this.setting = setting;
-    options = built(functions.getFirst().spec()).options();
+    options = tracked(functions.getFirst().spec()).options();
     List<String> headers = new ArrayList<>();
     for (ZigFunction function : functions) {
-      Spec spec = built(function.spec());
+      Spec spec = tracked(function.spec());
       symbols.add(symbolFor(function));
       List<Listing> readings =
           Generator.readings(spec.withSymbol(symbols.getLast()), function.body(), function.reach());
@@ -109,6 +114,11 @@ public final class LibrarySource {
     return setting;
   }
 
+  /** The same functions, for a quick build or for an optimised one. */
+  public LibrarySource built(boolean quickly) {
+    return new LibrarySource(functions, new Setting(setting.baked(), setting.errors(), quickly));
+  }
+
   /** What the exports of the function at that index start with. */
   public String symbol(int function) {
     return symbols.get(function);
@@ -129,7 +139,8 @@ public final class LibrarySource {
               options,
               externals.linkage(target, baked != null),
               target,
-              baked != null);
+              baked != null,
+              setting.quick());
     }
     return recipe;
   }
@@ -194,7 +205,7 @@ public final class LibrarySource {
     return imported.get(file);
   }
 
-  private Spec built(Spec spec) {
+  private Spec tracked(Spec spec) {
     return setting.baked() == null && tracksAll()
         ? spec.withOptions(spec.options().with("zig/track-allocations", true))
         : spec;

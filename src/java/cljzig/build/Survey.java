@@ -3,7 +3,6 @@ package cljzig.build;
 import cljzig.codegen.MergedFile;
 import cljzig.compiler.IrGraph;
 import cljzig.compiler.ZigBuild;
-import cljzig.compiler.ZigRuntime;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -187,7 +186,10 @@ public record Survey(List<String> errors, List<Uses> uses) {
     /** Null for what is Zig's own, or our runtime's, or has no name. */
     private @Nullable Global ofUser(IrGraph.Node node) {
       IrGraph.Place place = node.place();
-      if (place == null || ZigRuntime.has(place.file()) || node.name().startsWith("builtin.")) {
+      if (place == null
+          || node.kind() == IrGraph.Kind.ELSEWHERE
+          || ZigBuild.isRuntime(place.file())
+          || node.name().startsWith("builtin.")) {
         return null;
       }
       int slash = place.file().lastIndexOf('/');

@@ -93,6 +93,10 @@ public final class ZigFunction {
     return arguments;
   }
 
+  public WrittenBody written() {
+    return written;
+  }
+
   public Body body() {
     return written.body();
   }

@@ -118,11 +118,12 @@ final class Renaming {
       return false;
     }
     return tokens.at(index + 1).is(":")
-        || ((before.is("{") || before.is(",")) && listsMembers(tokens, bracket));
+        || ((before.is("{") || before.is(","))
+            && MEMBER_LISTS.contains(keywordBefore(tokens, bracket)));
   }
 
-  /** Whether the brace opens {@code enum}, {@code union(..)} or their like. */
-  private static boolean listsMembers(Tokens tokens, int brace) {
+  /** What the brace opens: {@code enum} for {@code enum(u8)}, and so on. */
+  static String keywordBefore(Tokens tokens, int brace) {
     int keyword = brace - 1;
     if (tokens.at(keyword).is(")")) {
       for (int depth = -1; depth < 0 && keyword > 0; ) {
@@ -130,7 +131,7 @@ final class Renaming {
       }
       keyword--;
     }
-    return MEMBER_LISTS.contains(tokens.at(keyword).value());
+    return tokens.at(keyword).value();
   }
 
   private static boolean isDeclared(Tokens tokens, int index) {

@@ -1,7 +1,12 @@
 package cljzig.compiler;
 
 import cljzig.contract.Names;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -25,6 +30,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class IrGraph {
   private static final String ERROR_NAMES = "__zig_error_name_table";
+  private static final int LONG_LINE = 4096;
   private static final Pattern ESCAPE = Pattern.compile("\\\\(\\p{XDigit}{2}|\\\\)");
 
   public enum Kind {
@@ -32,7 +38,9 @@ public final class IrGraph {
     VARIABLE,
     CONSTANT,
     /** The exported name of one of the others. */
-    ALIAS
+    ALIAS,
+    /** A global of another library, such as C's. */
+    ELSEWHERE
   }
 
   /** Where Zig says that something is declared. {@code file} has forward slashes. */
@@ -150,6 +158,35 @@ public final class IrGraph {
     }
   }
 
+  /**
+   * Reads an IR file, less the data of large constants, which can be many times the library's size.
+   * What they refer to is kept.
+   */
+  static byte[] readWithoutData(Path file) throws IOException {
+    ByteArrayOutputStream kept = new ByteArrayOutputStream();
+    try (InputStream in = Files.newInputStream(file)) {
+      byte[] buffer = new byte[1 << 16];
+      int column = 0;
+      boolean quoted = false;
+      boolean inName = false;
+      for (int count = in.read(buffer); count > 0; count = in.read(buffer)) {
+        int length = 0;
+        for (int i = 0; i < count; i++) {
+          byte b = buffer[i];
+          column = b == '\n' ? 0 : Math.min(column + 1, LONG_LINE);
+          quoted = b != '\n' && quoted != (b == '"');
+          inName |= !quoted && (b == '@' || b == '!');
+          if (column < LONG_LINE || inName || b == '"') {
+            buffer[length++] = b;
+          }
+          inName &= quoted || (b != ' ' && b != ',' && b != '\n');
+        }
+        kept.write(buffer, 0, length);
+      }
+    }
+    return kept.toByteArray();
+  }
+
   public Collection<Node> nodes() {
     return nodes.values();
   }
@@ -186,6 +223,9 @@ public final class IrGraph {
       switch (word) {
         case "global" -> {
           return Kind.VARIABLE;
+        }
+        case "external", "extern_weak" -> {
+          return Kind.ELSEWHERE;
         }
         case "alias" -> {
           return Kind.ALIAS;

@@ -36,9 +36,8 @@ public record Recipe(
     this(unit, files, options, linkage, target, portable, false);
   }
 
-  /** The same program, with the same checks and source lines, built without optimisation. */
-  public Recipe quickly() {
-    return new Recipe(unit, files, options, linkage, target, portable, true);
+  Recipe optimized() {
+    return new Recipe(unit, files, options, linkage, target, portable, false);
   }
 
   /**

@@ -64,6 +64,15 @@ public final class ZigBuild {
   }
 
   public static Result run(Recipe recipe, Toolchain zig, Cache cache) {
+    return run(recipe, zig, cache, true);
+  }
+
+  /** Gives the IR of the optimised library, and stops short of making that. */
+  public static Result analyse(Recipe recipe, Toolchain zig, Cache cache) {
+    return run(recipe.optimized(), zig, cache, false);
+  }
+
+  private static Result run(Recipe recipe, Toolchain zig, Cache cache, boolean emit) {
     if (!ZigRuntime.FILES.containsKey(ZigRuntime.ROOT)) {
       throw Failure.of(
               "zig-file-not-found",
@@ -74,9 +83,9 @@ public final class ZigBuild {
     while (true) {
       Path folder = cache.newWorkFolder();
       try {
-        Result result = runIn(folder, recipe, zig, cache);
+        Result result = runIn(folder, recipe, zig, cache, emit);
         // Someone may have deleted the whole cache meanwhile, which is no fault of the source.
-        if (result.library() != null) {
+        if (result.exitCode() == 0) {
           return result;
         }
         if (!Cache.wasCleaned(folder)) {
@@ -100,7 +109,7 @@ public final class ZigBuild {
     }
   }
 
-  private static Result runIn(Path folder, Recipe recipe, Toolchain zig, Cache cache)
+  private static Result runIn(Path folder, Recipe recipe, Toolchain zig, Cache cache, boolean emit)
       throws IOException {
     write(folder.resolve(RUNTIME), ZigRuntime.FILES);
     write(folder.resolve(UNIT), recipe.files());
@@ -108,8 +117,10 @@ public final class ZigBuild {
     translations.restore();
     String file = NAME + "_" + recipe.key() + "." + recipe.target().extension();
     Toolchain.Result result =
-        zig.run(arguments(recipe, file, zig), folder, elapsed -> report(recipe, elapsed));
-    byte[] library = result.exitCode() == 0 ? Files.readAllBytes(folder.resolve(file)) : null;
+        zig.run(
+            arguments(recipe, emit ? file : null, zig), folder, elapsed -> report(recipe, elapsed));
+    boolean compiled = result.exitCode() == 0;
+    byte[] library = compiled && emit ? Files.readAllBytes(folder.resolve(file)) : null;
     if (library != null) {
       translations.keep();
     }
@@ -119,19 +130,19 @@ public final class ZigBuild {
     if (library != null && BackEnd.of(recipe) == BackEnd.OWN) {
       HiddenSymbols.hide(library);
     }
-    byte[] ir = library == null || recipe.quick() ? null : Files.readAllBytes(folder.resolve(IR));
+    byte[] ir = compiled && !recipe.quick() ? IrGraph.readWithoutData(folder.resolve(IR)) : null;
     return new Result(library, ir, result.exitCode(), result.stderr());
   }
 
-  private static List<String> arguments(Recipe recipe, String file, Toolchain zig) {
+  private static List<String> arguments(Recipe recipe, @Nullable String file, Toolchain zig) {
     List<String> arguments =
         new ArrayList<>(List.of("build-lib", "-dynamic", "-fno-soname", "--name", NAME));
-    if (file.endsWith(".dylib")) {
+    if (file != null && file.endsWith(".dylib")) {
       arguments.addAll(List.of("-install_name", "@rpath/" + file));
     }
     arguments.addAll(
         List.of(
-            "-femit-bin=" + file,
+            file == null ? "-fno-emit-bin" : "-femit-bin=" + file,
             "--cache-dir",
             "cache",
             "--color",

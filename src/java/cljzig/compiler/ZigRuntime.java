@@ -9,8 +9,7 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /** The fixed Zig runtime, from {@code resources/zig}. */
-public final class ZigRuntime {
-  static final String FOLDER = "clj-zig-runtime";
+final class ZigRuntime {
   static final String ROOT = "runtime.zig";
 
   /** A jar cannot be listed, so the files are named here, and a test holds the list complete. */
@@ -53,11 +52,6 @@ public final class ZigRuntime {
   static final String FINGERPRINT = fingerprint();
 
   private ZigRuntime() {}
-
-  /** Whether a path that the compiler gives, with forward slashes, is of one of these files. */
-  public static boolean has(String path) {
-    return ("/" + path).contains("/" + FOLDER + "/");
-  }
 
   private static Map<String, byte[]> read() {
     Map<String, byte[]> files = new TreeMap<>();

@@ -117,7 +117,7 @@ final class Attempt {
     return Program.of(arity.site().namespace());
   }
 
-  private static ExceptionInfo told(Throwable thrown, WrittenArity arity) {
+  static ExceptionInfo told(Throwable thrown, WrittenArity arity) {
     ExceptionInfo failure =
         thrown instanceof ExceptionInfo coded
             ? coded

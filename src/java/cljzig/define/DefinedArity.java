@@ -2,13 +2,20 @@ package cljzig.define;
 
 import cljzig.build.ZigFunction;
 import cljzig.call.Arity;
+import cljzig.contract.Data;
 import cljzig.program.LiveFunction;
+import cljzig.program.Placement;
 import clojure.lang.IPersistentMap;
 import java.util.List;
 
 /** One arity of a {@code defnz}, ready to call. */
 sealed interface DefinedArity permits DefinedArity.Ordinary, Comptime {
   WrittenArity written();
+
+  /** With the text of its file as it was last read, which a refresh may have done. */
+  default WrittenArity asItRuns() {
+    return written();
+  }
 
   Arity arity();
 
@@ -22,6 +29,11 @@ sealed interface DefinedArity permits DefinedArity.Ordinary, Comptime {
 
   record Ordinary(WrittenArity written, LiveFunction function) implements DefinedArity {
     @Override
+    public WrittenArity asItRuns() {
+      return written.with(function.placement().function().written());
+    }
+
+    @Override
     public Arity arity() {
       return new Arity(
           written.signature().required(), written.signature().isVariadic(), function.handle());
@@ -29,7 +41,12 @@ sealed interface DefinedArity permits DefinedArity.Ordinary, Comptime {
 
     @Override
     public IPersistentMap info() {
-      return new LazyMap(new Info(function.placement())::full);
+      Placement placement = function.placement();
+      Object tier =
+          function.isInteractive()
+              ? Data.keyword(placement.isQuick() ? "quick" : "optimized")
+              : null;
+      return new LazyMap(() -> Data.assoc(new Info(placement).full(), "tier", tier));
     }
 
     @Override

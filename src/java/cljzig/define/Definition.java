@@ -17,6 +17,7 @@ import clojure.lang.Var;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.WeakHashMap;
@@ -78,7 +79,7 @@ public final class Definition {
           .with("var", given)
           .build();
     }
-    List<WrittenArity> written = current.arities.stream().map(DefinedArity::written).toList();
+    List<WrittenArity> written = current.arities.stream().map(DefinedArity::asItRuns).toList();
     return new Definition(
             new Attempt(target, List::of, Program.Mode.AFRESH).define(written), Data.map(), null)
         .install(target);
@@ -90,20 +91,27 @@ public final class Definition {
 
   /** Those of a namespace's own Vars, private ones too. */
   static List<Definition> allIn(Symbol name) {
+    return List.copyOf(byVarIn(name).values());
+  }
+
+  static Map<Var, Definition> byVarIn(Symbol name) {
     Namespace namespace = Namespace.find(name);
-    List<Definition> found = new ArrayList<>();
+    Map<Var, Definition> found = new LinkedHashMap<>();
     for (Object mapping : Data.items(namespace == null ? null : RT.vals(namespace.getMappings()))) {
-      Definition definition =
-          mapping instanceof Var own && own.ns.equals(namespace) ? of(own) : null;
-      if (definition != null) {
-        found.add(definition);
+      if (mapping instanceof Var own
+          && own.ns.equals(namespace)
+          && of(own) instanceof Definition definition) {
+        found.put(own, definition);
       }
     }
     return found;
   }
 
-  static void noteFailure(Var target, IPersistentMap failure) {
-    target.resetMeta(Data.assoc(target.meta(), FAILED, failure));
+  /** {@code failure} is null once a build has succeeded. */
+  static void noteFailure(Var target, @Nullable IPersistentMap failure) {
+    synchronized (target) {
+      target.resetMeta(Data.assoc(target.meta().without(Data.keyword(FAILED)), FAILED, failure));
+    }
   }
 
   List<DefinedArity> arities() {

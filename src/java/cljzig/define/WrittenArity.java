@@ -115,6 +115,10 @@ record WrittenArity(
     return Specs.build(site.namespace(), name, signature, scope, allOptions(), used);
   }
 
+  WrittenArity with(WrittenBody other) {
+    return new WrittenArity(site, name, signature, comptime, other, options, inferred);
+  }
+
   Options allOptions() {
     return Declarations.of(site.namespace()).options().with(options);
   }

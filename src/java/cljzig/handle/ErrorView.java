@@ -17,7 +17,7 @@ public record ErrorView(Object numbers, int known, boolean namesErrors) {
   /** Null if the type can carry none, as far as the library says. */
   static @Nullable ErrorView of(Callee callee, int index) {
     NativeLibrary library = callee.library();
-    if (Carrying.of(library, callee.prefix(), index) != Carrying.YES) {
+    if (Carrying.of(library, callee.prefix(), index) != Carrying.ERRORS) {
       return null;
     }
     return new ErrorView(

@@ -2,16 +2,20 @@ package cljzig.library;
 
 import cljzig.memory.Memory;
 
-/** Whether a handle's type can carry an error. In the order of {@code errors.zig}. */
+/**
+ * What a handle's type can carry from one library to another. In the order of {@code errors.zig}.
+ */
 public enum Carrying {
-  NO,
-  /** It is opaque. */
-  PERHAPS,
-  YES;
+  DATA,
+  /** Pointers to functions with Zig's own calling convention. */
+  FUNCTIONS,
+  /** It is opaque, and not C's. */
+  UNKNOWN,
+  ERRORS;
 
   /** For a function's handle of that index. A raw file, or a library of format 1, does not say. */
   public static Carrying of(NativeLibrary library, String prefix, int index) {
     String export = prefix + "__errors_" + index;
-    return library.has(export) ? values()[(int) Memory.word(library.address(export))] : NO;
+    return library.has(export) ? values()[(int) Memory.word(library.address(export))] : DATA;
   }
 }

@@ -4,6 +4,9 @@ import cljzig.codegen.Fragment;
 import cljzig.contract.Names;
 import cljzig.contract.Options;
 import cljzig.contract.TypeDeclaration;
+import cljzig.source.Location;
+import cljzig.source.Origin;
+import cljzig.source.SourceFiles;
 import clojure.lang.Compiler;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.Namespace;
@@ -98,6 +101,21 @@ public final class Declarations {
 
   public void declareText(Symbol name, List<Fragment> texts, @Nullable ExceptionInfo missing) {
     put("text " + name.getName(), new Form(texts, null, missing));
+  }
+
+  /** Reads again each {@code defz} that is a file, if it is still there. It keeps its place. */
+  public synchronized void readFilesAgain() {
+    forms.replaceAll(
+        (_, form) -> {
+          SourceFiles.Found found =
+              !form.texts().isEmpty()
+                      && form.texts().getFirst().source().origin()
+                          instanceof Origin.OfFile(Location file)
+                  ? new SourceFiles().first(List.of(file))
+                  : null;
+          return found == null ? form : new Form(Fragment.declarations(found.source()), null, null);
+        });
+    snapshot = null;
   }
 
   public synchronized void expandType(TypeDeclaration type) {

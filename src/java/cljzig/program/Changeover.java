@@ -6,6 +6,7 @@ import cljzig.build.Footprint;
 import cljzig.build.Library;
 import cljzig.build.LibrarySource;
 import cljzig.build.ZigFunction;
+import cljzig.toolchain.Interactive;
 import cljzig.toolchain.Toolchain;
 import clojure.lang.ExceptionInfo;
 import java.lang.invoke.MethodHandle;
@@ -15,9 +16,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +32,7 @@ final class Changeover {
   private final List<LiveFunction> replaced;
   private final Supplier<List<ZigFunction>> expected;
   private final Program.Mode mode;
+  private final boolean interactive = Interactive.isOn();
 
   private final Map<ZigFunction, Placement> placed = new HashMap<>();
   private final Map<LiveFunction, Placement> moves = new LinkedHashMap<>();
@@ -63,12 +66,7 @@ final class Changeover {
   List<LiveFunction> run() {
     List<LiveFunction> defined = new ArrayList<>();
     for (Placement placement : placeAll()) {
-      // What is baked was bound when it was baked, and may never be called.
-      MethodHandle bound =
-          placement.isBaked()
-              ? null
-              : blaming(placement.function(), () -> LiveFunction.bind(placement));
-      defined.add(new LiveFunction(placement, bound));
+      defined.add(blaming(placement.function(), () -> new LiveFunction(placement, interactive)));
     }
     commit(defined, replaced);
     return defined;
@@ -86,15 +84,14 @@ final class Changeover {
   private void commit(List<LiveFunction> defined, List<LiveFunction> gone) {
     Map<LiveFunction, MethodHandle> handles = new HashMap<>();
     moves.forEach(
-        (sharer, to) ->
-            handles.put(sharer, blaming(wanted.getFirst(), () -> LiveFunction.bind(to))));
+        (sharer, to) -> handles.put(sharer, blaming(wanted.getFirst(), () -> sharer.bind(to))));
     List<Placement> arriving = new ArrayList<>(moves.values());
     defined.forEach(function -> arriving.add(function.placement()));
+    program.notices.restartsC(arriving, program.live);
     program.notices.restarts(arriving, moves.keySet(), gone);
     gone.forEach(program.live::remove);
     program.live.addAll(defined);
     moves.forEach((sharer, to) -> sharer.moveTo(to, Objects.requireNonNull(handles.get(sharer))));
-    Stream.concat(defined.stream(), moves.keySet().stream()).forEach(ErrorAgreement::watch);
     spare.forEach(placement -> program.spare.put(placement.function().key(), placement));
     for (Placement arrived : program.spare.isEmpty() ? List.<Placement>of() : arriving) {
       program
@@ -105,6 +102,12 @@ final class Changeover {
                   other.isBeside(arrived)
                       ? other.export().index() == arrived.export().index()
                       : other.belongsWith(arrived));
+    }
+    List<LiveFunction> arrived = new ArrayList<>(defined);
+    arrived.addAll(moves.keySet());
+    arrived.forEach(ErrorAgreement::watch);
+    if (program.hasBuiltQuickly) {
+      Swap.update(program, arrived);
     }
     program.notices.splits(arriving, program.live, program.spare.values());
   }
@@ -133,7 +136,7 @@ final class Changeover {
       boolean mustBuild =
           baked instanceof BakedMatch.None || LibrarySource.tracksAll() || hasLocalState();
       if (mustBuild
-          ? gather(function, source -> findOrBuild(source, zig))
+          ? mayLookFor(function, zig) && gather(function, source -> findOrBuild(source, zig))
           : mayBeCached(function) && gather(function, program.loader::find)) {
         return true;
       }
@@ -183,6 +186,11 @@ final class Changeover {
     waiting.addAll(program.spare.values());
     if (mode != Program.Mode.LATE) {
       expected.get().stream().filter(this::isNew).forEach(set::add);
+      for (LiveFunction other : staying()) {
+        if (Drift.hasOtherC(other.placement(), function)) {
+          set.addFollower(other);
+        }
+      }
       staying().stream().filter(live -> probablyShares(function, live)).forEach(set::addSharer);
     }
     while (true) {
@@ -227,7 +235,27 @@ final class Changeover {
       LibrarySource source, Supplier<@Nullable Toolchain> finder) {
     Placement cached = program.loader.find(source);
     Toolchain zig = cached == null ? finder.get() : null;
-    return zig == null ? cached : program.loader.build(source, zig, false);
+    if (zig == null) {
+      return cached;
+    }
+    Placement quick = mayBeQuick(source) ? program.loader.buildQuickly(source, zig) : null;
+    program.hasBuiltQuickly |= quick != null;
+    return quick != null ? quick : program.loader.build(source, zig, false);
+  }
+
+  /** Not if an earlier build of one of these shows that the attempt would be wasted. */
+  private boolean mayBeQuick(LibrarySource source) {
+    if (!interactive || mode != Program.Mode.USUAL) {
+      return false;
+    }
+    Set<String> names =
+        source.functions().stream().map(ZigFunction::name).collect(Collectors.toSet());
+    return program.live.stream()
+        .map(LiveFunction::placement)
+        .filter(was -> !was.isBaked() && names.contains(was.function().name()))
+        .allMatch(
+            was ->
+                was.hasOnlyData() && (was.footprint().isEmpty() || source.functions().size() == 1));
   }
 
   private boolean probablyShares(ZigFunction function, LiveFunction other) {
@@ -256,11 +284,17 @@ final class Changeover {
     for (LiveFunction function : program.live) {
       Placement placement = function.placement();
       if (!placement.isBaked()
-          && placement.footprint().variables().stream().anyMatch(v -> !v.local())) {
+          && (placement.hasC()
+              || placement.footprint().variables().stream().anyMatch(v -> !v.local()))) {
         return true;
       }
     }
     return false;
+  }
+
+  /** Even the key of a library with C or packages may take the compiler. */
+  private static boolean mayLookFor(ZigFunction function, Supplier<@Nullable Toolchain> zig) {
+    return !function.externals().needsBuilding() || zig.get() != null;
   }
 
   /** A build for this machine is the better one, but is looked for only where one can be. */

@@ -9,6 +9,7 @@ import clojure.lang.ExceptionInfo;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
@@ -17,6 +18,8 @@ import java.util.Set;
  * the declarations that it was defined with, for as long as that leaves one instance of its state.
  */
 final class Drift {
+  private static final List<String> WITH_C = List.of("c-sources:", "archive:", "package:");
+
   private Drift() {}
 
   /** The function as it is, or as it would be now if a file, a type or a variable has changed. */
@@ -29,6 +32,21 @@ final class Drift {
       // Its own form will say what is wrong, when that is evaluated again.
       return was;
     }
+  }
+
+  /** Whether a build of {@code now} would link another copy of its C, with a state of its own. */
+  static boolean hasOtherC(Placement placement, ZigFunction now) {
+    ZigFunction was = placement.function();
+    if (!placement.hasC() || !was.buildOptions().equals(now.buildOptions())) {
+      return false;
+    }
+    for (Map.Entry<String, String> input : was.externals().digests().entrySet()) {
+      if (WITH_C.stream().anyMatch(input.getKey()::startsWith)
+          && !input.getValue().equals(now.externals().digests().get(input.getKey()))) {
+        return true;
+      }
+    }
+    return placement.isBaked();
   }
 
   private static boolean matters(ZigFunction was, ZigFunction now, Footprint footprint) {

@@ -56,7 +56,7 @@ public final class ErrorAgreement {
 
   /** Gives the function's library a numbering, if a handle could bring it an error. */
   static synchronized void join(Placement placement) {
-    List<Type.Handle> handles = handlesOf(placement, Carrying.PERHAPS);
+    List<Type.Handle> handles = placement.handlesCarrying(Carrying.UNKNOWN);
     if (handles.isEmpty()) {
       return;
     }
@@ -92,7 +92,7 @@ public final class ErrorAgreement {
       ErrorNumbers numbers = placement.loaded().errorNumbers();
       int known = placement.library().errors().size();
       if (numbers != null
-          && handlesOf(placement, Carrying.YES).stream()
+          && placement.handlesCarrying(Carrying.ERRORS).stream()
               .anyMatch(
                   handle -> MOST_KNOWN.getOrDefault(List.of(numbers, handle.tag()), 0) > known)) {
         outdated.add(function);
@@ -127,17 +127,6 @@ public final class ErrorAgreement {
         .filter(Objects::nonNull)
         .findFirst()
         .orElse(NUMBERINGS.getFirst());
-  }
-
-  private static List<Type.Handle> handlesOf(Placement placement, Carrying atLeast) {
-    List<Type.Handle> all = Passing.handles(placement.function().spec());
-    List<Type.Handle> carriers = new ArrayList<>(0);
-    for (int i = 0; i < all.size(); i++) {
-      if (Carrying.of(placement.loaded(), placement.export().symbol(), i).compareTo(atLeast) >= 0) {
-        carriers.add(all.get(i));
-      }
-    }
-    return carriers;
   }
 
   private static Symbol qualified(Type.Handle handle) {

@@ -20,6 +20,9 @@ final class Gathering {
   private final Map<ZigFunction.Key, ZigFunction> functions = new LinkedHashMap<>();
   private final Map<ZigFunction, LiveFunction> sharers = new HashMap<>();
 
+  /** Those that move with the first, whatever globals of Zig's they reach. */
+  private final Set<LiveFunction> followers = new HashSet<>();
+
   /** Each is asked once, so one that cannot come along does not hold up the rest. */
   private final Set<Object> asked = new HashSet<>();
 
@@ -57,6 +60,11 @@ final class Gathering {
     return grew;
   }
 
+  void addFollower(LiveFunction follower) {
+    followers.add(follower);
+    addSharer(follower);
+  }
+
   /** Returns whether the set grew. */
   boolean addAllThatBelongWith(
       List<Placement> group, List<LiveFunction> live, Collection<Placement> spare) {
@@ -83,7 +91,9 @@ final class Gathering {
     List<Placement> others = new ArrayList<>();
     Set<ZigFunction> kept = new HashSet<>();
     for (Library.Export export : built.library().exports()) {
-      (seeds.contains(export.function()) ? group : others).add(built.beside(export));
+      boolean seed =
+          seeds.contains(export.function()) || followers.contains(sharerFor(export.function()));
+      (seed ? group : others).add(built.beside(export));
       kept.add(export.function());
     }
     functions.values().retainAll(kept);

@@ -18,21 +18,28 @@ public final class LiveFunction {
   private static final MethodHandle FIRST_CALL = firstCallHandle();
 
   private final MutableCallSite site;
+  private final boolean interactive;
   private volatile Placement placement;
   private volatile boolean called;
   private @Nullable MethodHandle bound;
   private volatile Runnable onMove = () -> {};
 
-  /** {@code bound} is null to leave the binding to the first call. */
-  LiveFunction(Placement placement, @Nullable MethodHandle bound) {
+  /** What is baked was bound when it was baked, and may never be called, so that can wait. */
+  LiveFunction(Placement placement, boolean interactive) {
     this.placement = placement;
-    this.bound = bound;
+    this.interactive = interactive;
+    bound = placement.isBaked() ? null : bind(placement);
     site = new MutableCallSite(MethodType.genericMethodType(placement.function().arguments()));
     awaitFirstCall();
   }
 
   public Placement placement() {
     return placement;
+  }
+
+  /** Whether it was defined in the interactive mode. */
+  public boolean isInteractive() {
+    return interactive;
   }
 
   /** Takes and returns objects. */
@@ -45,7 +52,7 @@ public final class LiveFunction {
     onMove = listener;
   }
 
-  static MethodHandle bind(Placement placement) {
+  MethodHandle bind(Placement placement) {
     ZigFunction function = placement.function();
     return Binder.bind(
         function.spec().withSymbol(placement.export().symbol()),

@@ -39,14 +39,7 @@ final class Loader {
   @Nullable Placement find(LibrarySource source) {
     CachedBuilds builds = new CachedBuilds();
     Library cached = builds.find(source);
-    try {
-      return cached == null ? null : load(cached, builds);
-    } catch (ExceptionInfo e) {
-      if (!isUnloadable(e)) {
-        throw e;
-      }
-      return null;
-    }
+    return cached == null ? null : loadIfItWill(cached, builds);
   }
 
   /** {@code afresh} compiles even what is cached. */
@@ -65,6 +58,20 @@ final class Loader {
         }
       }
     }
+  }
+
+  /** Null if the functions must be optimised at once. */
+  @Nullable Placement buildQuickly(LibrarySource source, Toolchain zig) {
+    CachedBuilds builds = new CachedBuilds();
+    Library library = builds.findOrBuildQuickly(source, zig);
+    Placement first = library == null ? null : loadIfItWill(library, builds);
+    // The two back ends call Zig's functions in different ways, and number errors apart.
+    return first != null
+            && first.library().exports().stream()
+                .map(first::beside)
+                .allMatch(Placement::hasOnlyData)
+        ? first
+        : null;
   }
 
   Placement extract(ZigFunction function, BakedIndex.Export baked) {
@@ -94,6 +101,17 @@ final class Loader {
   private static Placement open(Library library, Library.Export export) {
     Symbol name = export.function().spec().qualifiedName();
     return new Placement(library, NativeLibrary.load(library.path().toString(), name), export);
+  }
+
+  private @Nullable Placement loadIfItWill(Library library, CachedBuilds builds) {
+    try {
+      return load(library, builds);
+    } catch (ExceptionInfo e) {
+      if (!isUnloadable(e)) {
+        throw e;
+      }
+      return null;
+    }
   }
 
   private static boolean isUnloadable(ExceptionInfo failure) {

@@ -2,8 +2,16 @@ package cljzig.program;
 
 import cljzig.build.Footprint;
 import cljzig.build.Library;
+import cljzig.build.LibrarySource;
 import cljzig.build.ZigFunction;
+import cljzig.codegen.Body;
+import cljzig.contract.Type;
+import cljzig.external.Externals;
+import cljzig.layout.Passing;
+import cljzig.library.Carrying;
 import cljzig.library.NativeLibrary;
+import java.util.ArrayList;
+import java.util.List;
 
 /** A function in a library that is loaded. */
 public record Placement(Library library, NativeLibrary loaded, Library.Export export) {
@@ -18,6 +26,34 @@ public record Placement(Library library, NativeLibrary loaded, Library.Export ex
 
   Footprint footprint() {
     return export.footprint();
+  }
+
+  public boolean isQuick() {
+    LibrarySource source = library.source();
+    return source != null && source.setting().quick();
+  }
+
+  /** Its handles whose types carry that much, or more. */
+  List<Type.Handle> handlesCarrying(Carrying atLeast) {
+    List<Type.Handle> all = Passing.handles(function().spec());
+    List<Type.Handle> carriers = new ArrayList<>(0);
+    for (int i = 0; i < all.size(); i++) {
+      if (Carrying.of(loaded, export.symbol(), i).compareTo(atLeast) >= 0) {
+        carriers.add(all.get(i));
+      }
+    }
+    return carriers;
+  }
+
+  boolean hasOnlyData() {
+    return handlesCarrying(Carrying.FUNCTIONS).isEmpty()
+        && !(function().body() instanceof Body.Raw && function().hasHandles());
+  }
+
+  /** Whether it has C code whose state a baked library would hold a copy of. */
+  boolean hasC() {
+    Externals externals = function().externals();
+    return externals.needsBuilding() && !externals.linkedIn().isEmpty();
   }
 
   boolean isBaked() {

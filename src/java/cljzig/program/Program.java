@@ -6,6 +6,9 @@ import clojure.lang.Namespace;
 import clojure.lang.Symbol;
 import clojure.lang.Util;
 import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -14,7 +17,6 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -58,6 +60,8 @@ public final class Program {
   /** Built with an earlier function, for a form that has not been evaluated yet. */
   final Map<ZigFunction.Key, Placement> spare = new LinkedHashMap<>();
 
+  boolean hasBuiltQuickly;
+
   final Loader loader;
   final StateNotices notices = new StateNotices();
 
@@ -91,21 +95,16 @@ public final class Program {
       List<LiveFunction> replaced,
       Supplier<List<ZigFunction>> expected,
       Mode mode) {
-    List<LiveFunction> defined;
-    lock();
-    try {
-      defined = new Changeover(this, wanted, replaced, expected, mode).run();
-    } finally {
-      lock.unlock();
-    }
-    // With no lock held, as this may lead to any other namespace.
-    if (wanted.stream().anyMatch(ZigFunction::hasHandles)) {
-      ErrorAgreement.takeOutdated().stream()
-          .collect(
-              Collectors.groupingBy(function -> function.placement().function().spec().namespace()))
-          .forEach((name, outdated) -> of(name).catchUp(outdated));
-    }
+    List<LiveFunction> defined = new ArrayList<>();
+    exclusively(() -> defined.addAll(new Changeover(this, wanted, replaced, expected, mode).run()));
+    informOthers(wanted);
     return defined;
+  }
+
+  /** Gives live functions new code under their callers, all or none, as {@link #define} does. */
+  public void update(Map<LiveFunction, ZigFunction> changes) {
+    move(changes, Mode.USUAL);
+    informOthers(changes.values());
   }
 
   /** A library for the function alone, which is part of no namespace's program. */
@@ -124,26 +123,7 @@ public final class Program {
     define(List.of(), functions, List::of, Mode.USUAL);
   }
 
-  private void catchUp(List<LiveFunction> outdated) {
-    lock();
-    try {
-      List<LiveFunction> moving =
-          outdated.stream()
-              .filter(
-                  function ->
-                      live.contains(function) && function.placement().function().missing() == null)
-              .toList();
-      List<ZigFunction> functions =
-          moving.stream().map(function -> function.placement().function()).toList();
-      new Changeover(this, functions, moving, List::of, Mode.CATCH_UP).runInPlace();
-    } catch (Unbuilt _) {
-      // They stay as they are, and refuse a handle that may hold an error which they cannot name.
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  private void lock() {
+  void exclusively(Runnable change) {
     try {
       lock.lockInterruptibly();
     } catch (InterruptedException e) {
@@ -152,5 +132,44 @@ public final class Program {
           .explaining(e)
           .build();
     }
+    try {
+      change.run();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** With no lock held, as this may lead to any other namespace. */
+  private static void informOthers(Collection<ZigFunction> built) {
+    if (built.stream().anyMatch(ZigFunction::hasHandles)) {
+      Map<Symbol, List<LiveFunction>> byNamespace = new HashMap<>();
+      for (LiveFunction function : ErrorAgreement.takeOutdated()) {
+        byNamespace
+            .computeIfAbsent(
+                function.placement().function().spec().namespace(), _ -> new ArrayList<>())
+            .add(function);
+      }
+      byNamespace.forEach((name, outdated) -> of(name).catchUp(outdated));
+    }
+  }
+
+  private void catchUp(List<LiveFunction> outdated) {
+    Map<LiveFunction, ZigFunction> moving = new LinkedHashMap<>();
+    outdated.forEach(function -> moving.put(function, function.placement().function()));
+    moving.values().removeIf(function -> function.missing() != null);
+    try {
+      move(moving, Mode.CATCH_UP);
+    } catch (Unbuilt _) {
+      // They stay as they are, and refuse a handle that may hold an error which they cannot name.
+    }
+  }
+
+  private void move(Map<LiveFunction, ZigFunction> to, Mode mode) {
+    exclusively(
+        () -> {
+          List<LiveFunction> moving = to.keySet().stream().filter(live::contains).toList();
+          new Changeover(this, moving.stream().map(to::get).toList(), moving, List::of, mode)
+              .runInPlace();
+        });
   }
 }

@@ -61,6 +61,20 @@ final class StateNotices {
     }
   }
 
+  /** C's variables are not known by name. */
+  void restartsC(List<Placement> arriving, Collection<LiveFunction> live) {
+    Placement now = arriving.isEmpty() ? null : arriving.getLast();
+    if (now != null
+        && !now.isBaked()
+        && live.stream()
+            .anyMatch(was -> was.wasCalled() && Drift.hasOtherC(was.placement(), now.function()))) {
+      Notices.say(
+          "Defining "
+              + now.function().spec().qualifiedName()
+              + " starts the state of its C code again, with a new build of that.");
+    }
+  }
+
   /** Names each variable that now has two instances, once. */
   void splits(
       List<Placement> arriving, Collection<LiveFunction> live, Collection<Placement> spare) {

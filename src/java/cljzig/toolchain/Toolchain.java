@@ -21,7 +21,15 @@ public final class Toolchain {
   private final String version;
   private volatile @Nullable Tokens environment;
 
+  /** What the compiler is started through. */
+  private final List<String> launcher;
+
   Toolchain(Path executable, String version) {
+    this(executable, version, List.of());
+  }
+
+  private Toolchain(Path executable, String version, List<String> launcher) {
+    this.launcher = launcher;
     this.executable = executable;
     this.version = version;
   }
@@ -34,6 +42,16 @@ public final class Toolchain {
   /** Finds Zig, and installs it only if the {@code install} setting names a source. */
   public static @Nullable Toolchain getWithoutUnaskedInstall() {
     return Discovery.current().findOrInstallIfAsked();
+  }
+
+  /** The same compiler, which gives way to all other work if the system has {@code nice}. */
+  public Toolchain inBackground() {
+    for (String nice : List.of("/usr/bin/nice", "/bin/nice")) {
+      if (SearchPath.isProgram(Path.of(nice))) {
+        return new Toolchain(executable, version, List.of(nice, "-n", "19"));
+      }
+    }
+    return this;
   }
 
   public Path executable() {
@@ -90,6 +108,7 @@ public final class Toolchain {
   public Result run(List<String> args, Path directory, Consumer<Duration> stillRunning) {
     List<String> command = new ArrayList<>(args);
     command.addFirst(executable.toString());
+    command.addAll(0, launcher);
     ProcessBuilder builder = new ProcessBuilder(command).directory(directory.toFile());
     GlobalCache.ensureWritable(builder.environment());
     // Zig compiles its C translator on first use, and optimising that takes minutes.

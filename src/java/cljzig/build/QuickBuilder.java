@@ -1,0 +1,75 @@
+package cljzig.build;
+
+import cljzig.cache.Cache;
+import cljzig.codegen.Statics;
+import cljzig.codegen.Tokens;
+import cljzig.compiler.IrGraph;
+import cljzig.compiler.Recipe;
+import cljzig.compiler.ZigBuild;
+import cljzig.toolchain.Parallel;
+import cljzig.toolchain.Toolchain;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Compiles a set of functions without optimisation, if an optimised library could later take that
+ * one's place and nobody could tell.
+ */
+final class QuickBuilder {
+  private static final List<String> FIXED_BY = List.of("zig/optimize", "zig/track-allocations");
+
+  private QuickBuilder() {}
+
+  /** Null if it has state, or fails: the optimised build is the one to report that. */
+  static Builder.@Nullable Output build(LibrarySource source, Toolchain zig, Cache cache) {
+    Recipe recipe = source.recipe();
+    if (FIXED_BY.stream().anyMatch(recipe.options()::isSet) || !source.misfits().isEmpty()) {
+      return null;
+    }
+    source.externals().requireModules(recipe.target().id());
+    List<Tokens> texts = texts(source);
+    if (texts.stream().flatMap(text -> text.all().stream()).anyMatch(t -> t.is("@setFloatMode"))) {
+      return null;
+    }
+    // A quick build does not say what it reaches, so that is asked beside it.
+    List<Supplier<ZigBuild.Result>> runs =
+        new ArrayList<>(List.of(() -> ZigBuild.run(recipe, zig, cache)));
+    if (texts.stream().anyMatch(Statics::mayBeIn) || reachesFurther(source)) {
+      runs.add(() -> ZigBuild.analyse(recipe, zig, cache));
+    }
+    List<ZigBuild.Result> results = Parallel.map(runs, Supplier::get);
+    byte[] library = results.getFirst().library();
+    byte[] ir = results.getLast().ir();
+    if (library == null || results.getLast().exitCode() != 0) {
+      return null;
+    }
+    Survey survey = Survey.of(new IrGraph(ir == null ? new byte[0] : ir), source);
+    return Footprint.of(survey, source).stream().allMatch(Footprint::isEmpty)
+        ? new Builder.Output(source, library, new Survey(List.of(), survey.uses()))
+        : null;
+  }
+
+  private static List<Tokens> texts(LibrarySource source) {
+    List<Tokens> texts = new ArrayList<>();
+    source
+        .recipe()
+        .files()
+        .forEach(
+            (path, bytes) -> {
+              if (path.endsWith(".zig")) {
+                texts.add(Tokens.of(new String(bytes, StandardCharsets.UTF_8)));
+              }
+            });
+    return texts;
+  }
+
+  /** A handle can keep a constant's address, and a module or a header can have variables. */
+  private static boolean reachesFurther(LibrarySource source) {
+    return !source.externals().digests().isEmpty()
+        || source.functions().stream()
+            .anyMatch(function -> function.hasHandles() || !function.imports().headers().isEmpty());
+  }
+}

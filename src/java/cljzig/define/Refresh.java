@@ -1,0 +1,104 @@
+package cljzig.define;
+
+import cljzig.build.ZigFunction;
+import cljzig.contract.Data;
+import cljzig.contract.Failure;
+import cljzig.namespace.Declarations;
+import cljzig.program.LiveFunction;
+import cljzig.program.Program;
+import clojure.lang.ExceptionInfo;
+import clojure.lang.IPersistentVector;
+import clojure.lang.Namespace;
+import clojure.lang.Symbol;
+import clojure.lang.Util;
+import clojure.lang.Var;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** {@code clj-zig/refresh!}: brings functions up to date with their files and declarations. */
+public final class Refresh {
+  private record Owner(Var var, WrittenArity arity) {}
+
+  private final Set<Var> rebuilt = new LinkedHashSet<>();
+  private @Nullable ExceptionInfo failure;
+
+  private Refresh() {}
+
+  /** Returns the Vars. One that fails keeps its code, and is thrown for after the rest are done. */
+  public static IPersistentVector all() {
+    Refresh refresh = new Refresh();
+    for (Object namespace : Data.items(Namespace.all())) {
+      refresh.namespace(((Namespace) namespace).name);
+    }
+    if (refresh.failure != null) {
+      throw refresh.failure;
+    }
+    return Data.vectorOf(
+        refresh.rebuilt.stream().sorted(Comparator.comparing(Var::toString)).toList());
+  }
+
+  private void namespace(Symbol name) {
+    Map<Var, Definition> definitions = Definition.byVarIn(name);
+    if (definitions.isEmpty()) {
+      return;
+    }
+    Declarations.of(name).readFilesAgain();
+    Map<LiveFunction, ZigFunction> changed = new LinkedHashMap<>();
+    Map<ZigFunction, Owner> owners = new HashMap<>();
+    definitions.forEach(
+        (var, definition) -> {
+          for (DefinedArity arity : definition.arities()) {
+            for (LiveFunction live : arity.live()) {
+              Owner owner = new Owner(var, arity.written());
+              ZigFunction now = ifChanged(live.placement().function(), owner);
+              if (now != null) {
+                changed.put(live, now);
+                owners.put(now, owner);
+              }
+            }
+          }
+        });
+    while (!changed.isEmpty()) {
+      try {
+        Program.of(name).update(changed);
+        changed.values().forEach(now -> succeed(Objects.requireNonNull(owners.get(now)).var()));
+        return;
+      } catch (Program.Unbuilt e) {
+        changed.values().remove(e.function());
+        fail(
+            Objects.requireNonNull(owners.get(e.function())), Objects.requireNonNull(e.getCause()));
+      }
+    }
+  }
+
+  /** What is baked, and has no source here, cannot have changed. */
+  private @Nullable ZigFunction ifChanged(ZigFunction was, Owner owner) {
+    try {
+      ZigFunction now = was.missing() == null ? was.present() : null;
+      return now == null || now.key().equals(was.key()) ? null : now;
+    } catch (ExceptionInfo e) {
+      fail(owner, e);
+      return null;
+    }
+  }
+
+  private void succeed(Var var) {
+    rebuilt.add(var);
+    Definition.noteFailure(var, null);
+  }
+
+  private void fail(Owner owner, Throwable cause) {
+    if (Failure.hasCode(cause, "interrupted")) {
+      throw Util.sneakyThrow(cause);
+    }
+    ExceptionInfo told = Attempt.told(cause, owner.arity());
+    Definition.noteFailure(owner.var(), told.getData());
+    failure = failure == null ? told : failure;
+  }
+}

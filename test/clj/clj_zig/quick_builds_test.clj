@@ -1,0 +1,76 @@
+(ns clj-zig.quick-builds-test
+  "In the interactive mode an edit answers from a quick build, which an optimised one replaces."
+  (:require
+   [clj-zig :as zig]
+   [clj-zig.support :as support :refer [eval-in evaluate failure fresh-ns]]
+   [clojure.test :refer [deftest is testing use-fixtures]])
+  (:import
+   (java.io StringWriter)
+   (java.lang ProcessHandle)))
+
+(use-fixtures :each
+  (fn [test]
+    (System/setProperty "clj-zig.interactive" "true")
+    (try
+      (binding [*err* (StringWriter.)]
+        (test))
+      (finally
+        (zig/await-optimized)
+        (System/clearProperty "clj-zig.interactive")))))
+
+(defn- tier [v]
+  (:tier (:clj-zig/info (meta v))))
+
+(defn- sorting
+  "A function that takes the optimiser far longer than the test takes to look at it."
+  [plus]
+  (list 'defnz 'f '[xs [:slice :i64] :ret :i64]
+        (str "std.mem.sort(i64, xs, {}, std.sort.asc(i64));\nreturn xs[0] + " plus ";")))
+
+(deftest a-quick-build-answers-and-is-swapped-under-its-callers
+  (let [v (evaluate (sorting 1))
+        before [(tier v) (zig/explain v) (zig/library v)]
+        f @v
+        outcomes #(vector (f (long-array [3 2])) ((juxt :error/code :zig/message :line) (failure (f (long-array 0)))))
+        quickly (outcomes)]
+    (is (= :quick (first before)))
+    (is (re-find #"quick build" (second before)))
+    (is (= [3 [:zig/panic "index out of bounds: index 0, len 0" 2]] quickly))
+    (zig/await-optimized)
+    (is (= [:optimized quickly] [(tier v) (outcomes)]))
+    (is (re-find #"runs the optimised build" (zig/explain v)))
+    (is (not= (last before) (zig/library v)))))
+
+(deftest a-function-value-runs-the-optimised-code-after-the-swap
+  (let [f @(evaluate '(defnz where [:ret :usize] "return @returnAddress();"))
+        before (f)]
+    (zig/await-optimized)
+    (is (not= before (f)))))
+
+(deftest a-newer-edit-cancels-the-older-build
+  (let [ns (fresh-ns)
+        older @(eval-in ns (sorting 2))
+        v (eval-in ns '(defnz f [:ret :u8] "return 7;"))]
+    (zig/await-optimized)
+    (is (= [7 :optimized 4] [(v) (tier v) (older (long-array [2]))]))
+    (is (empty? (.toList (.descendants (ProcessHandle/current)))))
+    (testing "which so never reaches the cache"
+      (is (= :quick (tier (eval-in ns (sorting 2))))))))
+
+(deftest what-a-swap-could-disturb-is-optimised-at-once
+  (let [ns (doto (fresh-ns)
+             (eval-in '(defz things "var n: i64 = 0; const mark: u8 = 1; const Plain = struct { n: u8 };
+                                     const Pool = struct { gpa: std.mem.Allocator }; const Box = struct { var m: u8 = 0; };")))]
+    (doseq [[expected form] '[[:optimized (defnz a [:ret :i64] "n += 1; return n;")]
+                              [:optimized (defnz b [:ret :u8] "const S = struct { var k: u8 = 0; }; S.k += 1; return S.k;")]
+                              [:optimized (defnz c [:ret :usize] "return @intFromPtr(&mark);")]
+                              [:optimized (defnz d [p [:handle Pool] :ret :void] "_ = p;")]
+                              [:optimized (defnz e {:zig/optimize :ReleaseSafe} [:ret :u8] "return 1;")]
+                              [:quick (defnz g [p [:handle Plain] xs [:slice :u8] :ret :usize]
+                                        "std.mem.sort(u8, xs, {}, std.sort.asc(u8)); return p.n + @sizeOf(Box);")]]]
+      (is (= expected (tier (eval-in ns form))) (second form)))))
+
+(deftest outside-the-mode-there-are-no-tiers
+  (System/setProperty "clj-zig.interactive" "false")
+  (let [v (evaluate '(defnz f [:ret :u8] "return 1;"))]
+    (is (= [1 nil nil] [(v) (tier v) (zig/explain v)]))))
