@@ -1,26 +1,10 @@
 (ns bench.edit-loop
-  "Times definitions and start-ups, each beside its baseline and in turns with it."
+  "Times edits at the REPL, each beside its baseline and in turns with it."
   (:require
+   [bench.timing :refer [folder medians write!]]
    [clj-zig :as zig]
    [clojure.java.io :as io]
-   [clojure.java.process :as process]
-   [clojure.string :as str]))
-
-(def ^:private folder (.getAbsoluteFile (io/file "target/bench/edit-loop")))
-
-(defn- millis [f]
-  (let [start (System/nanoTime)]
-    (f)
-    (/ (- (System/nanoTime) start) 1e6)))
-
-(defn- medians
-  "The median time of each function, over rounds in which each runs once. The first is not counted."
-  [rounds & fs]
-  (let [times (mapv (fn [_] (mapv millis fs)) (range (inc rounds)))]
-    (apply mapv #(nth (sort %&) (quot rounds 2)) (rest times))))
-
-(defn- write! [name text]
-  (str (doto (io/file folder name) io/make-parents (spit text))))
+   [clojure.java.process :as process]))
 
 (defn- unique-body [prefix]
   (str prefix "return a + b + " (System/nanoTime) ";"))
@@ -35,30 +19,48 @@
 (defn- redefine [prefix]
   (eval (list 'clj-zig.core/defnz 'f '[a :i64 b :i64 :ret :i64] (unique-body prefix))))
 
-(defn- program [functions]
-  (write! (str "program" functions ".clj")
-          (str/join "\n" (concat ["(require '[clj-zig.core :refer [defnz]])"]
-                                 (for [i (range functions)]
-                                   (pr-str (list 'defnz (symbol (str "f" i)) '[a :i64 b :i64 :ret :i64] (unique-body ""))))
-                                 ["(f0 1 2)"]))))
+(def ^:private real-bodies
+  "Each takes a string, and ends in an expression that a number can be added to."
+  [["a sort" "3 1 2"
+    "const bytes = try arena.dupe(u8, text); std.mem.sort(u8, bytes, {}, std.sort.asc(u8)); return @as(usize, bytes[0])"]
+   ["a word count" "a b a"
+    "var counts: std.StringHashMapUnmanaged(usize) = .empty;
+     var words = std.mem.tokenizeScalar(u8, text, ' ');
+     while (words.next()) |word| (try counts.getOrPutValue(arena, word, 0)).value_ptr.* += 1;
+     return @as(usize, counts.count())"]
+   ["std.json" "{\"a\": [1, 2]}"
+    "const value = try std.json.parseFromSliceLeaky(std.json.Value, arena, text, .{}); return value.object.count()"]
+   ["reading a file" "deps.edn"
+    "var threaded: std.Io.Threaded = .init_single_threaded;
+     const bytes = try std.Io.Dir.cwd().readFileAlloc(threaded.io(), text, arena, .unlimited); return bytes.len"]])
+
+(defn- edit-and-call [[_ argument body]]
+  (let [f (eval (list 'clj-zig.core/defnz 'real '{:clj-zig/errors :throw} '[arena :arena text :string :ret [:error-union anyerror :usize]]
+                      (str body " + " (System/nanoTime) ";")))]
+    (f argument)))
+
+(defn- interactively
+  "Each edit comes while the one before it is being optimised, as at a REPL."
+  [f]
+  (System/setProperty "clj-zig.interactive" "true")
+  (try
+    (f)
+    (finally
+      (zig/await-optimized)
+      (System/clearProperty "clj-zig.interactive"))))
 
 (defn rows
   "Each is a label, our milliseconds, and those of the baseline or nil."
   []
-  (let [classpath (str/trim (process/exec "bin/classpath"))
-        java (str (io/file (System/getProperty "java.home") "bin" "java"))
-        start #(process/exec java "--enable-native-access=ALL-UNNAMED" "-cp" classpath "clojure.main" %)
-        [bare plain printing] (medians 15 bare-build #(redefine "") #(redefine "std.debug.print(\"{d}\\n\", .{a});"))
-        [nothing one forty] [(write! "nothing.clj" "nil") (program 1) (program 40)]
-        cold (millis #(start forty))
-        [clojure with-macro warm-one warm-forty] (medians 7 #(start nothing) #(start (write! "macro.clj" "(defn f [])")) #(start one) #(start forty))]
-    [["redefine, against bare zig build-lib" plain bare]
-     ["the same with std.debug.print" printing bare]
-     ["start, define cached and call, against clojure.main" warm-one clojure]
-     ["the same, against clojure.main with one defn" warm-one with-macro]
-     ["each further cached definition" (/ (- warm-forty warm-one) 39) nil]
-     ["start and load 40 functions, warm" warm-forty nil]
-     ["the same, cold, against 40 redefinitions" cold (* 40 plain)]]))
+  (let [[bare plain printing] (medians 15 bare-build #(redefine "") #(redefine "std.debug.print(\"{d}\\n\", .{a});"))
+        optimized (apply medians 1 (map #(partial edit-and-call %) real-bodies))
+        [bare-again & quick] (interactively (fn [] (apply medians 7 bare-build (map #(partial edit-and-call %) real-bodies))))]
+    (concat [["redefine, against bare zig build-lib" plain bare]
+             ["the same with std.debug.print" printing bare]]
+            (for [[[label] millis] (map vector real-bodies quick)]
+              [(str "edit and call " label " at a REPL, against that bare build") millis bare-again])
+            (for [[[label] millis] (map vector real-bodies optimized)]
+              [(str label ", optimised at once") millis bare]))))
 
 (defn sqlite-rows
   "Needs the system's SQLite, with its header."

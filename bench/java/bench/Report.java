@@ -18,8 +18,8 @@ import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
 /**
- * Runs the benchmarks and prints one Markdown table. Arguments choose rows by name, or {@code
- * edit}. The row {@code sqlite} runs only when it is named.
+ * Runs the benchmarks and prints one Markdown table. Arguments choose rows by name, or {@code edit}
+ * or {@code load}. The row {@code sqlite} runs only when it is named.
  */
 public final class Report {
   private static final int WARM_UP_ROUNDS = 10;
@@ -89,6 +89,9 @@ public final class Report {
     }
     if (chosen.isEmpty() || chosen.contains("edit")) {
       printEdits("bench.edit-loop/rows");
+    }
+    if (chosen.isEmpty() || chosen.contains("load")) {
+      printEdits("bench.loading/rows");
     }
     if (chosen.contains("sqlite")) {
       printEdits("bench.edit-loop/sqlite-rows");
