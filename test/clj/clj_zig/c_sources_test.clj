@@ -95,7 +95,7 @@
   (is (re-find #"split/bump! and look have different build options.* its own copy of counter.c"
                (:said (projects/bake! (write! (temp-dir) counter) 'split {}
                                       '(zig-deps {:c/sources "../c/counter.c"}) externs bump
-                                      '(zig-deps {:zig/optimize :ReleaseFast}) look)))))
+                                      '(zig-deps {:c/sources "../c/counter.c" :zig/optimize :ReleaseFast}) look)))))
 
 (deftest a-baked-namespace-has-one-instance-after-a-redefinition-too
   (let [project (write! (temp-dir) counter)]
