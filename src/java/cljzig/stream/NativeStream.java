@@ -15,6 +15,7 @@ import clojure.lang.Seqable;
 import clojure.lang.Sequential;
 import java.lang.ref.Cleaner;
 import java.lang.ref.Reference;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -122,7 +123,7 @@ public final class NativeStream implements IReduce, Seqable, Sequential, AutoClo
         + puller.callee().name()
         + "]@"
         + Integer.toHexString(System.identityHashCode(this))
-        + switch (state.get()) {
+        + switch (Objects.requireNonNull(state.get())) {
           case FRESH -> "";
           case PAUSED, REDUCING -> ":started";
           case CLOSING, DONE -> ":closed";
