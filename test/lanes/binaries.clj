@@ -79,11 +79,14 @@
                    (+ (u32 file (+ section 20)) (- address (u32 file (+ section 12))))))
         exports (follow (+ optional 112))
         tls (when (pos? (u32 file (+ optional 184))) (follow (+ optional 184)))
-        text (first sections)]
+        text (first sections)
+        code-view 2
+        debug-entries (when (pos? (u32 file (+ optional 160)))
+                        (table (follow (+ optional 160)) 28 (quot (u32 file (+ optional 164)) 28)))]
     {:format :pe
      :library? (bit-test (u16 file (+ header 22)) 13)
      :architecture ({0x8664 :x86_64 0xaa64 :aarch64} (u16 file (+ header 4)))
-     :stripped? (= 0 (u32 file (+ header 16)) (u32 file (+ optional 160)))
+     :stripped? (and (zero? (u32 file (+ header 16))) (not-any? #(= code-view (u32 file (+ % 12))) debug-entries))
      :thread-block (when tls (- (u64 file (+ tls 8)) (u64 file tls)))
      :thread-local-offsets (thread-local-offsets (mapv #(u32 file %) (table (u32 file (+ text 20)) 4 (quot (u32 file (+ text 16)) 4))))
      :exports (set (for [at (table (follow (+ exports 32)) 4 (u32 file (+ exports 24)))]

@@ -23,7 +23,8 @@ public final class Builder {
 
   /** A library that has just been compiled. */
   @SuppressWarnings("ArrayRecordComponent")
-  public record Output(LibrarySource source, byte[] bytes, Survey survey) {}
+  public record Output(
+      LibrarySource source, byte[] bytes, byte @Nullable [] object, Survey survey) {}
 
   private final Toolchain zig;
   private final Cache cache;
@@ -75,7 +76,7 @@ public final class Builder {
   private @Nullable Output outputOrOtherReading(LibrarySource source, ZigBuild.Result result) {
     if (result.library() != null) {
       IrGraph graph = new IrGraph(Objects.requireNonNull(result.ir()));
-      return new Output(source, result.library(), Survey.of(graph, source));
+      return new Output(source, result.library(), result.object(), Survey.of(graph, source));
     }
     if (source.readings().size() == 1 || !result.stderr().contains("const")) {
       return null;

@@ -2,6 +2,7 @@ package cljzig.build;
 
 import cljzig.cache.Cache;
 import cljzig.compiler.Recipe;
+import cljzig.debug.DebugInfo;
 import cljzig.toolchain.Toolchain;
 import clojure.lang.Symbol;
 import java.io.IOException;
@@ -68,6 +69,9 @@ public final class CachedBuilds {
     Cache.Entry entry = entry(source);
     cache.publishSource(entry, source.text());
     cache.publishNotes(entry, output.survey().print());
+    if (output.object() != null) {
+      cache.publishAs(entry, DebugInfo.OBJECT, output.object());
+    }
     Path path = cache.publish(entry, output.bytes());
     if (source.functions().size() < wanted.functions().size() && wanted.misfits().isEmpty()) {
       StringJoiner kept = new StringJoiner(" ", INSTEAD, "");
@@ -86,6 +90,10 @@ public final class CachedBuilds {
     try {
       byte[] bytes = Files.readAllBytes(library.path());
       cache.publishSource(entry, source.text());
+      Path object = library.path().resolveSibling(DebugInfo.OBJECT);
+      if (Files.exists(object)) {
+        cache.publishAs(entry, DebugInfo.OBJECT, Files.readAllBytes(object));
+      }
       return library.at(cache.publish(entry, bytes));
     } catch (IOException _) {
       // It was cleaned away, which the attempt to load it will find.

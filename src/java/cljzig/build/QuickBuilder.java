@@ -48,7 +48,8 @@ final class QuickBuilder {
     }
     Survey survey = Survey.of(new IrGraph(ir == null ? new byte[0] : ir), source);
     return Footprint.of(survey, source).stream().allMatch(Footprint::isEmpty)
-        ? new Builder.Output(source, library, new Survey(List.of(), survey.uses()))
+        ? new Builder.Output(
+            source, library, results.getFirst().object(), new Survey(List.of(), survey.uses()))
         : null;
   }
 

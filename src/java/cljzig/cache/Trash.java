@@ -1,8 +1,11 @@
 package cljzig.cache;
 
 import cljzig.toolchain.Folders;
+import cljzig.toolchain.Host;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.DirectoryNotEmptyException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -47,8 +50,23 @@ final class Trash {
         return Folders.deleteTree(folder) || attempt > 0;
       } catch (DirectoryNotEmptyException _) {
         // A file arrived after its folder was listed.
+      } catch (FileSystemException e) {
+        if (!Host.isWindows()) {
+          throw e;
+        }
+        deleteAllButLoaded(folder.toFile());
+        break;
       }
     }
     return true;
+  }
+
+  /** Windows keeps a library for as long as any process has it loaded. */
+  private static void deleteAllButLoaded(File file) {
+    File[] children = Files.isSymbolicLink(file.toPath()) ? null : file.listFiles();
+    for (File child : children == null ? new File[0] : children) {
+      deleteAllButLoaded(child);
+    }
+    file.delete();
   }
 }

@@ -17,6 +17,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the compiler on a recipe, in a folder of its own that is gone afterwards. */
@@ -42,10 +43,18 @@ public final class ZigBuild {
           "(?m)^(error|LLVM ERROR): .*(NoSpaceLeft|DiskQuota|No space left|quota exceeded|signal"
               + " BUS).*");
 
-  /** The library and its LLVM IR as text, which are null if the compiler failed. */
+  /**
+   * The library and its LLVM IR as text, which are null if the compiler failed.
+   *
+   * @param object holds the debug information of a dylib, which has none in itself
+   */
   @SuppressWarnings("ArrayRecordComponent")
   public record Result(
-      byte @Nullable [] library, byte @Nullable [] ir, int exitCode, String stderr) {}
+      byte @Nullable [] library,
+      byte @Nullable [] object,
+      byte @Nullable [] ir,
+      int exitCode,
+      String stderr) {}
 
   private ZigBuild() {}
 
@@ -131,7 +140,17 @@ public final class ZigBuild {
       HiddenSymbols.hide(library);
     }
     byte[] ir = compiled && !recipe.quick() ? IrGraph.readWithoutData(folder.resolve(IR)) : null;
-    return new Result(library, ir, result.exitCode(), result.stderr());
+    boolean described = library != null && !recipe.portable() && file.endsWith(".dylib");
+    return new Result(
+        library, described ? objectIn(folder) : null, ir, result.exitCode(), result.stderr());
+  }
+
+  /** Zig leaves it in a temporary folder, for debuggers. */
+  private static byte @Nullable [] objectIn(Path folder) throws IOException {
+    try (Stream<Path> files = Files.walk(folder.resolve("cache"))) {
+      Path object = files.filter(file -> file.endsWith(NAME + "_zcu.o")).findAny().orElse(null);
+      return object == null ? null : Files.readAllBytes(object);
+    }
   }
 
   private static List<String> arguments(Recipe recipe, @Nullable String file, Toolchain zig) {

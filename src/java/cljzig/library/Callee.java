@@ -25,7 +25,7 @@ public record Callee(
   private static final int LONGEST_ERROR_NAME = 255;
 
   public static Callee load(Spec spec, @Nullable String path, @Nullable Lines lines) {
-    NativeLibrary library = NativeLibrary.load(path, spec.qualifiedName());
+    NativeLibrary library = NativeLibrary.load(path, spec);
     String raw = spec.symbol() + "__raw";
     String account = (library.has(raw) ? raw : spec.symbol()) + "__account";
     if (library.isTracked() && library.has(account)) {

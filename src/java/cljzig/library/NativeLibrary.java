@@ -1,5 +1,6 @@
 package cljzig.library;
 
+import cljzig.contract.Spec;
 import cljzig.debug.DebugInfo;
 import cljzig.debug.SourceLine;
 import cljzig.foreign.Libraries;
@@ -7,7 +8,6 @@ import cljzig.memory.Abi;
 import cljzig.memory.C;
 import cljzig.memory.Images;
 import cljzig.memory.Memory;
-import clojure.lang.Symbol;
 import java.lang.foreign.SymbolLookup;
 import java.lang.ref.SoftReference;
 import java.nio.file.Path;
@@ -44,20 +44,16 @@ public final class NativeLibrary {
     this.record = record;
   }
 
-  public static NativeLibrary load(@Nullable String path, Symbol function) {
-    return load(path, List.of(), function);
-  }
-
-  public static synchronized NativeLibrary load(
-      @Nullable String path, List<String> linkPaths, Symbol function) {
-    SymbolLookup symbols = Libraries.open(path, linkPaths);
+  /** Loads the library that holds the function, unless it is loaded already. */
+  public static synchronized NativeLibrary load(@Nullable String path, Spec function) {
+    SymbolLookup symbols = Libraries.open(path, function.options().texts("c/link-path"));
     long record = Libraries.find(symbols, Abi.Library.SYMBOL).address();
     NativeLibrary library = LOADED.get(record);
     if (library == null) {
       library = new NativeLibrary(String.valueOf(path), symbols, record);
       library.join();
       LOADED.put(record, library);
-      Allocations.noteOwner(record, function);
+      Allocations.noteOwner(record, function.qualifiedName());
     }
     return library;
   }

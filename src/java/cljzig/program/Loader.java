@@ -10,7 +10,6 @@ import cljzig.contract.Data;
 import cljzig.library.NativeLibrary;
 import cljzig.toolchain.Toolchain;
 import clojure.lang.ExceptionInfo;
-import clojure.lang.Symbol;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -99,8 +98,8 @@ final class Loader {
   }
 
   private static Placement open(Library library, Library.Export export) {
-    Symbol name = export.function().spec().qualifiedName();
-    return new Placement(library, NativeLibrary.load(library.path().toString(), name), export);
+    NativeLibrary loaded = NativeLibrary.load(library.path().toString(), export.function().spec());
+    return new Placement(library, loaded, export);
   }
 
   private @Nullable Placement loadIfItWill(Library library, CachedBuilds builds) {
