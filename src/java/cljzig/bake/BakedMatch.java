@@ -12,20 +12,31 @@ import org.jspecify.annotations.Nullable;
 
 /** What the classpath has for a function of a baked namespace. */
 public sealed interface BakedMatch {
-  record Found(BakedIndex.Export export) implements BakedMatch {}
+  /** {@code index} is all that the classpath had for its namespace. */
+  record Found(BakedIndex.Export export, List<BakedIndex.Function> index) implements BakedMatch {}
 
   /** Nothing that may run here. {@code reason} is for when the function cannot be built either. */
   record None(ExceptionInfo reason) implements BakedMatch {}
 
   default BakedIndex.Export orThrow() {
-    return switch (this) {
-      case Found found -> found.export();
-      case None none -> throw none.reason();
-    };
+    if (this instanceof None none) {
+      throw none.reason();
+    }
+    return ((Found) this).export();
   }
 
-  /** Null if the namespace is not baked. */
-  static @Nullable BakedMatch of(ZigFunction function) {
+  /**
+   * Null if the namespace is not baked.
+   *
+   * @param neighbour the namespace's last match. A function of the same library needs no new look
+   *     at the classpath
+   */
+  static @Nullable BakedMatch of(ZigFunction function, @Nullable Found neighbour) {
+    if (neighbour != null
+        && among(neighbour.index(), function) instanceof Found found
+        && found.export().library().digest().equals(neighbour.export().library().digest())) {
+      return found;
+    }
     List<BakedIndex.Function> functions;
     try {
       functions = BakedResources.functions(function.spec().namespace().toString());
@@ -54,7 +65,7 @@ public sealed interface BakedMatch {
       for (String target : Target.runnable()) {
         BakedIndex.Export export = baked.exports().get(target);
         if (export != null) {
-          return new Found(export);
+          return new Found(export, functions);
         }
       }
       targets.addAll(baked.exports().keySet());

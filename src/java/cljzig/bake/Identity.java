@@ -28,7 +28,7 @@ public record Identity(ZigFunction function, Externals externals) {
       List.of("zig/single-threaded", "zig/pic", "zig/stack-check", "zig/track-allocations");
 
   /** A digest of what the function's own form says, less paths, which differ between machines. */
-  String contract() {
+  public String contract() {
     Spec spec = function.spec();
     Digest digest = new Digest().add(spec.symbol()).add(spec.resultForm().text());
     for (Spec.Parameter parameter : spec.parameters()) {

@@ -9,7 +9,10 @@ import clojure.asm.commons.Method;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
 /**
  * Makes a hidden class per function, which holds each arity's handle in a static final field:
@@ -30,9 +33,28 @@ final class Invokers {
   private static final Type BASE = Type.getType(NativeFn.class);
   private static final Type HANDLE = Type.getType(MethodHandle.class);
 
+  /** By the number of arguments of each arity, which is all that the bytes depend on. */
+  private static final Map<List<Integer>, byte[]> CLASSES = new ConcurrentHashMap<>();
+
   private Invokers() {}
 
   static NativeFn create(NativeFn.Identity identity, List<Arity> arities) {
+    List<Integer> counts = new ArrayList<>();
+    for (Arity arity : arities) {
+      counts.add(arity.variadic() ? Integer.MAX_VALUE : arity.required());
+    }
+    try {
+      return (NativeFn)
+          HiddenClasses.define(
+                  Invokers.class, CLASSES.computeIfAbsent(counts, Invokers::write), arities)
+              .getConstructors()[0]
+              .newInstance(identity, arities);
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("Cannot make the class of " + identity.name(), e);
+    }
+  }
+
+  private static byte[] write(List<Integer> counts) {
     ClassWriter out = new ClassWriter(ClassWriter.COMPUTE_MAXS);
     out.visit(
         Opcodes.V1_8,
@@ -44,22 +66,14 @@ final class Invokers {
     constructor(out);
     GeneratorAdapter initialiser =
         begin(out, Opcodes.ACC_STATIC, method("<clinit>", MethodType.methodType(void.class)));
-    for (int i = 0; i < arities.size(); i++) {
-      Arity arity = arities.get(i);
-      if (!arity.variadic() && arity.required() <= MOST_FIXED_ARGUMENTS) {
+    for (int i = 0; i < counts.size(); i++) {
+      if (counts.get(i) <= MOST_FIXED_ARGUMENTS) {
         field(out, initialiser, i);
-        invoke(out, i, MethodType.genericMethodType(arity.required()));
+        invoke(out, i, MethodType.genericMethodType(counts.get(i)));
       }
     }
     end(initialiser);
-    try {
-      return (NativeFn)
-          HiddenClasses.define(Invokers.class, out.toByteArray(), arities)
-              .getConstructors()[0]
-              .newInstance(identity, arities);
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError("Cannot make the class of " + identity.name(), e);
-    }
+    return out.toByteArray();
   }
 
   /** Called by each class's initialiser. */

@@ -3,13 +3,15 @@ package cljzig.define;
 import cljzig.bake.Identity;
 import cljzig.build.WrittenBody;
 import cljzig.build.ZigFunction;
+import cljzig.call.Arity;
 import cljzig.call.Binder;
+import cljzig.call.NativeFn;
+import cljzig.compiler.Target;
 import cljzig.contract.Data;
 import cljzig.contract.Options;
 import cljzig.contract.Signature;
 import cljzig.contract.Spec;
 import cljzig.contract.Specs;
-import cljzig.external.Externals;
 import cljzig.namespace.NamespaceTypes;
 import cljzig.source.Site;
 import clojure.lang.Symbol;
@@ -49,9 +51,10 @@ public final class WarmUp implements Runnable {
         Signature.parse(Data.vector(Symbol.intern("x"), integer, Data.keyword("ret"), integer));
     Spec spec = Specs.build(name, name, signature, NamespaceTypes.SCOPE, Options.NONE, Set.of());
     Site site = new Site(name, "", 0, 0);
-    new Identity(
-            new ZigFunction(site, () -> spec, 1, WrittenBody.inline(site, name, "return x;")),
-            new Externals(Options.NONE, List.of()))
-        .inputs();
+    ZigFunction function =
+        new ZigFunction(site, () -> spec, 1, WrittenBody.inline(site, name, "return x;"));
+    new Identity(function, function.externals()).contract();
+    Target.runnable();
+    NativeFn.of(new NativeFn.Identity(name, false, true), List.of(Arity.of(1, _ -> null)));
   }
 }

@@ -124,7 +124,7 @@ final class Changeover {
       }
       return true;
     }
-    BakedMatch baked = BakedMatch.of(function);
+    BakedMatch baked = BakedMatch.of(function, program.lastBaked);
     if (baked == null) {
       requireSource(function);
       return gather(function, source -> findOrBuild(source, Toolchain::get));
@@ -142,6 +142,7 @@ final class Changeover {
       }
     }
     Placement extracted = program.loader.extract(function, baked.orThrow());
+    program.lastBaked = (BakedMatch.Found) baked;
     if (function.hasHandles()) {
       ErrorAgreement.join(extracted);
     }

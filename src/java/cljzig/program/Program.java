@@ -1,5 +1,6 @@
 package cljzig.program;
 
+import cljzig.bake.BakedMatch;
 import cljzig.build.ZigFunction;
 import cljzig.contract.Failure;
 import clojure.lang.Namespace;
@@ -61,6 +62,7 @@ public final class Program {
   final Map<ZigFunction.Key, Placement> spare = new LinkedHashMap<>();
 
   boolean hasBuiltQuickly;
+  BakedMatch.@Nullable Found lastBaked;
 
   final Loader loader;
   final StateNotices notices = new StateNotices();
