@@ -138,14 +138,16 @@ public record PackageRef(
 
   /** A value as it would follow {@code -Dname=}. */
   private static Object word(String name, @Nullable Object value) {
-    return switch (value) {
-      case Named named -> named.getName();
-      case File file -> file.toPath();
-      case Path path -> path;
-      case String _, Boolean _, Number _ -> value.toString();
-      case null, default ->
-          throw refusal(name, "cannot have " + Data.describe(value) + " among its :options");
-    };
+    if (value instanceof String || value instanceof Boolean || value instanceof Number) {
+      return value.toString();
+    }
+    if (value instanceof File || value instanceof Path) {
+      return Path.of(value.toString());
+    }
+    if (value instanceof Named named) {
+      return named.getName();
+    }
+    throw refusal(name, "cannot have " + Data.describe(value) + " among its :options");
   }
 
   private static @Nullable String text(Object ref, String key) {

@@ -13,9 +13,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Function;
 
 /**
  * C code as a shared library of its own. Every build that has the same code links to the same
@@ -29,10 +30,17 @@ final class CLibrary {
   private static final String IMPORTS = "imports.lib";
   private static final String REBIND_OBJECT = "rebind.o";
 
-  /** The keys of the libraries that are loaded, the origins of their parts, and failed keys. */
+  /** The cache comes first, as it needs no Zig. */
+  private static final List<Function<CLibrary, Optional<Path>>> WAYS =
+      List.of(CLibrary::find, CLibrary::linkOnce);
+
+  /** The keys of the libraries that are loaded. */
   private static final Set<String> LOADED = ConcurrentHashMap.newKeySet();
 
+  /** The origins of their parts. */
   private static final Set<String> ORIGINS = ConcurrentHashMap.newKeySet();
+
+  /** The keys of those that would not link. */
   private static final Set<String> UNLINKABLE = ConcurrentHashMap.newKeySet();
 
   private final CCode code;
@@ -58,17 +66,12 @@ final class CLibrary {
     // Without what it does not need, so that functions which link more still share it.
     CLibrary alone = new CLibrary(new CCode(code.parts(), List.of(), cpp(code)), target);
     CLibrary whole = new CLibrary(code, target);
-    List<CLibrary> candidates = List.of(alone, whole);
-    for (CLibrary candidate : candidates) {
-      Path found = candidate.find();
-      if (found != null) {
-        return candidate.use(found, code);
-      }
-    }
-    for (CLibrary candidate : candidates) {
-      Path linked = candidate.linkOnce();
-      if (linked != null) {
-        return candidate.use(linked, code);
+    for (Function<CLibrary, Optional<Path>> way : WAYS) {
+      for (CLibrary candidate : List.of(alone, whole)) {
+        Optional<Path> library = way.apply(candidate);
+        if (library.isPresent()) {
+          return candidate.use(library.get(), code);
+        }
       }
     }
     String complaint = whole.complaint.isEmpty() ? alone.complaint : whole.complaint;
@@ -96,16 +99,15 @@ final class CLibrary {
     return target.extension().equals("dll");
   }
 
-  private @Nullable Path find() {
+  private Optional<Path> find() {
     Path record = cache.find(entry);
-    if (record == null) {
-      return null;
-    }
-    Path library = record.resolveSibling(fileName());
     try {
-      return Files.readString(record).equals(FileSummary.of(library).digest()) ? library : null;
+      String digest = record == null ? "" : Files.readString(record);
+      return Optional.ofNullable(record)
+          .map(file -> file.resolveSibling(fileName()))
+          .filter(library -> FileSummary.of(library).digest().equals(digest));
     } catch (IOException _) {
-      return null;
+      return Optional.empty();
     }
   }
 
@@ -135,26 +137,20 @@ final class CLibrary {
           code.parts().stream().filter(part -> !ORIGINS.add(part.origin())).toList();
       if (!again.isEmpty()) {
         Notices.say(
-            "The variables of %s start again, as the C code or its options have changed. Functions"
+            "The variables of %s start again, as the C code or its options have changed."
                     .formatted(describe(again))
-                + " keep the old ones until they are defined again.");
+                + " Open its handles anew.");
       }
     }
   }
 
-  private @Nullable Path linkOnce() {
-    if (UNLINKABLE.contains(entry.key())) {
-      return null;
-    }
-    return cache.exclusively(
-        entry,
-        () -> {
-          Path found = find();
-          return found != null ? found : Workshop.inNewFolder(cache, this::link);
-        });
+  private Optional<Path> linkOnce() {
+    return UNLINKABLE.contains(entry.key())
+        ? Optional.empty()
+        : cache.exclusively(entry, () -> find().or(() -> Workshop.inNewFolder(cache, this::link)));
   }
 
-  private @Nullable Path link(Path folder) throws IOException {
+  private Optional<Path> link(Path folder) throws IOException {
     List<String> arguments = new ArrayList<>(List.of("cc", "-shared", "-O2", "-o", fileName()));
     arguments.addAll(target.arguments());
     arguments.addAll(formatFlags());
@@ -185,9 +181,9 @@ final class CLibrary {
     if (result.exitCode() != 0) {
       UNLINKABLE.add(entry.key());
       complaint = result.stderr().lines().findFirst().orElse("").replaceFirst(".*error: ", "");
-      return null;
+      return Optional.empty();
     }
-    return publish(folder);
+    return Optional.of(publish(folder));
   }
 
   /** Each makes a missing symbol an error now, and the library's calls to itself stay inside it. */

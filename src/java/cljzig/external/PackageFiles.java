@@ -21,6 +21,11 @@ final class PackageFiles {
   private static final Pattern CODE =
       Pattern.compile("[^.].*\\.(zig|zon|[ch](pp|xx)?|cc|hh|[mSs])");
 
+  /** What Zig has fetched there, and the files of a Clojure project that shares the folder. */
+  private static final Pattern FOREIGN =
+      Pattern.compile(
+          "zig-pkg/.*|(.*/)?clj-zig/(native|baked|reflected)/.*|.*\\.(cljc?|class|jar)");
+
   private final Digest digest = new Digest();
   private final Set<Path> seen = new HashSet<>();
 
@@ -65,8 +70,7 @@ final class PackageFiles {
     for (String path : listed) {
       files.addAll(everythingIn(folder.resolve(path).normalize()));
     }
-    // What an earlier `zig build` in that folder has fetched.
-    files.removeIf(file -> file.startsWith(folder.resolve("zig-pkg")));
+    files.removeIf(file -> FOREIGN.matcher(FileTrees.relative(folder, file)).matches());
     add(folder, files);
     dependencies.forEach(this::addPackage);
   }

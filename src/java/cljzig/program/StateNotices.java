@@ -67,7 +67,11 @@ final class StateNotices {
     if (now != null
         && !now.isBaked()
         && live.stream()
-            .anyMatch(was -> was.wasCalled() && Drift.hasOtherC(was.placement(), now.function()))) {
+            .anyMatch(
+                was ->
+                    was.wasCalled()
+                        && was.placement().isBaked()
+                        && Drift.hasOtherC(was.placement(), now.function()))) {
       Notices.say(
           "Defining "
               + now.function().spec().qualifiedName()
