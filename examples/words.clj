@@ -1,10 +1,9 @@
 (ns words
-  "Functions with no signature and no body here: both are in words.zig, beside this file."
+  "Every public function of words.zig, which lies beside this file."
   (:require
-   [clj-zig.core :refer [defnz]]))
+   [clj-zig.core :refer [importz]]))
 
-(defnz title-case)
-(defnz longest)
+(importz "words.zig")
 
 (prn (title-case "ordinary zig, as it is written" nil))
 (prn (title-case "only the first two" 2))

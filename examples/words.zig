@@ -1,8 +1,7 @@
-//! clj-zig: words
-
 const std = @import("std");
 
-pub fn title_case(gpa: std.mem.Allocator, text: []const u8, limit: ?u8) ![]u8 {
+/// Capitalises the first `limit` words, or all.
+pub fn titleCase(gpa: std.mem.Allocator, text: []const u8, limit: ?u8) ![]u8 {
     const result = try gpa.dupe(u8, text);
     var words = std.mem.tokenizeScalar(u8, text, ' ');
     for (0..limit orelse text.len) |_| {

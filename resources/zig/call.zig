@@ -97,7 +97,7 @@ pub const Call = extern struct {
     }
 
     /// The body of every `<symbol>__free`, which runs after the JVM has copied the result.
-    pub fn free(call: *Call) u64 {
+    pub noinline fn free(call: *Call) u64 {
         @setRuntimeSafety(false);
         for (call.claims[0..call.claim_count]) |entry| std.c.free(@ptrFromInt(aligned.blockOf(entry.address)));
         defer call.arena.deinit();

@@ -14,8 +14,6 @@ const guard = @import("guard.zig");
 const per_thread = @import("per_thread.zig");
 const stack = @import("stack.zig");
 
-const thunk_count = 32;
-
 /// What the JVM passes for a callback. Its address tells the JVM which one it is.
 const Token = *const extern struct {
     stub: *const fn (token: *const anyopaque, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) Answer,
@@ -40,7 +38,7 @@ const Binding = struct {
 const Bindings = struct { newest: ?*Binding = null };
 
 /// Ends the callbacks of a call that has ended.
-pub fn unbind(call: *Call) void {
+pub noinline fn unbind(call: *Call) void {
     const bindings = per_thread.get(Bindings);
     while (bindings.newest) |binding| : (bindings.newest = binding.previous) {
         if (binding.call != call) return;
@@ -59,6 +57,9 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
         const Returned = @typeInfo(F).@"fn".return_type.?;
         const for_c = @typeInfo(F).@"fn".calling_convention != .auto;
         const fallible = @typeInfo(Returned) == .error_union;
+
+        /// Each is a function to compile, and a C header may take dozens of callbacks.
+        const thunk_count = if (for_c) 4 else 32;
 
         var turn: std.atomic.Value(usize) = .init(0);
         var misuses: [thunk_count]std.atomic.Value(usize) = @splat(.init(0));

@@ -26,11 +26,10 @@ pub fn valueOf(comptime id: Text, comptime constant: anytype) void {
     @setEvalBranchQuota(quota);
     if (@typeInfo(@TypeOf(constant)) == .@"fn") return;
     if (@TypeOf(constant) != type) answer(":value " ++ id ++ " " ++ value(constant));
-    var names: Text = "";
-    if (isContainer(constant)) for (std.meta.declarations(constant)) |declaration| {
-        names = names ++ string(declaration.name);
-    };
-    answer(":names " ++ id ++ " " ++ form(constant, .whole) ++ " [" ++ names ++ "]");
+    const declarations = if (isContainer(constant)) std.meta.declarations(constant) else &[0]std.builtin.Type.Declaration{};
+    var names: [declarations.len]Text = undefined;
+    for (&names, declarations) |*name, declaration| name.* = string(declaration.name);
+    answer(":names " ++ id ++ " " ++ form(constant, .whole) ++ " [" ++ joined(&names) ++ "]");
 }
 
 /// The next four name a type that has no name, by where it is used, less pointers and the like.
@@ -137,7 +136,7 @@ fn container(comptime T: type) Text {
 
 /// Each has a name, a type, and its offset in a struct or its value in an enum.
 fn members(comptime T: type) Text {
-    var all: Text = "";
+    var all: [std.meta.fields(T).len]Text = @splat("");
     var aligned = false;
     for (std.meta.fields(T), 0..) |field, index| {
         const rest = switch (@typeInfo(T)) {
@@ -151,9 +150,9 @@ fn members(comptime T: type) Text {
             },
             else => form(field.type, .field) ++ " 0",
         };
-        all = all ++ "[" ++ string(field.name) ++ " " ++ rest ++ "]";
+        all[index] = "[" ++ string(field.name) ++ " " ++ rest ++ "]";
     }
-    return " :size " ++ integer(@sizeOf(T)) ++ " :aligned " ++ value(aligned) ++ " :members [" ++ all ++ "]";
+    return " :size " ++ integer(@sizeOf(T)) ++ " :aligned " ++ value(aligned) ++ " :members [" ++ joined(&all) ++ "]";
 }
 
 /// Apart from its struct, since a default may be `undefined`, which cannot be looked at.
@@ -206,21 +205,32 @@ fn fields(comptime v: anytype) Text {
 
 fn sequence(comptime v: anytype, comptime length: usize) Text {
     if (length > max_items) @compileError("has more than " ++ integer(max_items) ++ " elements");
-    var all: Text = "";
-    for (0..length) |i| all = all ++ value(v[i]) ++ " ";
-    return "[" ++ all ++ "]";
+    var items: [length]Text = undefined;
+    for (&items, 0..) |*item, i| item.* = value(v[i]);
+    return "[" ++ joined(&items) ++ "]";
+}
+
+/// By halves, as `++` copies, and a header has thousands of names.
+fn joined(parts: []const Text) Text {
+    const half = parts.len / 2;
+    return if (half > 0) joined(parts[0..half]) ++ " " ++ joined(parts[half..]) else if (parts.len == 1) parts[0] else "";
 }
 
 /// One character for each byte, which the JVM decodes.
 fn string(comptime bytes: []const u8) Text {
     if (bytes.len > max_bytes) @compileError("has more than " ++ integer(max_bytes) ++ " bytes");
+    return "\"" ++ escaped(bytes) ++ "\"";
+}
+
+fn escaped(comptime bytes: []const u8) Text {
+    if (bytes.len > 256) return escaped(bytes[0 .. bytes.len / 2]) ++ escaped(bytes[bytes.len / 2 ..]);
     var all: Text = "";
     var done = 0;
     for (bytes, 0..) |byte, i| if (byte < ' ' or byte > '~' or byte == '"' or byte == '\\') {
         all = all ++ bytes[done..i] ++ "\\u00" ++ std.fmt.hex(byte);
         done = i + 1;
     };
-    return "\"" ++ all ++ bytes[done..] ++ "\"";
+    return all ++ bytes[done..];
 }
 
 /// `std.fmt` takes far longer at comptime.

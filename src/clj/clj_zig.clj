@@ -10,6 +10,7 @@
    (cljzig.call Tracker)
    (cljzig.contract Signature TypeForms)
    (cljzig.define DataFunctions Definition Refresh)
+   (cljzig.importz Importing)
    (cljzig.layout Descriptors)
    (cljzig.program Swap)
    (cljzig.toolchain Toolchain)
@@ -35,7 +36,7 @@
 
       (refresh!) ;=> [#'my.lib/render]"
   []
-  (Refresh/all))
+  (Refresh/all (clojure.core/fn [ns] (Importing/toRefresh ns))))
 
 (defn await-optimized
   "Waits until each function that runs a quick build has its optimised one.

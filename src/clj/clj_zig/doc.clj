@@ -1,7 +1,8 @@
 (ns clj-zig.doc
-  "Markdown for the `defnz` functions of a namespace."
+  "Markdown for the native functions of a namespace, and its imported names for clj-kondo."
   (:require
    [clj-zig.inspect :as inspect]
+   [clojure.java.io :as io]
    [clojure.string :as str]))
 
 (defn- type-text [{:keys [kind of] :as type}]
@@ -53,3 +54,18 @@
       (emit-namespace-to-file! 'my.lib \"native.md\")"
   [ns-sym path]
   (spit path (emit-namespace ns-sym)))
+
+(defn emit-kondo-config!
+  "Tells clj-kondo the names that a loaded namespace has imported with `importz`.
+  Writes a file under `dir`, by default `.clj-kondo`, and returns it.
+
+      (emit-kondo-config! 'my.lib)"
+  ([ns-sym] (emit-kondo-config! ns-sym ".clj-kondo"))
+  ([ns-sym dir]
+   (let [names (vec (sort (for [[name v] (ns-interns ns-sym) :when (:clj-zig/imported (meta v))] name)))
+         file (io/file dir "importz" (str ns-sym) "config.edn")]
+     (io/make-parents file)
+     (binding [*print-length* nil *print-level* nil *print-meta* false]
+       (spit file (prn-str {:config-in-ns {ns-sym {:linters {:unresolved-symbol {:exclude names}}}}
+                            :linters {:unresolved-var {:exclude (mapv #(symbol (str ns-sym) (str %)) names)}}})))
+     file)))

@@ -2,7 +2,9 @@
   "Whole Zig files and modules."
   (:require
    [clj-zig :as zig]
+   [clj-zig.doc :as doc]
    [clj-zig.support :as support :refer [code eval-in failure fresh-ns message temp-dir write!]]
+   [clojure.edn :as edn]
    [clojure.java.io :as io]
    [clojure.string :as str]
    [clojure.test :refer [are deftest is testing]])
@@ -38,6 +40,12 @@
       (is (= '([c]) (:arglists (about 'is-digit))))
       (is (str/starts-with? (:doc (about 'bytes-swapped)) "The other way round."))))
   (is (= '[year :u16 :ret :bool] (zig/signature (ns-resolve (:ns @geo) 'is-leap)))))
+
+(deftest clj-kondo-is-told-the-imported-names
+  (let [ns (ns-name (:ns @geo))
+        config (edn/read-string (slurp (doc/emit-kondo-config! ns (temp-dir))))]
+    (is (= (sort (:imported (:result @geo))) (get-in config [:config-in-ns ns :linters :unresolved-symbol :exclude])))
+    (is (some #{(symbol (str ns) "is-leap")} (get-in config [:linters :unresolved-var :exclude])))))
 
 (deftest constants-are-values
   (gives geo
@@ -167,6 +175,26 @@
       (is (= [7 1 '[a]] (eval-in ns '[(f {:a 7}) (min) (map :name (:fields P))]))))
     (is (= '[P f] (:imported (evaluate "pub const P = struct { b: u8 }; pub fn f(p: P) u8 { return p.b * @import(\"n.zig\").n; }"))))
     (is (= [14 3] (eval-in ns '[(f {:b 7}) (min 3 4)])))))
+
+(deftest inference-uses-the-files-own-types
+  (let [zig "const Size = enum { very_small, large };
+             const Step = struct { dx: Count, size: Size = .large };
+             const Count = std.math.IntFittingRange(0, 1 << 20);
+             const List = std.ArrayList(u8);
+             fn longer(step: *const Step, io: std.Io, name: [*:0]const u8) struct { Step, [:0]const u8 } {
+                 _ = io;
+                 return .{ .{ .dx = step.dx + 1, .size = step.size }, std.mem.span(name) };
+             }
+             fn create() List { return .empty; }
+             fn push(list: *List, gpa: std.mem.Allocator, n: u8) !usize { try list.append(gpa, n); return list.items.len; }"
+        dir (write! (temp-dir) {"a.clj" "(defnz longer) (defnz create) (defnz push)" "a.zig" zig})
+        ns (fresh-ns)]
+    (binding [*ns* ns] (load-file (str dir "/a.clj")))
+    (is (= [[{:dx 3 :size :large} "é"] 2 '([step name])]
+           (eval-in ns '[(longer {:dx 2} "é")
+                         (with-open [list (create)] (push list 1) (push list 2))
+                         (:arglists (meta #'longer))])))
+    (is (= '[list [:handle List] gpa :allocator n :u8 :ret [:error-union anyerror :usize]] (zig/signature (ns-resolve ns 'push))))))
 
 (deftest two-files-share-a-handle-and-may-not-share-a-name
   (let [dir (write! (temp-dir)

@@ -42,6 +42,7 @@
     (defnz f [:ret :void] (str undefined))
     (defnz f [:ret :void] {:zig/file undefined})
     (zig-deps {:c/link undefined})
+    (importz {:zig/file undefined})
     (deftestz t "Doc." undefined)))
 
 (deftest types-define-their-names-and-resolve-nothing-else
@@ -50,4 +51,5 @@
     (defunionz T "Doc." [x Other])
     (defenumz T "Doc." [ok 0] {:backing :u8}))
   (is (= '(clojure.core/defrecord T [x y]) (expand '(defrecordz T "Doc." [x :u8 y Other]))))
+  (is (= [{:zig/file "a.zig" :signatures []}] (evaluate '(importz {:zig/file "a.zig" :signatures {"f" [p Point :ret :void]}}))))
   (is (= [] (evaluate '(declarez A B)))))

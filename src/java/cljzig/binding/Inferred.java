@@ -92,6 +92,12 @@ public record Inferred(IPersistentVector signature, Map<String, OwnType> types) 
     ZigType result = function.type().result();
     Object form = Signatures.saying("returns", () -> types.forms().of(result, place.result(false)));
     Lifetimes lifetimes = new Lifetimes(function, types);
+    List<ZigType> taken = function.type().parameters();
+    if (taken.contains(ZigType.Standard.ALLOCATOR)
+        && taken.stream().anyMatch(types::isOnlyCalledHandle)) {
+      throw Refusal.ofOwnership(
+          "takes an allocator, and a handle whose type does not say whose memory it is");
+    }
     Lifetimes.Memory memory = lifetimes.memory();
     lifetimes.requireNoMoves();
     if (result.present() instanceof Named && types.forms().isHandle(result)) {
@@ -153,6 +159,12 @@ public record Inferred(IPersistentVector signature, Map<String, OwnType> types) 
           name(type, name.last(), name.under(""));
         }
       }
+    }
+
+    /** Whether it is a handle by the first release's rule, and not by what it holds. */
+    boolean isOnlyCalledHandle(ZigType type) {
+      return forms().isHandle(type)
+          && !(Lifetimes.target(type) instanceof Named named && isHandle(named));
     }
 
     /** Whether the first release had no signature for a result with this type in it. */

@@ -101,6 +101,10 @@ public final class ZigFunction {
     return written.body();
   }
 
+  public boolean isImported() {
+    return written.isImported();
+  }
+
   public VisibleDeclarations scope() {
     return scope;
   }

@@ -36,6 +36,11 @@ public final class ImportedCall {
         : definition.arities().stream().flatMap(arity -> arity.live().stream()).toList();
   }
 
+  /** The functions of the forms that follow in the file, which may share an import's state. */
+  public static List<ZigFunction> following(Site site) {
+    return LookAhead.after(site, false);
+  }
+
   public ZigFunction function() {
     return function;
   }

@@ -16,9 +16,12 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** {@code clj-zig/refresh!}: brings functions up to date with their files and declarations. */
@@ -30,10 +33,15 @@ public final class Refresh {
 
   private Refresh() {}
 
-  /** Returns the Vars. One that fails keeps its code, and is thrown for after the rest are done. */
-  public static IPersistentVector all() {
+  /**
+   * Returns the Vars. One that fails keeps its code, and is thrown for after the rest are done.
+   *
+   * @param imports for each import of a namespace, what refreshes it and returns its Vars
+   */
+  public static IPersistentVector all(Function<Symbol, List<Supplier<List<Var>>>> imports) {
     Refresh refresh = new Refresh();
     for (Object namespace : Data.items(Namespace.all())) {
+      imports.apply(((Namespace) namespace).name).forEach(refresh::redefine);
       refresh.namespace(((Namespace) namespace).name);
     }
     if (refresh.failure != null) {
@@ -43,18 +51,32 @@ public final class Refresh {
         refresh.rebuilt.stream().sorted(Comparator.comparing(Var::toString)).toList());
   }
 
+  private void redefine(Supplier<List<Var>> form) {
+    try {
+      rebuilt.addAll(form.get());
+    } catch (ExceptionInfo e) {
+      if (Failure.hasCode(e, "interrupted")) {
+        throw e;
+      }
+      failure = failure == null ? e : failure;
+    }
+  }
+
   private void namespace(Symbol name) {
     Map<Var, Definition> definitions = Definition.byVarIn(name);
     if (definitions.isEmpty()) {
       return;
     }
     Declarations.of(name).readFilesAgain();
+    definitions.forEach((var, definition) -> redefine(() -> inferAgain(var, definition)));
+    definitions = Definition.byVarIn(name);
     Map<LiveFunction, ZigFunction> changed = new LinkedHashMap<>();
     Map<ZigFunction, Owner> owners = new HashMap<>();
     definitions.forEach(
         (var, definition) -> {
           for (DefinedArity arity : definition.arities()) {
-            for (LiveFunction live : arity.live()) {
+            for (LiveFunction live :
+                arity.written().body().isImported() ? List.<LiveFunction>of() : arity.live()) {
               Owner owner = new Owner(var, arity.written());
               ZigFunction now = ifChanged(live.placement().function(), owner);
               if (now != null) {
@@ -75,6 +97,15 @@ public final class Refresh {
             Objects.requireNonNull(owners.get(e.function())), Objects.requireNonNull(e.getCause()));
       }
     }
+  }
+
+  /** A function whose signature has changed with its file is a new definition. */
+  private static List<Var> inferAgain(Var var, Definition definition) {
+    WrittenArity was = definition.arities().getFirst().written();
+    WrittenArity now = was.inferredAgain();
+    return now == null
+        ? List.of()
+        : List.of(Definition.build(Data.map(), List.of(now), var, List::of).install(var));
   }
 
   /** What is baked, and has no source here, cannot have changed. */

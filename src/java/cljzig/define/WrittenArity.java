@@ -83,11 +83,7 @@ record WrittenArity(
       BakedResources.excuse(written.missing(), site.namespace());
     }
     if (Data.get(arity, "signature") == null) {
-      Options all = Declarations.of(site.namespace()).options().with(options);
-      InferredArity inferred = new InferredArity(site, name, all, written);
-      Signature signature = Signature.parse(inferred.inferred().signature());
-      return new WrittenArity(
-          site, name, signature, List.of(), written.reflected(), options, inferred);
+      return inferring(site, name, written, options);
     }
     Signature whole =
         Signature.parse(Data.get(arity, "signature")).withDefaults(Data.get(arity, "defaults"));
@@ -101,6 +97,22 @@ record WrittenArity(
             options,
             null)
         : new WrittenArity(site, name, whole, List.of(), written, options, null);
+  }
+
+  private static WrittenArity inferring(Site site, Symbol name, WrittenBody body, Options options) {
+    Options all = Declarations.of(site.namespace()).options().with(options);
+    InferredArity inferred = new InferredArity(site, name, all, body);
+    Signature signature = Signature.parse(inferred.inferred().signature());
+    return new WrittenArity(site, name, signature, List.of(), body.reflected(), options, inferred);
+  }
+
+  /** As its file is now; null unless its signature is inferred, and is another by now. */
+  @Nullable WrittenArity inferredAgain() {
+    if (inferred == null || body.missing() != null) {
+      return null;
+    }
+    WrittenArity now = inferring(site, name, WrittenBody.fromFile(site, name, options), options);
+    return now.inferred == null || now.inferred.inferred().equals(inferred.inferred()) ? null : now;
   }
 
   /** The contract, with the types and the {@code zig-deps} that the namespace has now. */

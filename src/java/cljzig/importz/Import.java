@@ -44,11 +44,11 @@ final class Import {
   private final @Nullable ExceptionInfo missing;
   private final Subject subject;
 
-  Import(Site site, ImportForm form, String root) {
+  /** {@code inherited} are the namespace's options. */
+  Import(Site site, ImportForm form, String root, Options inherited) {
     this.site = site;
     this.form = form;
     this.root = root;
-    Options inherited = Declarations.of(site.namespace()).options();
     Options all = form.imported().reachable(inherited.with(form.options()), site);
     options = all.isSet("clj-zig/errors") ? all : all.with("clj-zig/errors", Data.keyword("throw"));
     if (form.imported() instanceof Imported.ZigFile(String path)) {
@@ -59,6 +59,12 @@ final class Import {
       missing = null;
     }
     subject = touching(root, form.imported().label());
+  }
+
+  /** The same form with what it reads now; null if that is the same, or is not on this machine. */
+  @Nullable Import ifChanged() {
+    Import now = subject.anchor().missing() == null ? new Import(site, form, root, options) : null;
+    return now == null || now.subject.anchor().key().equals(subject.anchor().key()) ? null : now;
   }
 
   Subject subject() {

@@ -20,6 +20,7 @@ import clojure.lang.Namespace;
 import clojure.lang.PersistentTreeMap;
 import clojure.lang.Symbol;
 import clojure.lang.Util;
+import clojure.lang.Var;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -30,6 +31,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Evaluates an {@code importz}. Nothing of the namespace changes until all of it is built. */
@@ -45,25 +47,53 @@ public final class Importing {
 
   private final List<Installed> others = new ArrayList<>();
 
-  private Importing(Site site, ImportForm form, List<Installed> installed) {
-    namespace = site.namespace();
+  private Importing(Import current, List<Installed> installed) {
+    this.current = current;
+    namespace = current.site.namespace();
     for (Installed earlier : installed) {
-      (earlier.isReplacedBy(form) ? replaced : others).add(earlier);
+      (earlier.isReplacedBy(current.form) ? replaced : others).add(earlier);
     }
-    current = new Import(site, form, rootFor(form.imported(), installed));
   }
 
   /** Returns {@code {:imported [..] :skipped {..}}}. */
   public static IPersistentMap run(IPersistentMap siteData, @Nullable Object argument) {
     Site site = Site.fromData(siteData);
     ImportForm form = ImportForm.parse(site, argument);
-    List<Installed> installed = installedIn(site.namespace());
+    String root = rootFor(form.imported(), installedIn(site.namespace()));
+    Bindings bindings =
+        evaluate(new Import(site, form, root, Declarations.of(site.namespace()).options()));
+    List<Symbol> names =
+        bindings.vars().stream().map(var -> Symbol.intern(null, var.name())).toList();
+    return Data.map(
+        "imported", Data.vectorOf(names), "skipped", PersistentTreeMap.create(bindings.skipped()));
+  }
+
+  /** For each import, what evaluates it again if its sources have changed, and gives its Vars. */
+  public static List<Supplier<List<Var>>> toRefresh(Symbol namespace) {
+    List<Supplier<List<Var>>> steps = new ArrayList<>();
+    for (Installed installed : ALL.getOrDefault(Namespace.find(namespace), List.of())) {
+      steps.add(
+          () -> {
+            Import now = installed.source().ifChanged();
+            List<Binding> vars = now == null ? List.of() : evaluate(now).vars();
+            Namespace home = Namespace.findOrCreate(namespace);
+            return vars.stream()
+                .map(var -> home.findInternedVar(Symbol.intern(null, var.name())))
+                .filter(Objects::nonNull)
+                .toList();
+          });
+    }
+    return steps;
+  }
+
+  private static Bindings evaluate(Import current) {
+    List<Installed> installed = installedIn(current.site.namespace());
     synchronized (installed) {
-      Importing importing = new Importing(site, form, installed);
+      Importing importing = new Importing(current, installed);
       Installed done = importing.install();
       installed.removeAll(importing.replaced);
       installed.add(done);
-      return report(done.bindings());
+      return done.bindings();
     }
   }
 
@@ -131,7 +161,7 @@ public final class Importing {
           bindings,
           calls,
           Program.of(namespace)
-              .define(functions, vars.replacedBy(bindings), List::of, Program.Mode.USUAL));
+              .define(functions, vars.replacedBy(bindings), this::expected, Program.Mode.USUAL));
     } catch (Program.Unbuilt e) {
       Throwable cause = Objects.requireNonNull(e.getCause());
       Bindings fewer =
@@ -145,6 +175,13 @@ public final class Importing {
     }
   }
 
+  /** C keeps its state in a library of its own, so a header is not built again for what follows. */
+  private List<ZigFunction> expected() {
+    return current.form.imported() instanceof Imported.Headers
+        ? List.of()
+        : ImportedCall.following(current.site);
+  }
+
   private Surroundings surroundings() {
     Map<String, OwnType> imported = new HashMap<>();
     others.forEach(
@@ -155,12 +192,5 @@ public final class Importing {
     declared.removeAll(imported.keySet());
     replaced.forEach(old -> old.bindings().types().forEach(type -> declared.remove(type.name())));
     return new Surroundings(namespace, NamespaceTypes.SCOPE, declared, imported);
-  }
-
-  private static IPersistentMap report(Bindings bindings) {
-    List<Symbol> names =
-        bindings.vars().stream().map(var -> Symbol.intern(null, var.name())).toList();
-    return Data.map(
-        "imported", Data.vectorOf(names), "skipped", PersistentTreeMap.create(bindings.skipped()));
   }
 }

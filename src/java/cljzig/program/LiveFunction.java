@@ -28,7 +28,8 @@ public final class LiveFunction {
   LiveFunction(Placement placement, boolean interactive) {
     this.placement = placement;
     this.interactive = interactive;
-    bound = placement.isBaked() ? null : bind(placement);
+    // Most of the hundreds that a jar or an import brings are never called.
+    bound = placement.isBaked() || placement.function().isImported() ? null : bind(placement);
     site = new MutableCallSite(MethodType.genericMethodType(placement.function().arguments()));
     awaitFirstCall();
   }

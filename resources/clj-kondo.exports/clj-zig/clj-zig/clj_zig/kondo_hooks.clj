@@ -55,6 +55,12 @@
 (defmacro declarez [& _type-names]
   (using []))
 
+;; Only the compiler knows the names. `clj-zig.doc/emit-kondo-config!` writes them down.
+(defmacro importz [source]
+  (using [(if (and (map? source) (map? (:signatures source)))
+            (update source :signatures #(vec (remove vector? (vals %))))
+            source)]))
+
 (defmacro zig-deps [options]
   (using [options]))
 
