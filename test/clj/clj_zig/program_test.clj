@@ -165,3 +165,21 @@
                                                     [(current) (fast)]])))]
     (is (= [1 0] value))
     (is (= [true] (mapv #(boolean (re-find #"own copy of n, .* build options differ" %)) notices)))))
+
+(deftest a-variable-of-another-namespace-is-a-copy-and-says-so
+  (let [home (doto (fresh-ns) (eval-in '(defz pool "const Item = struct { id: u8 }; var made: u8 = 0;")))
+        [_ notices] (noticing #(support/evaluate (list 'defnz 'made ['_ [:handle (symbol (str home) "Item")] :ret :u8] "return made;")))]
+    (is (= [true] (mapv #(str/includes? % (str "own copy of made, apart from that of " home)) notices)))))
+
+(deftest loading-a-file-again-starts-only-the-state-whose-functions-changed
+  (let [ns (fresh-ns)
+        dir (temp-dir)
+        load (fn [step plain]
+               (noticing #(load-in ns dir {"program.zig" (str "var m: i64 = 0; fn step() void { m += " step "; } fn steps() i64 { return m; }")}
+                                   (concat counter
+                                           [(list 'defnz 'plain [:ret :i64] (str "return " plain ";"))]
+                                           '[(defnz step [:ret :void]) (step) (bump!) (defnz steps [:ret :i64]) [(current) (steps) (plain)]]))))]
+    (is (= [[1 1 7] []] (load 1 7)))
+    (is (= [[2 2 8] []] (load 1 8)))
+    (let [[value notices] (load 5 8)]
+      (is (= [[3 5 8] [true]] [value (mapv #(str/ends-with? % ": m.") notices)])))))

@@ -114,6 +114,16 @@ public final class VisibleDeclarations implements Scope {
     return ambient;
   }
 
+  /** The namespace whose {@code defz} the function gets that name from, if it is not its own. */
+  public @Nullable Symbol lenderOf(String name) {
+    for (Map.Entry<Symbol, Declarations.Snapshot> visible : snapshots.entrySet()) {
+      if (visible.getValue().texts().containsKey(name)) {
+        return visible.getKey().equals(spec.namespace()) ? null : visible.getKey();
+      }
+    }
+    return null;
+  }
+
   /** Why some declarations are unknown, if any are. */
   public @Nullable ExceptionInfo missing() {
     for (Declarations.Snapshot snapshot : snapshots.values()) {

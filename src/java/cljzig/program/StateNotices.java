@@ -3,6 +3,7 @@ package cljzig.program;
 import cljzig.build.Footprint;
 import cljzig.codegen.Body;
 import cljzig.toolchain.Notices;
+import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -87,6 +88,12 @@ final class StateNotices {
         continue;
       }
       tell(now, now.footprint().doubled(), "another function", "it is declared more than once");
+      for (Footprint.Global variable : now.footprint().variables()) {
+        Symbol lender = now.function().scope().lenderOf(variable.declaration());
+        if (lender != null && now.function().reach().texts().containsKey(variable.declaration())) {
+          tell(now, Set.of(variable), lender.toString(), "each namespace is a program of its own");
+        }
+      }
       for (LiveFunction function : live) {
         Placement other = function.placement();
         if (!other.isBeside(now)
