@@ -13,7 +13,7 @@
   "The value of `f`, and the notices about state that it gave."
   [f]
   (binding [*err* (StringWriter.)]
-    [(f) (filterv #(re-find #"state again|own copy" %) (str/split-lines (str *err*)))]))
+    [(f) (filterv #(re-find #"state again|own copy|away from" %) (str/split-lines (str *err*)))]))
 
 (defn- load-in
   "Loads the forms as a file beside `files`, and returns the last value."
@@ -183,3 +183,25 @@
     (is (= [[2 2 8] []] (load 1 8)))
     (let [[value notices] (load 5 8)]
       (is (= [[3 5 8] [true]] [value (mapv #(str/ends-with? % ": m.") notices)])))))
+
+(deftest a-handle-keeps-a-constants-address-and-outlives-its-move
+  (let [ns (fresh-ns)
+        ask (fn [body] (list 'defnz 'ask '[o [:handle Obj] :ret [:array 2 :u8]] body))
+        [value notices] (noticing #(eval-in ns
+                                            '(defz kinds "const Kind = struct { n: u8 }; const kind: Kind = .{ .n = 7 }; const Obj = struct { kind: *const Kind };")
+                                            '(defnz make [:ret [:handle Obj]] "const o = std.heap.c_allocator.create(Obj) catch unreachable; o.kind = &kind; return o;")
+                                            (ask "return .{ @intFromBool(o.kind == &kind), o.kind.n };")
+                                            '(def old (make))
+                                            '(def before (ask old))
+                                            (ask "return .{ @intFromBool(&kind == o.kind), o.kind.n };")
+                                            '[before (ask old) (ask (make))]))]
+    (is (= [[1 7] [0 7] [1 7]] value))
+    (is (= [true] (mapv #(str/includes? % "moves kind away") notices)))))
+
+(deftest what-follows-an-import-is-built-with-it
+  (is (= [1 []]
+         (noticing #(load-in (fresh-ns) (temp-dir) {"hits.zig" "pub var hits: i64 = 0; pub fn hit() void { hits += 1; }"}
+                             '[(importz {:zig/file "hits.zig" :only ["hit"]})
+                               (hit)
+                               (defnz hits [:ret :i64] "return @import(\"hits.zig\").hits;")
+                               (hits)])))))

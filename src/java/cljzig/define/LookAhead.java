@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * <p>It is only a guess, and a safe one: each form is still evaluated in its turn, and takes what
  * was built ahead only if that is what it then is. So errors are thrown where they would be anyway.
  */
-final class LookAhead {
+public final class LookAhead {
   private static final Object END = new Object();
   private static final Map<String, String> TYPE_KINDS =
       Map.of(
@@ -47,7 +47,7 @@ final class LookAhead {
    * @param isNew whether that form defines a new name. An editor may send a file form by form, and
    *     only then is it worth supposing that more will come
    */
-  static List<ZigFunction> after(Site site, boolean isNew) {
+  public static List<ZigFunction> after(Site site, boolean isNew) {
     if (!site.hasFile() || site.line() == 0 || !(isNew || isLoading())) {
       return List.of();
     }

@@ -4,10 +4,13 @@ import cljzig.build.Footprint;
 import cljzig.build.Library;
 import cljzig.build.ZigFunction;
 import cljzig.call.Binder;
+import cljzig.library.NativeLibrary;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.lang.invoke.MutableCallSite;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,10 +20,12 @@ import org.jspecify.annotations.Nullable;
 public final class LiveFunction {
   private static final MethodHandle FIRST_CALL = firstCallHandle();
 
+  /** The libraries in which any function has run. */
+  private static final Set<NativeLibrary> IN_USE = ConcurrentHashMap.newKeySet();
+
   private final MutableCallSite site;
   private final boolean interactive;
   private volatile Placement placement;
-  private volatile boolean called;
   private @Nullable MethodHandle bound;
   private volatile Runnable onMove = () -> {};
 
@@ -62,16 +67,15 @@ public final class LiveFunction {
         placement.library().sourceMap(placement.export()));
   }
 
-  /** Whether it has run in its present library. */
-  boolean wasCalled() {
-    return called;
+  /** Whether its library could have any state to lose. */
+  boolean isInUse() {
+    return IN_USE.contains(placement.loaded());
   }
 
   void moveTo(Placement next, MethodHandle handle) {
     synchronized (this) {
       placement = next;
       bound = handle;
-      called = false;
       awaitFirstCall();
       MutableCallSite.syncAll(new MutableCallSite[] {site});
     }
@@ -98,7 +102,7 @@ public final class LiveFunction {
     synchronized (this) {
       target = bound != null ? bound : bind(placement);
       bound = target;
-      called = true;
+      IN_USE.add(placement.loaded());
       site.setTarget(target);
     }
     return (Object) target.asSpreader(Object[].class, arguments.length).invokeExact(arguments);

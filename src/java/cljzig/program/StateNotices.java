@@ -25,9 +25,7 @@ final class StateNotices {
   void restarts(
       List<Placement> arriving, Collection<LiveFunction> moved, List<LiveFunction> replaced) {
     List<LiveFunction> leaving = new ArrayList<>(replaced);
-    moved.stream()
-        .filter(sharer -> sharer.wasCalled() || !replaced.isEmpty())
-        .forEach(leaving::add);
+    moved.stream().filter(sharer -> sharer.isInUse() || !replaced.isEmpty()).forEach(leaving::add);
     Set<Footprint.Global> restarted = new LinkedHashSet<>();
     for (Placement now : arriving) {
       List<Placement> earlier = new ArrayList<>();
@@ -51,15 +49,30 @@ final class StateNotices {
         }
       }
     }
+    List<String> effects = new ArrayList<>(0);
+    Set<Footprint.Global> readdressed = constantsThatHandlesMayHold(moved);
+    if (!readdressed.isEmpty()) {
+      effects.add("moves " + names(readdressed) + " away from where earlier handles point");
+    }
     if (!restarted.isEmpty()) {
       toldSplit.removeAll(restarted);
-      Notices.say(
-          "Defining "
-              + arriving.getLast().function().spec().qualifiedName()
-              + " starts this state again, from its initial value: "
-              + names(restarted)
-              + ".");
+      effects.add("starts this state again, from its initial value: " + names(restarted));
     }
+    if (!effects.isEmpty()) {
+      Symbol name = arriving.getLast().function().spec().qualifiedName();
+      Notices.say("Defining " + name + " " + String.join(", and ", effects) + ".");
+    }
+  }
+
+  /** The old ones stay readable, but no longer compare equal to the new. */
+  private static Set<Footprint.Global> constantsThatHandlesMayHold(Collection<LiveFunction> moved) {
+    Set<Footprint.Global> constants = new LinkedHashSet<>();
+    for (LiveFunction function : moved) {
+      if (function.isInUse() && function.placement().function().hasHandles()) {
+        constants.addAll(function.placement().footprint().constants());
+      }
+    }
+    return constants;
   }
 
   /** C's variables are not known by name. */
@@ -70,7 +83,7 @@ final class StateNotices {
         && live.stream()
             .anyMatch(
                 was ->
-                    was.wasCalled()
+                    was.isInUse()
                         && was.placement().isBaked()
                         && Drift.hasOtherC(was.placement(), now.function()))) {
       Notices.say(
