@@ -27,8 +27,8 @@ noinline fn enclosing(address: usize) ?usize {
     const block = @as(*const usize, @ptrFromInt(header)).*;
     const greatest_alignment = address & -%address;
     if (block > header or header - block >= greatest_alignment or block % @alignOf(usize) != 0) return null;
-    if (!isReadable(block -% @sizeOf(usize)) or HeapValidate(GetProcessHeap(), 0, block) == 0) return null;
-    const size = HeapSize(GetProcessHeap(), 0, block);
+    if (!isReadable(block -% @sizeOf(usize)) or HeapValidate(_get_heap_handle(), 0, block) == 0) return null;
+    const size = HeapSize(_get_heap_handle(), 0, block);
     return if (size != std.math.maxInt(usize) and size > address - block) block else null;
 }
 
@@ -43,7 +43,7 @@ fn isReadable(address: usize) bool {
 /// `MEMORY_BASIC_INFORMATION`.
 const Region = extern struct { place: [4]usize, state: u32, protection: u32, kind: u32 };
 
-extern "kernel32" fn GetProcessHeap() callconv(.winapi) usize;
+extern "c" fn _get_heap_handle() usize;
 extern "kernel32" fn HeapSize(heap: usize, flags: u32, block: usize) callconv(.winapi) usize;
 extern "kernel32" fn HeapValidate(heap: usize, flags: u32, block: usize) callconv(.winapi) c_int;
 extern "kernel32" fn VirtualQuery(address: usize, region: *Region, size: usize) callconv(.winapi) usize;

@@ -36,12 +36,13 @@ final class DllSearch {
       MemorySegment name = arena.allocateFrom("PATH", UTF_16LE);
       MemorySegment before = arena.allocate(2L * LONGEST, 2);
       int length = (int) GET.invokeExact(name, before, LONGEST);
+      MemorySegment restored = length == 0 ? MemorySegment.NULL : before;
       String wider = String.join(";", folders) + ";" + before.getString(0, UTF_16LE);
       int _ = (int) SET.invokeExact(name, arena.allocateFrom(wider, UTF_16LE));
       try {
         return Libraries.open(library);
       } finally {
-        int _ = (int) SET.invokeExact(name, length == 0 ? MemorySegment.NULL : before);
+        int _ = (int) SET.invokeExact(name, restored);
       }
     } catch (Throwable t) {
       throw Util.sneakyThrow(t);
