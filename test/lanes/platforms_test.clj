@@ -70,7 +70,7 @@
                                                                       (defnz step [x :u8 :ret :u8])])
                                  "app/core.zig" "pub fn step(x: u8) u8 { return x + @import(\"sub/size.zig\").size; }"
                                  "app/sub/size.zig" "pub const size = 1;"})]
-    (is (= {:first 2 :panic :zig/panic :edited 6 :inline [1 2] :mistake [:zig/compile-failed 2] :linked 42 :after-cleaning [6 3]}
+    (is (= {:first 2 :panic :zig/panic :edited 6 :inline [1 2] :mistake [:zig/compile-failed "size.zig" 2] :linked 42 :after-cleaning [6 3]}
            (relay/in-windows-jvm
              {:paths [project] :dir project}
              '(zig-deps {:zig/cpu "baseline"})
@@ -82,8 +82,10 @@
                                      (require 'app.core :reload)
                                      (step 1)))
                   (assoc :inline (mapv inline ["return 1;" "return 2;"]))
-                  (assoc :mistake (try (inline "_ = 1;\nreturn 300;")
-                                       (catch Exception e ((juxt :error/code :line) (ex-data e)))))
+                  (assoc :mistake (try (spit "app/sub/size.zig" "\npub const size = ;")
+                                    (require 'app.core :reload)
+                                    (catch Exception e
+                                      ((juxt :error/code #(.getName (java.io.File. (:file %))) :line) (ex-data (ex-cause e))))))
                   (assoc :linked ((eval '(defnz linked {:c/link "outer" :c/link-path dlls} [:ret :i32]
                                            "const c = struct { extern fn outer() c_int; }; return c.outer();"))))
                   (assoc :after-cleaning (do (zig/clean!) [(step 1) (inline "return 3;")]))))))))

@@ -10,7 +10,14 @@
    [clojure.string :as str]
    [clojure.test :refer [deftest is testing]]
    [lanes.binaries :as binaries]
-   [lanes.relay :as relay]))
+   [lanes.relay :as relay])
+  (:import
+   (cljzig.cache Cache)
+   (cljzig.compiler Linkage Recipe Target ZigBuild)
+   (cljzig.contract Options)
+   (cljzig.debug DebugInfo)
+   (cljzig.toolchain Toolchain)
+   (java.util TreeMap)))
 
 (def ^:private sources
   {"features.clj"
@@ -109,6 +116,29 @@
                                            export fn f() u64 { a +%= b; b +%= a; return b; }"})]
       (relay/zig! folder "build-lib" "-dynamic" "-OReleaseFast" "-fstrip" "-fno-compiler-rt" "-target" "aarch64-windows" "a.zig")
       (is (seq (misplaced (binaries/describe (io/file folder "a.dll"))))))))
+
+(defn- panic-lines
+  "The lines of `source` from which a local build for `triple` calls the panic handler."
+  [triple source]
+  (let [recipe (Recipe. "unit.zig" (TreeMap. {"unit.zig" (.getBytes source)})
+                        Options/NONE (Linkage. (TreeMap.) [] [] [] "") (Target/portable triple triple) false)
+        result (ZigBuild/run recipe (Toolchain/get) (Cache.))
+        folder (support/write! (support/temp-dir) {"a.dylib" (.library result) DebugInfo/OBJECT (.object result)})
+        info (.orElseThrow (DebugInfo/read (.toPath (io/file folder "a.dylib"))))]
+    (set (for [address (range (count (.library result)))
+               :let [[innermost & callers] (.linesAt info address)]
+               :when (some-> innermost .file (str/ends-with? "panic.zig"))
+               caller callers
+               :when (= "unit.zig" (ZigBuild/nameInRecipe (.file caller)))]
+           (.line caller)))))
+
+(deftest each-failed-check-in-a-dylib-has-its-own-line
+  (doseq [triple ["x86_64-macos" "aarch64-macos"]]
+    (is (= #{2 3 4} (panic-lines triple "export fn f(a: u8, b: u8) u8 {
+                                           const sum = a + b;
+                                           const more = sum + 7;
+                                           return more / b;
+                                         }")))))
 
 (deftest another-folder-bakes-the-same-bytes-for-every-target
   (let [[one other] (map (comp consumer/digests :out) [@baked (bake-in-a-new-folder!)])]

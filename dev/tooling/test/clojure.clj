@@ -6,7 +6,7 @@
    (cljzig.toolchain Host)))
 
 (defn- for-this-host?
-  "A test or its namespace may be marked `^:posix`, `^:linux` or `^:x86-64`."
+  "The metadata of a test or of its namespace may have `:posix`, `:linux` or `:x86-64`."
   [marked]
   (let [{:keys [posix linux x86-64]} (meta marked)]
     (and (or (not posix) (not= "windows" (Host/os)))
