@@ -7,9 +7,7 @@
    [clojure.string :as str]
    [clojure.test :refer [deftest is testing use-fixtures]]
    [lanes.checkout :as checkout]
-   [lanes.jvms :as jvms])
-  (:import
-   (cljzig.toolchain Toolchain)))
+   [lanes.jvms :as jvms]))
 
 (defn- path [& parts]
   (.getAbsolutePath (apply io/file parts)))
@@ -41,15 +39,10 @@
       (finally
         (checkout/run "." ["wineserver" "--wait"] (jvms/wine-environment))))))
 
-(defn- zig! [dir & arguments]
-  (let [result (.run (Toolchain/get) (vec (flatten arguments)) (.toPath dir))]
-    (when-not (zero? (.exitCode result))
-      (throw (ex-info (.stderr result) {:arguments arguments})))))
-
 (defn- link!
   "Always in one mode, because Zig builds a target's libc anew for each. Returns the file's path."
   [dir target command input output]
-  (zig! dir command input "-lc" "-fllvm" "-OReleaseSafe" "-fstrip" "-target" target (str "-femit-bin=" output))
+  (checkout/zig! dir command input "-lc" "-fllvm" "-OReleaseSafe" "-fstrip" "-target" target (str "-femit-bin=" output))
   (path dir output))
 
 (def ^:private loader
@@ -62,9 +55,9 @@
         flags [(str "-O" mode) "-target" target "-fPIC"
                (if stripped? "-fstrip" ["-fno-strip" "-fno-omit-frame-pointer"])]
         [object & exports] (if (str/includes? target "windows") ["harness.obj" "-fdll-export-fns"] ["harness.o"])]
-    (zig! dir "build-obj" "-lc" "-fllvm" (vec exports) (str "-femit-bin=" object)
-          flags "--dep" "unit" (str "-Mroot=" (path runtime "runtime.zig"))
-          flags (str "-Munit=" (path "test/resources/abi" unit)))
+    (checkout/zig! dir "build-obj" "-lc" "-fllvm" (vec exports) (str "-femit-bin=" object)
+      flags "--dep" "unit" (str "-Mroot=" (path runtime "runtime.zig"))
+      flags (str "-Munit=" (path "test/resources/abi" unit)))
     (let [command (if library
                     (do (link! dir target ["build-lib" "-dynamic"] object library)
                         [(loader target) (str "./" library)])

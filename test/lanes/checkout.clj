@@ -6,6 +6,7 @@
    [clojure.string :as str]
    [tooling.files :as files])
   (:import
+   (cljzig.toolchain Toolchain)
    (java.io File)
    (java.nio.file Files)
    (java.nio.file.attribute FileAttribute)))
@@ -31,6 +32,13 @@
     (when-not (zero? exit)
       (throw (ex-info (str "Exit code " exit ":\n" out err) {})))
     (str/trim out)))
+
+(defn zig!
+  "Runs the host's Zig in `folder`, and throws if it fails."
+  [^File folder & arguments]
+  (let [result (.run (Toolchain/get) (mapv str (flatten arguments)) (.toPath folder))]
+    (when-not (zero? (.exitCode result))
+      (throw (ex-info (.stderr result) {:arguments arguments})))))
 
 (defn write! [folder path text]
   (spit (doto (io/file folder path) io/make-parents) text))

@@ -7,6 +7,7 @@
    [clojure.java.io :as io]
    [clojure.string :as str]
    [clojure.test :refer [deftest is]]
+   [lanes.checkout :as checkout]
    [lanes.jvms :as jvms]
    [lanes.relay :as relay]))
 
@@ -60,8 +61,8 @@
   []
   (doto (support/write! (support/temp-dir) {"inner.c" "__declspec(dllexport) int inner(void) { return 40; }"
                                             "outer.c" "int inner(void); __declspec(dllexport) int outer(void) { return inner() + 2; }"})
-    (relay/zig! "build-lib" "-dynamic" relay/for-windows "inner.c")
-    (relay/zig! "build-lib" "-dynamic" relay/for-windows "outer.c" "inner.lib")))
+    (checkout/zig! "build-lib" "-dynamic" relay/for-windows "inner.c")
+    (checkout/zig! "build-lib" "-dynamic" relay/for-windows "outer.c" "inner.lib")))
 
 (deftest a-windows-jvm-defines-and-redefines-in-paths-with-spaces
   (let [project (support/write! (support/temp-dir)

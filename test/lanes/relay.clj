@@ -5,17 +5,11 @@
    [clj-zig.support :as support]
    [clojure.java.io :as io]
    [clojure.string :as str]
+   [lanes.checkout :as checkout]
    [lanes.jvms :as jvms])
   (:import
    (cljzig.toolchain Toolchain)
    (java.io File)))
-
-(defn zig!
-  "Runs the host's Zig in `folder`, and throws if it fails."
-  [^File folder & arguments]
-  (let [result (.run (Toolchain/get) (mapv str (flatten arguments)) (.toPath folder))]
-    (when-not (zero? (.exitCode result))
-      (throw (ex-info (.stderr result) {:arguments arguments})))))
 
 (def for-windows
   "As for a baked library, so that Zig builds its C runtime only once."
@@ -23,7 +17,7 @@
 
 (def ^:private stand-in
   (delay (let [folder (support/temp-dir)]
-           (zig! folder "build-exe" (.getAbsolutePath (io/file "test/resources/platforms/relay.zig")) for-windows "-femit-bin=zig.exe")
+           (checkout/zig! folder "build-exe" (.getAbsolutePath (io/file "test/resources/platforms/relay.zig")) for-windows "-femit-bin=zig.exe")
            (io/file folder "zig.exe"))))
 
 (defn- answer! [^File request]

@@ -10,7 +10,7 @@
    [clojure.string :as str]
    [clojure.test :refer [deftest is testing]]
    [lanes.binaries :as binaries]
-   [lanes.relay :as relay])
+   [lanes.checkout :as checkout])
   (:import
    (cljzig.cache Cache)
    (cljzig.compiler Linkage Recipe Target ZigBuild)
@@ -114,7 +114,7 @@
     (let [folder (support/write! (support/temp-dir)
                                  {"a.zig" "threadlocal var a: u64 = 1; threadlocal var b: u64 = 2;
                                            export fn f() u64 { a +%= b; b +%= a; return b; }"})]
-      (relay/zig! folder "build-lib" "-dynamic" "-OReleaseFast" "-fstrip" "-fno-compiler-rt" "-target" "aarch64-windows" "a.zig")
+      (checkout/zig! folder "build-lib" "-dynamic" "-OReleaseFast" "-fstrip" "-fno-compiler-rt" "-target" "aarch64-windows" "a.zig")
       (is (seq (misplaced (binaries/describe (io/file folder "a.dll"))))))))
 
 (defn- panic-lines
