@@ -3,7 +3,7 @@
   (:require
    [clj-zig.consumer :as consumer]
    [clj-zig.projects :as projects :refer [package said session]]
-   [clj-zig.support :refer [code message temp-dir write!]]
+   [clj-zig.support :refer [code failure message temp-dir write!]]
    [clojure.string :as str]
    [clojure.test :refer [are deftest is testing]]))
 
@@ -66,7 +66,9 @@
       (is (= :clj-zig/stale-bake (projects/in-place project '(code ((requiring-resolve 'packaged/facts)))))))
     (testing "a module that is not there"
       (write! project (update tally "vendor/tally/build.zig" str/replace "counting" "renamed"))
-      (is (str/includes? (message (said (repl (last program)))) "the package tally has no module named counting. It has: renamed")))))
+      (let [data (failure (said (repl (last program))))]
+        (is (= :clj-zig/package-failed (:error/code data)))
+        (is (= "error: the package tally has no module named counting. It has: renamed" (:zig/stderr data)))))))
 
 (deftest bad-packages-are-refused
   (let [repl (session (temp-dir))]

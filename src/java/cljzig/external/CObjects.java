@@ -96,7 +96,7 @@ final class CObjects {
   }
 
   private Path compile(CSource source, Path folder) throws IOException {
-    List<String> arguments = new ArrayList<>(List.of("cc", "-c"));
+    List<String> arguments = new ArrayList<>(List.of(source.isCpp() ? "c++" : "cc", "-c"));
     arguments.addAll(target.arguments());
     arguments.addAll(arguments(source));
     arguments.addAll(List.of("-MD", "-MF", "read.d", "-o", "out.o"));

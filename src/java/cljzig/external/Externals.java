@@ -106,12 +106,13 @@ public final class Externals {
     if (missing != null) {
       throw missing;
     }
-    CCode code = objects(target, portable).plus(new LinkedLibraries(options).code(target));
+    CCode own = objects(target, portable).plus(new LinkedLibraries(options).code(target));
     PackageGraph packages = packages(target);
-    code = packages == null ? code : code.plus(packages.code());
+    CCode code = packages == null ? own : own.plus(packages.code());
     List<String> linkFlags =
         portable || code.parts().isEmpty() ? code.linkedIn() : CLibrary.linkFlags(code, target);
-    Digest digest = code.addTo(new Digest());
+    // A package's archives have this machine's paths in them, and follow from its digest.
+    Digest digest = own.addTo(new Digest());
     digests.forEach((key, value) -> digest.add(key).add(value));
     contract(options).forEach(digest::add);
     if (!portable) {
