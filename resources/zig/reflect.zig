@@ -182,7 +182,7 @@ fn value(comptime v: anytype) Text {
         .@"struct" => |info| if (info.is_tuple) sequence(v, v.len) else fields(v),
         inline .array, .vector => |row| sequence(v, row.len),
         .pointer => pointee(v),
-        else => @compileError("is of type " ++ @typeName(T) ++ ", which is not data"),
+        else => @compileError("holds a value of type " ++ @typeName(T) ++ ", which is not data"),
     };
 }
 

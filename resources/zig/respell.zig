@@ -15,6 +15,7 @@ pub inline fn argument(comptime F: type, comptime index: usize, value: anytype) 
 ///
 /// - a handle becomes the value that it points to;
 /// - a pointer or a slice becomes another to the same bytes, const or not;
+/// - a slice becomes a pointer to an array of its length;
 /// - an array gains its sentinel, and an enum with no members is a number.
 pub inline fn to(comptime W: type, value: anytype) W {
     const V = @TypeOf(value);
@@ -35,6 +36,11 @@ pub inline fn to(comptime W: type, value: anytype) W {
         return terminated;
     }
     if (given == .pointer and wanted != .pointer and V == *W) return value.*;
+    if (comptime fit.isSlice(V) and wanted == .pointer and wanted.pointer.size == .one and @typeInfo(wanted.pointer.child) == .array) {
+        const length = @typeInfo(wanted.pointer.child).array.len;
+        if (value.len != length) @panic(std.fmt.comptimePrint("an argument must have {d} elements", .{length}));
+        return value[0..length];
+    }
     if (given == .pointer and wanted == .pointer and comptime isView(W, V)) {
         if (comptime fit.isSlice(W)) return @ptrCast(@constCast(if (comptime fit.isSlice(V)) value else std.mem.span(value)));
         return @ptrCast(@alignCast(@constCast(if (comptime fit.isSlice(V)) value.ptr else value)));

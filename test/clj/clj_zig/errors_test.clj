@@ -158,7 +158,10 @@
     clj-zig.foreign-test [native-access-disabled]
     clj-zig.cache-test [cache-unusable shell-failure zig-file-unreadable]
     clj-zig.load-test [out-of-memory]
-    clj-zig.bake-test [bake-corrupt stale-bake target-not-baked unsupported-bake-format]})
+    clj-zig.c-sources-test [c-source-not-found]
+    clj-zig.packages-test [bad-package package-not-found package-failed]
+    lanes.libraries-test [package-hash-missing]
+    clj-zig.bake-test [bake-corrupt stale-bake target-not-bakeable target-not-baked unsupported-bake-format]})
 
 (defn- qualify [code]
   (keyword (or (namespace code) "clj-zig") (name code)))

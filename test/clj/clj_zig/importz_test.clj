@@ -67,6 +67,8 @@
     (divide 7 2) [3 1]
     (doubled [1 2] [3 4]) [[2.0 4.0] [3 4]]
     (remainder 7 2) [3 1]
+    (vec (doto (byte-array 2) stamp)) [1 2]
+    (try (stamp (byte-array 1)) (catch Exception e (re-find #"must have 2 elements" (ex-message e)))) "must have 2 elements"
     (words-next {:text "a b"}) ["a" {:text "b"}]
     (repeated "ab" 2) ["ab" "ab"]
     (count-if ["a" "bb"] #(= 2 (count %))) 1))
@@ -100,10 +102,11 @@
             "List" "is generic"
             "wide" "takes f128"
             "calls" "is a variable"
-            "removed" "does not compile: this is gone (geo.zig:189)"
-            "broken" "does not compile: expected type 'i32', found '*const [9:0]u8' (geo.zig:182)"
-            "brokenInline" "does not compile: expected type 'i32', found '*const [9:0]u8' (geo.zig:186)"}
-           (:skipped result)))
+            "removed" "does not compile: this is gone (geo.zig:199)"
+            "broken" "does not compile: expected type 'i32', found '*const [9:0]u8' (geo.zig:192)"
+            "brokenInline" "does not compile: expected type 'i32', found '*const [9:0]u8' (geo.zig:196)"}
+           (dissoc (:skipped result) "unlinked")))
+    (is (re-find #"undefined symbol: _?defined_nowhere" (get-in result [:skipped "unlinked"])))
     (is (every? (set (:imported result)) '[is-leap max-depth Point point-scaled-by]))
     (is (not-any? #{'private} (:imported result)))
     (is (str/includes? said "Skipped broken of"))

@@ -166,6 +166,16 @@ pub fn countIf(words: []const []const u8, keep: *const fn ([]const u8) bool) usi
     return count;
 }
 
+pub fn stamp(out: *[2]u8) void {
+    out.* = .{ 1, 2 };
+}
+
+extern fn defined_nowhere() void;
+
+pub fn unlinked() void {
+    defined_nowhere();
+}
+
 pub fn print(value: anytype) void {
     value.thisWouldNotCompile();
 }

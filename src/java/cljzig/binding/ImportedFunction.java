@@ -103,6 +103,19 @@ final class ImportedFunction {
       updated.add(index);
       return forms.of(target, own);
     }
+    if (type
+            instanceof
+            Pointer(
+                var size,
+                boolean constant,
+                _,
+                ZigType.Array(_, boolean ends, ZigType.Primitive element))
+        && size == ZigType.Size.ONE
+        && !constant
+        && !ends) {
+      // As a digest is written. Its length is checked in the call.
+      return form("slice", forms.of(element, own.element()));
+    }
     return forms.of(type, own);
   }
 

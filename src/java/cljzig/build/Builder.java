@@ -5,6 +5,7 @@ import cljzig.compiler.IrGraph;
 import cljzig.compiler.ZigBuild;
 import cljzig.toolchain.Toolchain;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
@@ -51,7 +52,9 @@ public final class Builder {
         if (rest.isEmpty()) {
           throw CompileFailure.of(source, result, cache);
         }
-        suspects = suspects(source, result.stderr());
+        List<String> undefined = ZigBuild.undefinedIn(result.stderr(), source.recipe().target());
+        suspects =
+            undefined.isEmpty() ? suspects(source, result.stderr()) : needing(undefined, source);
       }
       boolean othersAtFault = rest.removeAll(suspects);
       if (alone == null && (!othersAtFault || suspects.contains(first))) {
@@ -83,6 +86,25 @@ public final class Builder {
     }
     LibrarySource other = source.readings().getLast().get();
     return outputOrOtherReading(other, compile(other));
+  }
+
+  /** The linker does not say which exports lead to a symbol that it lacks. The IR does. */
+  private Set<ZigFunction> needing(List<String> symbols, LibrarySource source) {
+    byte[] ir = ZigBuild.analyse(source.recipe(), zig, cache).ir();
+    Collection<IrGraph.Node> nodes = ir == null ? List.of() : new IrGraph(ir).nodes();
+    Set<ZigFunction> needing = new HashSet<>();
+    for (int i = 0; i < source.functions().size(); i++) {
+      String own = source.symbol(i);
+      List<IrGraph.Node> exports =
+          nodes.stream()
+              .filter(node -> node.name().equals(own) || node.name().startsWith(own + "__"))
+              .toList();
+      if (IrGraph.reach(exports, _ -> false).stream()
+          .anyMatch(node -> symbols.contains(node.name()))) {
+        needing.add(source.functions().get(i));
+      }
+    }
+    return needing;
   }
 
   /** For each error, the functions that have the narrowest line among those that it names. */

@@ -148,6 +148,8 @@ public final class IrGraph {
         int close = ir.indexOf("\n}", at);
         end = close < 0 ? end : close;
         add(ir.indexOf('@', at), Kind.FUNCTION, at, end);
+      } else if (ir.startsWith("declare ", at)) {
+        add(ir.indexOf('@', at), Kind.ELSEWHERE, at, end);
       } else if (ir.startsWith("@", at)) {
         add(at, kindOfGlobal(ir.substring(endOfName(ir, at), end)), at, end);
       } else if (ir.startsWith("!", at) && Character.isDigit(ir.charAt(at + 1))) {

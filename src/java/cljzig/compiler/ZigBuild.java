@@ -30,6 +30,8 @@ public final class ZigBuild {
   /** The same for all, as Zig would translate C headers again for another. */
   private static final String NAME = "clj_zig";
 
+  private static final Pattern UNDEFINED =
+      Pattern.compile("undefined symbol: (?:__declspec\\(dllimport\\) )?(\\S+)");
   private static final String IR = "library.ll";
   private static final int PROGRESS_SECONDS = 15;
   private static final Set<String> EXPLAINED = ConcurrentHashMap.newKeySet();
@@ -74,6 +76,16 @@ public final class ZigBuild {
 
   public static Result run(Recipe recipe, Toolchain zig, Cache cache) {
     return run(recipe, zig, cache, true);
+  }
+
+  /** The symbols that the linker says it cannot find, by the names that the source has for them. */
+  public static List<String> undefinedIn(String stderr, Target target) {
+    int prefix = target.extension().equals("dylib") ? "_".length() : 0;
+    return UNDEFINED
+        .matcher(stderr)
+        .results()
+        .map(found -> found.group(1).substring(prefix))
+        .toList();
   }
 
   /** Gives the IR of the optimised library, and stops short of making that. */

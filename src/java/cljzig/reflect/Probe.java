@@ -17,10 +17,9 @@ import java.util.Objects;
 import java.util.SortedMap;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * Asks the compiler about a program, by adding lines to one of its files and building it. What the
@@ -37,7 +36,6 @@ public final class Probe {
   /** Zig refuses a call with so many arguments, and notes where the function is declared. */
   private static final String WHERE = "comptime { _ = %s(" + "0,".repeat(64) + "); }";
 
-  private static final Pattern UNDEFINED = Pattern.compile("undefined symbol: (\\S+)");
   private static final String END = "\nend";
 
   private final Recipe recipe;
@@ -80,11 +78,9 @@ public final class Probe {
     StringJoiner table =
         new StringJoiner(", ", "export const __table = [_]?*const anyopaque{ null, ", " };\n");
     functions.forEach(function -> table.add("&" + function));
-    Matcher symbols =
-        UNDEFINED.matcher(
-            build(table.toString(), said -> said.isBlank() || UNDEFINED.matcher(said).find()));
-    boolean underscored = recipe.target().extension().equals("dylib");
-    return symbols.results().map(found -> found.group(1).substring(underscored ? 1 : 0)).toList();
+    Function<String, List<String>> symbols = said -> ZigBuild.undefinedIn(said, recipe.target());
+    return symbols.apply(
+        build(table.toString(), said -> said.isBlank() || !symbols.apply(said).isEmpty()));
   }
 
   /** Some headers after the preprocessor, with their comments, macros and line markers. */

@@ -83,7 +83,7 @@ final class Replies {
     if (answers.values.containsKey(question)) {
       return null;
     }
-    if (message.startsWith("is ") || message.startsWith("has ")) {
+    if (message.matches("(is|has|holds) .*")) {
       return message;
     }
     return message.contains("comptime value")
