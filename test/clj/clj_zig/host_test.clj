@@ -3,6 +3,7 @@
   (:require
    [clj-zig :as zig]
    [clj-zig.support :as support]
+   [clojure.java.io :as io]
    [clojure.test :refer [deftest is]]))
 
 (def ^:private ask '(defnz ask [f [:fn [] :u32] :ret :u32] "return f() + 1;"))
@@ -28,6 +29,18 @@
                const name = @tagName(target.cpu.arch) ++ \"-linux-\" ++ @tagName(target.abi);
                return if (comptime target.abi.isGnu()) std.fmt.comptimePrint(\"{s}.{d}.{d}\", .{ name, glibc.major, glibc.minor }) else name;")
            '(triple)))))
+
+(deftest ^:posix a-compiler-that-sees-another-architecture-builds-for-the-jvms-baseline
+  (let [script (str "#!/bin/sh\n"
+                    "if [ $1 = env ]; then echo '.target = \"riscv64-linux\",'; exit; fi\n"
+                    "exec '" (:zig (zig/toolchain)) "' \"$@\"\n")
+        folder (support/write! (support/temp-dir) {"zig" script})]
+    (is (true? (support/in-jvm
+                 {:env {"CLJ_ZIG_ZIG" (doto (io/file folder "zig") (.setExecutable true)) "CLJ_ZIG_CACHE_DIR" folder}}
+                 '(defnz baseline? [:ret :bool]
+                    "const target = @import(\"builtin\").target;
+                     return comptime std.mem.eql(u8, target.cpu.model.name, std.Target.Cpu.baseline(target.cpu.arch, target.os).model.name);")
+                 '(baseline?))))))
 
 (defn- keyed
   "A function of a library that keeps its per-thread state as on macOS."

@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
 public final class LibrarySource {
   private static final String ROOT = "clj-zig-library.zig";
   private static final List<String> SETTINGS =
-      List.of(Fragment.STD_OPTIONS, "__panic_fn", "__track_allocations");
+      List.of(Fragment.STD_OPTIONS, "__panic_fn", "__track_allocations", "__share_thread_key");
 
   /**
    * How to build, apart from the functions' own options.
