@@ -9,7 +9,7 @@
   (:import
    (java.io File StringWriter)))
 
-(defn- write-namespace! [name forms]
+(defn write-namespace! [name forms]
   (write! (str name ".clj")
           (str/join "\n" (map pr-str (cons (list 'ns (symbol name) '(:require [clj-zig.core :refer :all])) forms)))))
 
@@ -31,16 +31,19 @@
                       try map.put(arena, n, " (System/nanoTime) ");
                       return std.fmt.allocPrint(arena, \"{d} {d}\", .{ map.count(), map.get(n).? });")))))))
 
-(defn- bake-quietly [name]
+(defn bake-quietly [name]
   (binding [*err* (StringWriter.)]
     (bake/bake! {:ns (symbol name) :out (io/file folder "baked") :targets :host})))
 
-(defn- start-up-rows []
+(defn starting
+  "A function that runs `code` in a new JVM, with what has been written and baked."
+  [env code]
   (let [classpath (str/join File/pathSeparator [(str/trim (process/exec "bin/classpath")) folder (io/file folder "baked")])
-        java (str (io/file (System/getProperty "java.home") "bin" "java"))
-        start (fn [env code]
-                #(process/exec {:env env} java "--enable-native-access=ALL-UNNAMED" "-cp" classpath "clojure.main" "-e" code))
-        using #(str "(require '" % ") (" % "/f0 1 2)")
+        java (str (io/file (System/getProperty "java.home") "bin" "java"))]
+    #(process/exec {:env env} java "--enable-native-access=ALL-UNNAMED" "-cp" classpath "clojure.main" "-e" code)))
+
+(defn- start-up-rows []
+  (let [using #(str "(require '" % ") (" % "/f0 1 2)")
         consumer {"CLJ_ZIG_CACHE_DIR" (str (io/file folder "consumer"))}]
     (write-namespace! "one" (adders 1))
     (write-namespace! "cached" (adders 100))
@@ -48,8 +51,8 @@
     (bake-quietly "hundred")
     (write! "plain.clj" (str/join "\n" (cons "(ns plain)" (for [i (range 100)] (str "(defn f" i " [a b] (+ a b " i "))")))))
     (let [[clojure one cached baked plain]
-          (medians 11 (start {} "nil") (start {} (using "one")) (start {} (using "cached"))
-                   (start consumer (using "hundred")) (start {} (using "plain")))]
+          (medians 11 (starting {} "nil") (starting {} (using "one")) (starting {} (using "cached"))
+                   (starting consumer (using "hundred")) (starting {} (using "plain")))]
       [["start, define cached and call, against clojure.main" one clojure]
        ["start with 100 cached functions, against 100 defns" cached plain]
        ["start with 100 baked functions, against 100 defns" baked plain]])))

@@ -19,7 +19,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /**
  * Runs the benchmarks and prints one Markdown table. Arguments choose rows by name, or {@code edit}
- * or {@code load}. The row {@code sqlite} runs only when it is named.
+ * or {@code load}. The rows {@code sqlite} and {@code importz} run only when they are named.
  */
 public final class Report {
   private static final int WARM_UP_ROUNDS = 10;
@@ -95,6 +95,9 @@ public final class Report {
     }
     if (chosen.contains("sqlite")) {
       printEdits("bench.edit-loop/sqlite-rows");
+    }
+    if (chosen.contains("importz")) {
+      printEdits("bench.importing/rows");
     }
     System.exit(0);
   }

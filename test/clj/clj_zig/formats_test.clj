@@ -35,3 +35,9 @@
          (run-from "1-aot.jar"
                    '(with-open [in (java.io.ObjectInputStream. (ClassLoader/getSystemResourceAsStream "fixture/shifted.ser"))]
                       [((.readObject in) 3 4) ((requiring-resolve 'fixture.leaks/checked))])))))
+
+(deftest what-the-first-release-inferred-needs-no-compiler
+  (is (= {:value [{:from 1 :to 5} :Empty "AB" '([text])] :started-a-process? false}
+         (run-from "1-inferred.jar"
+                   '(use 'fixture.inferred)
+                   '[(widen {:from 1 :to 2} 3) (widen {:from 1 :to 1} 3) (shout "ab") (:arglists (meta #'shout))]))))

@@ -1,24 +1,22 @@
 (ns clj-zig.importz-c-test
-  "Whole C headers, and what is baked of any import."
+  "Whole C headers."
   (:require
    [clj-zig :as zig]
-   [clj-zig.bake :as bake]
-   [clj-zig.consumer :as consumer]
-   [clj-zig.support :as support :refer [code eval-in fresh-ns temp-dir write!]]
+   [clj-zig.support :refer [code eval-in fresh-ns temp-dir write!]]
    [clojure.java.io :as io]
-   [clojure.test :refer [are deftest is testing]]))
+   [clojure.test :refer [are deftest is]]))
 
-(def ^:private kv-form
+(def kv-form
   '(importz {:c/header "kv.h" :c/sources ["kv.c"] :strip-prefix "kv_"
              :signatures {"kv_last" [store [:handle kv] value [:out :c-int] :ret :c-int]
                           "kv_copy_name" [store [:handle kv] :ret [:owned :c-string {:free "kv_free"}]]}}))
 
-(defn- fixtures [& names]
-  (into {} (for [name names] [name (slurp (io/file "test/resources/importz" name))])))
+(def kv-files
+  (into {} (for [name ["kv.h" "kv_limits.h" "kv.c"]] [name (slurp (io/file "test/resources/importz" name))])))
 
 (def ^:private kv
   (delay
-    (let [dir (write! (temp-dir) (assoc (fixtures "kv.h" "kv_limits.h" "kv.c") "a.clj" (pr-str kv-form)))]
+    (let [dir (write! (temp-dir) (assoc kv-files "a.clj" (pr-str kv-form)))]
       (binding [*ns* (fresh-ns)]
         {:ns *ns* :result (load-file (str dir "/a.clj"))}))))
 
@@ -62,39 +60,3 @@
          (let [ns (fresh-ns)]
            [(eval-in ns '(importz {:c/header "math.h" :only ["ilogb"]}) '(ilogb 9))
             (code (eval-in ns '(importz {:c/header "stdio.h" :only ["printf"]})))]))))
-
-(def ^:private library
-  {"imported/lib.clj"
-   (support/forms-text
-     ['(ns imported.lib (:require [clj-zig.core :refer [defnz importz]]))
-      '(importz "shapes.zig")
-      kv-form
-      '(defnz twice [p Point :ret Point] "return p.moved(p.x);")
-      '(defnz norm)
-      '(defn all [] (let [[_ store] (open "db")]
-                      [(max 1 2) (twice {:x 2}) (norm {:dx 3}) label (:doc (meta #'max)) (name store) KV_FULL (close store)]))])
-   "imported/shapes.zig"
-   "pub const label = \"a\\n\\\"b\";
-    pub const Point = struct { x: i32, y: i32 = 1, pub fn moved(p: Point, by: i32) Point { return .{ .x = p.x + by, .y = p.y }; } };
-    /// The larger.
-    pub fn max(a: u8, b: u8) u8 { return @max(a, b); }"
-   "imported/lib.zig"
-   "const Step = struct { dx: i32, dy: i32 = 4 }; fn norm(step: Step) i32 { return step.dx * step.dx + step.dy * step.dy; }"})
-
-(deftest a-consumer-needs-no-zig-and-no-source
-  (let [source (write! (temp-dir) (into library (update-keys (fixtures "kv.h" "kv_limits.h" "kv.c") #(str "imported/" %))))
-        out (temp-dir)
-        classes (temp-dir)
-        expected {:value [2 {:x 4 :y 1} 25 "a\n\"b" "The larger.\n\nfn max(a: u8, b: u8) u8" "db" 7 nil] :started-a-process? false}
-        consume #(consumer/run {:paths [(consumer/jar (apply merge (consumer/contents out) %&))]}
-                               '(require 'imported.lib) '(imported.lib/all))]
-    (is (= :baked (support/in-jvm {:paths [source classes]}
-                                  `(binding [*compile-path* ~(str classes)] (compile '~'imported.lib))
-                                  `((requiring-resolve '~`bake/bake!) {:ns '~'imported.lib :out ~(str out) :targets :host})
-                                  :baked)))
-    (is (= expected (consume (select-keys library ["imported/lib.clj"]))))
-    (is (= expected (consume (into {} (filter #(re-find #"^imported/" (key %))) (consumer/contents classes)))))
-    (testing "and is told if a source that it does have is another"
-      (is (= :clj-zig/stale-bake
-             (:value (consumer/run {:paths [(consumer/jar (merge (consumer/contents out) (update library "imported/shapes.zig" str " ")))]}
-                                   '(code (require 'imported.lib)))))))))

@@ -1,0 +1,40 @@
+(ns bench.importing
+  "Times `importz`: of all of SQLite's header, and a call against that of a `defnz`."
+  (:require
+   [bench.loading :refer [bake-quietly starting write-namespace!]]
+   [bench.timing :refer [folder medians millis write!]]
+   [clj-zig.core :refer [defnz deftypez importz]]
+   [clojure.java.io :as io]
+   [clojure.java.process :as process]))
+
+(defn- header-rows []
+  (process/exec "examples/sqlite/fetch")
+  (let [vendor (.getAbsolutePath (io/file "examples/sqlite/vendor"))
+        ;; A new include path makes it a new import, of the same C.
+        unseen (.getParent (io/file (write! (str (System/nanoTime) "/empty.h") "")))
+        options (list 'zig-deps {:c/sources (str vendor "/sqlite3.c") :c/include-path vendor :c/flags "-Os"})
+        one '(defnz sqlite3-libversion [:ret :c-string] "const c = @cImport(@cInclude(\"sqlite3.h\")); return c.sqlite3_libversion();")
+        start #(starting {"CLJ_ZIG_CACHE_DIR" (str (io/file folder "consumer"))} (str "(require '" % ") (" % "/sqlite3-libversion)"))]
+    (load-file (write-namespace! "single" [options one]))
+    (let [cold (millis #(load-file (write-namespace! "whole" [options (list 'importz {:c/header "sqlite3.h" :c/system-include-path unseen})])))]
+      (run! bake-quietly ["single" "whole"])
+      (let [[whole single] (medians 7 (start "whole") (start "single"))]
+        [["import all of sqlite3.h, with its C built" cold nil]
+         ["start with that baked, against one baked defnz" whole single]]))))
+
+(write! "imported.zig"
+        "pub const Spot = struct { x: f64, y: f64 };
+         pub fn importedSum(a: Spot, b: i64) i64 { return @as(i64, @intFromFloat(a.x + a.y)) + b; }")
+(importz (str (io/file folder "imported.zig")))
+(deftypez Point [x :f64 y :f64])
+(defnz written-sum [a Point b :i64 :ret :i64] "return @as(i64, @intFromFloat(a.x + a.y)) + b;")
+
+(defn- call-row []
+  (let [point {:x 1.0 :y 2.0}
+        [imported written] (medians 21 #(dotimes [_ 1000000] (imported-sum point 3)) #(dotimes [_ 1000000] (written-sum point 3)))]
+    ["a million calls of an imported function, against its defnz" imported written]))
+
+(defn rows
+  "Each is a label, our milliseconds, and those of the baseline or nil."
+  []
+  (cons (call-row) (header-rows)))
