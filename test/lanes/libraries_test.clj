@@ -75,6 +75,29 @@
     (is (= 42 (:value (consumer/run {:paths [(projects/jar (:project all))]} '((requiring-resolve 'everywhere/answer))))))
     (is (= -1 (Files/mismatch (.toPath (io/file (:library host))) (.toPath (io/file (:project all) "out" (:resource host))))))))
 
+(deftest a-large-package-with-a-lazy-dependency-a-file-option-and-a-system-library
+  (let [large (package "large"
+                       {:dependencies ".lazy = .{ .path = \"../lazy\", .lazy = true }"
+                        :script "const m = b.addModule(\"large\", .{ .root_source_file = b.path(\"root.zig\"), .target = target, .optimize = optimize });
+                                 const files = b.addWriteFiles();
+                                 for (0..400) |i| m.addAnonymousImport(b.fmt(\"m{d}\", .{i}), .{ .root_source_file = files.add(b.fmt(\"m{d}.zig\", .{i}), b.fmt(\"pub const n = {d};\", .{i})) });
+                                 if (b.lazyDependency(\"lazy\", .{})) |lazy| m.addImport(\"lazy\", lazy.module(\"lazy\"));
+                                 m.addAnonymousImport(\"config\", .{ .root_source_file = b.option(std.Build.LazyPath, \"config\", \"\").? });
+                                 m.addCSourceFile(.{ .file = b.path(\"z.c\") });
+                                 m.linkSystemLibrary(\"z\", .{});"
+                        :files {"z.c" "#include <zlib.h>\nstatic int n; int next(void) { return zlibVersion()[0] ? ++n : 0; }"
+                                "root.zig" "pub extern fn next() c_int;
+                                            pub const n = @import(\"m399\").n + @import(\"lazy\").n + @import(\"config\").n;"}})
+        lazy (package "lazy" {:script "_ = b.addModule(\"lazy\", .{ .root_source_file = b.path(\"root.zig\"), .target = target, .optimize = optimize });"
+                              :files {"root.zig" "pub const n = 10000;"}})
+        project (write! (temp-dir) (merge large lazy {"config.zig" "pub const n = 2000;" "src/x" ""}))
+        deps '(zig-deps {:zig/packages {"large" {:path "../large" :options {:config (java.io.File. "../config.zig")}}}})
+        define '(defnz f [:ret :c-int] "const large = @import(\"large\"); return large.n + large.next();")
+        repl (session (io/file project "src"))]
+    (said (is (= 12400 (repl deps define '(f))))
+          (is (= 2 (repl '(defnz f [:ret :c-int] "return @import(\"large\").next();") '(f)))))
+    (is (str/includes? (:said (projects/bake! project 'large {:targets :all} deps define)) "host-only, as it links this machine's z"))))
+
 (defn- serve
   "A server on this machine that answers every request with that file, and counts them."
   ^HttpServer [file requests]

@@ -159,7 +159,7 @@ final class CLibrary {
       String copy =
           arguments.size() + (part.file().toString().matches(".*\\.(a|lib)") ? ".a" : ".o");
       byte[] bytes = Files.readAllBytes(part.file());
-      if (Visibility.reveal(bytes)) {
+      if (StaticCode.makeShareable(bytes)) {
         Files.write(folder.resolve(copy), bytes);
         arguments.add(copy);
       } else {

@@ -9,16 +9,18 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Code that is meant to be linked statically is often compiled with hidden visibility, and a shared
- * library made of it would export nothing. This undoes that, in objects and archives of them.
+ * Mends objects and archives so that a shared library can be made of them. Code for static linking
+ * often has hidden symbols, which that library would not export.
  */
-final class Visibility {
+final class StaticCode {
   private static final long ARCHIVE = 0x0a3e686372613c21L;
   private static final int MEMBER_HEADER = 60;
 
   /** {@code \177ELF}, 64 bits, little-endian. */
   private static final long ELF = 0x0102464c457fL;
 
+  private static final short ET_REL = 1;
+  private static final short ET_DYN = 3;
   private static final int SHT_SYMTAB = 2;
   private static final int STB_GLOBAL = 1;
   private static final int STV_MASK = 3;
@@ -37,14 +39,14 @@ final class Visibility {
 
   private boolean changed;
 
-  private Visibility() {}
+  private StaticCode() {}
 
   /** Changes the bytes in place, and returns whether it did. Weak symbols stay as they are. */
-  static boolean reveal(byte[] file) {
-    Visibility symbols = new Visibility();
+  static boolean makeShareable(byte[] file) {
+    StaticCode code = new StaticCode();
     try {
-      symbols.visit(ByteBuffer.wrap(file));
-      return symbols.changed;
+      code.visit(ByteBuffer.wrap(file));
+      return code.changed;
     } catch (IndexOutOfBoundsException | NumberFormatException _) {
       // The linker will say what is wrong with the file.
       return false;
@@ -77,6 +79,11 @@ final class Visibility {
   }
 
   private void visitElf(ByteBuffer elf) {
+    if (elf.getShort(0x10) == ET_DYN) {
+      // Zig archives the shared libraries that a static one links. This leaves an empty object.
+      elf.putShort(0x10, ET_REL).putLong(0x28, 0).putInt(0x3c, 0);
+      changed = true;
+    }
     for (int i = 0; i < elf.getChar(0x3c); i++) {
       int section = (int) elf.getLong(0x28) + i * elf.getChar(0x3a);
       if (elf.getInt(section + 4) == SHT_SYMTAB) {
