@@ -3,6 +3,7 @@
 
 const std = @import("std");
 const heap = @import("heap.zig");
+const Hold = @import("guard.zig").Hold;
 const SpinLock = @import("lock.zig").SpinLock;
 const Alignment = std.mem.Alignment;
 
@@ -41,8 +42,9 @@ pub const Arena = extern struct {
 
     noinline fn take(arena: *Arena, size: usize, alignment: usize) ?[*]u8 {
         @setRuntimeSafety(false);
-        arena.lock.acquire();
-        defer arena.lock.release();
+        var hold: Hold = .{};
+        arena.lock.acquire(&hold);
+        defer arena.lock.release(&hold);
         if (arena.limit - arena.cursor < size +| alignment and !arena.grow(size +| alignment)) return null;
         const start = (arena.cursor + alignment - 1) & ~(alignment - 1);
         arena.cursor = start + size;
@@ -71,8 +73,9 @@ pub const Arena = extern struct {
     fn resize(context: *anyopaque, memory: []u8, _: Alignment, len: usize, _: usize) bool {
         @setRuntimeSafety(false);
         const arena: *Arena = @ptrCast(@alignCast(context));
-        arena.lock.acquire();
-        defer arena.lock.release();
+        var hold: Hold = .{};
+        arena.lock.acquire(&hold);
+        defer arena.lock.release(&hold);
         const start = @intFromPtr(memory.ptr);
         if (start + memory.len != arena.cursor or len > arena.limit - start) return len <= memory.len;
         arena.cursor = start + len;

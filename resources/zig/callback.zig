@@ -13,6 +13,7 @@ const fault = @import("fault.zig");
 const guard = @import("guard.zig");
 const per_thread = @import("per_thread.zig");
 const stack = @import("stack.zig");
+const supervision = @import("supervision.zig");
 
 /// What the JVM passes for a callback. Its address tells the JVM which one it is.
 const Token = *const extern struct {
@@ -102,6 +103,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
                 return if (fallible) failure(Returned) else blank(Returned);
             };
             if (@frameAddress() -% stack.bounds().low < binding.token.stack_needed) fault.raise(.stack_exhausted, 0, "");
+            if (supervision.supervisor) |supervisor| supervisor.checkpoint();
 
             var result: R.Wire = undefined;
             const answer = upcall(binding.token, arguments, &result);

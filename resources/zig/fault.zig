@@ -8,6 +8,7 @@ const std = @import("std");
 const errors = @import("errors.zig");
 const guard = @import("guard.zig");
 const heap = @import("heap.zig");
+const supervision = @import("supervision.zig");
 
 /// As a float this is a signalling NaN, which no arithmetic produces.
 pub const tag = 0x7ff5;
@@ -24,6 +25,9 @@ pub const Kind = enum(u64) {
     callback_threw,
     callback_misused,
     stack_exhausted,
+    /// The processor's: the message names its cause, and `value` is the address.
+    machine,
+    interrupted,
 };
 
 /// The message follows this record in the same allocation.
@@ -62,7 +66,16 @@ pub noinline fn raise(kind: Kind, value: u64, message: []const u8) noreturn {
     };
     const fault = create(kind, value, message);
     if (fault) |f| trace(f, @frameAddress(), frame);
+    if (supervision.supervisor) |supervisor| supervisor.abandon(frame);
     guard.unwind(frame, wordOf(fault));
+}
+
+/// The word for a fault whose trace is known already.
+pub fn traced(kind: Kind, value: u64, message: []const u8, addresses: []const usize) u64 {
+    const fault = create(kind, value, message) orelse return wordOf(null);
+    @memcpy(fault.trace[0..addresses.len], addresses);
+    fault.trace_len = addresses.len;
+    return wordOf(fault);
 }
 
 pub fn release(fault: *Fault) callconv(.c) void {

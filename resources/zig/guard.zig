@@ -37,28 +37,43 @@ pub inline fn run(comptime body: anytype, arguments: anytype, call: ?*Call) u64 
 }
 
 /// Stands on the stack while the JVM is called back, since nothing may unwind past the JVM's frames.
-pub const Barrier = extern struct {
-    seal: usize = 0,
+pub const Barrier = Sealed(.barrier);
 
-    pub inline fn raise(barrier: *volatile Barrier) void {
-        barrier.seal = @intFromPtr(barrier) ^ ~@as(usize, trampoline.key);
-    }
+/// Stands on the stack while a lock is held, so that an interrupt waits until its function returns.
+pub const Hold = Sealed(.hold);
 
-    pub inline fn lower(barrier: *volatile Barrier) void {
-        barrier.seal = 0;
-    }
-};
+/// What a word of the stack can be, by the key of its seal.
+pub const Mark = enum(usize) { frame = trampoline.key, barrier = ~@as(usize, trampoline.key), hold = trampoline.key >> 1, _ };
+
+pub inline fn markAt(address: usize) Mark {
+    @setRuntimeSafety(false);
+    return @enumFromInt(@as(*const volatile usize, @ptrFromInt(address)).* ^ address);
+}
+
+fn Sealed(comptime mark: Mark) type {
+    return extern struct {
+        seal: usize = 0,
+
+        pub inline fn raise(this: *volatile @This()) void {
+            this.seal = @intFromPtr(this) ^ @intFromEnum(mark);
+        }
+
+        pub inline fn lower(this: *volatile @This()) void {
+            this.seal = 0;
+        }
+    };
+}
 
 /// The address of the frame of the call that this thread is in. All of the call lies below it.
 pub noinline fn nearest() ?usize {
     @setRuntimeSafety(false);
     const end = stack.bounds().high;
     var address = @frameAddress();
-    while (address < end) : (address += @sizeOf(usize)) {
-        const key = @as(*const volatile usize, @ptrFromInt(address)).* ^ address;
-        if (key == trampoline.key) return address;
-        if (~key == trampoline.key) return null;
-    }
+    while (address < end) : (address += @sizeOf(usize)) switch (markAt(address)) {
+        .frame => return address,
+        .barrier => return null,
+        else => {},
+    };
     return null;
 }
 

@@ -21,7 +21,7 @@ pub const system = struct {
             const symbol = name;
             var address: ?*anyopaque = null;
         };
-        const address = @atomicLoad(?*anyopaque, &cache.address, .monotonic) orelse find(cache.symbol);
+        const address = @atomicLoad(?*anyopaque, &cache.address, .monotonic) orelse find("ucrtbase.dll", cache.symbol);
         @atomicStore(?*anyopaque, &cache.address, address, .monotonic);
         return @ptrCast(@alignCast(address));
     }
@@ -35,10 +35,11 @@ pub fn allocateScratch(size: usize) ?*anyopaque {
     return memory;
 }
 
-fn find(name: [*:0]const u8) *anyopaque {
+/// The system's own function of that name. Only Windows needs to be told where it is.
+pub fn find(dll: [*:0]const u8, name: [*:0]const u8) *anyopaque {
     return switch (builtin.os.tag) {
-        .windows => GetProcAddress(LoadLibraryA("ucrtbase.dll"), name),
-        // RTLD_DEFAULT, which does not see the tracker's hidden symbols.
+        .windows => GetProcAddress(LoadLibraryA(dll), name),
+        // RTLD_DEFAULT, which does not see our hidden symbols.
         .macos => std.c.dlsym(@ptrFromInt(std.math.maxInt(usize) - 1), name),
         else => std.c.dlsym(null, name),
     } orelse std.c.abort();

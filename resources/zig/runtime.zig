@@ -15,6 +15,7 @@ pub const track_allocations = @hasDecl(unit, "__track_allocations");
 pub const shares_thread_key = @hasDecl(unit, "__share_thread_key");
 
 pub const Call = @import("call.zig").Call;
+pub const SpinLock = @import("lock.zig").SpinLock;
 pub const callback = @import("callback.zig");
 pub const codec = @import("codec.zig");
 pub const errors = @import("errors.zig");
@@ -30,7 +31,10 @@ pub const reflect = @import("reflect.zig");
 pub const release = @import("release.zig");
 pub const respell = @import("respell.zig");
 pub const result = @import("result.zig");
+pub const stack = @import("stack.zig");
 pub const stream = @import("stream.zig");
+pub const supervision = @import("supervision.zig");
+pub const threads = @import("threads.zig");
 pub const tracker = @import("tracker.zig");
 pub const trampoline = @import("trampoline.zig");
 pub const word = @import("word.zig");
@@ -42,6 +46,9 @@ comptime {
     @export(&@import("library.zig").this, .{ .name = "clj_zig_library" });
     if (builtin.object_format == .elf) @export(&@import("memset.zig").memset, .{ .name = "memset", .visibility = .hidden });
     if (per_thread.keyed) @export(&per_thread.shareKey, .{ .name = "clj_zig_thread_key" });
+    @export(&supervision.supervisor, .{ .name = "clj_zig_supervisor" });
+    threads.captureStarts();
+    if (builtin.zig_backend == .stage2_x86_64) page_edges.keep();
     if (track_allocations) tracker.captureMalloc();
     _ = unit;
 }
@@ -53,3 +60,15 @@ fn withoutSignalStack(given: std.Options) std.Options {
     if (options.signal_stack_size == (std.Options{}).signal_stack_size) options.signal_stack_size = null;
     return options;
 }
+
+/// Zig's own linker puts constants between the variables. These give them pages of their own, which
+/// `cljzig.compiler.OwnLinker` has the loader protect.
+const page_edges = struct {
+    const constant: u8 align(4096) = 1;
+    var zeroed: u8 align(4096) linksection(".bss") = 0;
+
+    fn keep() void {
+        @export(&constant, .{ .name = "clj_zig_constant_page" });
+        @export(&zeroed, .{ .name = "clj_zig_zeroed_page" });
+    }
+};

@@ -6,6 +6,7 @@
 const std = @import("std");
 const builtin = @import("builtin");
 const per_thread = @import("per_thread.zig");
+const supervision = @import("supervision.zig");
 const Io = std.Io;
 
 pub const io: Io = .{ .userdata = null, .vtable = &vtable };
@@ -35,6 +36,13 @@ pub noinline fn write(bytes: []const u8) void {
     }
 }
 
+/// In the interactive mode, to the caller's `*err*`.
+fn print(bytes: []const u8) void {
+    if (bytes.len == 0) return;
+    if (supervision.supervisor) |supervisor| if (supervisor.print(bytes.ptr, bytes.len)) return;
+    write(bytes);
+}
+
 extern "c" fn _write(descriptor: c_int, bytes: [*]const u8, len: c_uint) c_int;
 
 fn unavailable() noreturn {
@@ -57,7 +65,7 @@ fn swapCancelProtection(_: ?*anyopaque, new: Io.CancelProtection) Io.CancelProte
 
 fn empty(w: *Io.Writer) void {
     @setRuntimeSafety(false);
-    write(w.buffer[0..w.end]);
+    print(w.buffer[0..w.end]);
     w.end = 0;
 }
 
@@ -75,6 +83,6 @@ fn drain(w: *Io.Writer, data: []const []const u8, splat: usize) Io.Writer.Error!
     @setRuntimeSafety(false);
     empty(w);
     if (data.len == 1 and splat == 0) return 0;
-    write(data[0]);
+    print(data[0]);
     return data[0].len;
 }

@@ -7,6 +7,7 @@ const aligned = @import("aligned.zig");
 const heap = @import("heap.zig");
 const library = @import("library.zig");
 const per_thread = @import("per_thread.zig");
+const Hold = @import("guard.zig").Hold;
 const SpinLock = @import("lock.zig").SpinLock;
 const original = heap.system.original;
 
@@ -130,8 +131,9 @@ const table = struct {
     }
 
     fn remember(block: *const Block) callconv(.c) void {
-        lock.acquire();
-        defer lock.release();
+        var hold: Hold = .{};
+        lock.acquire(&hold);
+        defer lock.release(&hold);
         // The address is still known if a library that is not tracked freed it.
         const slot = slotOf(block.address);
         if (slot.* == null) {
@@ -145,8 +147,9 @@ const table = struct {
     }
 
     fn forget(block: *Block) callconv(.c) bool {
-        lock.acquire();
-        defer lock.release();
+        var hold: Hold = .{};
+        lock.acquire(&hold);
+        defer lock.release(&hold);
         const slot = slotOf(block.address);
         const node = slot.* orelse return false;
         block.* = node.block;
@@ -158,14 +161,16 @@ const table = struct {
 
     fn knows(address: usize) callconv(.c) usize {
         const block = aligned.blockOfAny(address);
-        lock.acquire();
-        defer lock.release();
+        var hold: Hold = .{};
+        lock.acquire(&hold);
+        defer lock.release(&hold);
         return @intFromBool(slotOf(block).* != null);
     }
 
     fn list(blocks: [*]Block, capacity: usize) callconv(.c) usize {
-        lock.acquire();
-        defer lock.release();
+        var hold: Hold = .{};
+        lock.acquire(&hold);
+        defer lock.release(&hold);
         var copied: usize = 0;
         for (&buckets) |first| {
             if (copied == @min(live, capacity)) break;

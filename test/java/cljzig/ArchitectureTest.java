@@ -32,6 +32,7 @@ class ArchitectureTest {
           "memory",
           "codec",
           "callback",
+          "supervisor",
           "library",
           "handle",
           "result",

@@ -88,10 +88,15 @@ public final class Binder {
    * Loads a library, and returns a handle that takes and returns objects.
    *
    * @param arguments how many it takes; a rest argument counts as one
+   * @param interactive whether its faults are to be exceptions, and its calls open to interrupts
    */
   public static MethodHandle bind(
-      Spec spec, int arguments, @Nullable String library, @Nullable Lines lines) {
-    Callee callee = Callee.load(spec, library, lines);
+      Spec spec,
+      int arguments,
+      @Nullable String library,
+      @Nullable Lines lines,
+      boolean interactive) {
+    Callee callee = Callee.load(spec, library, lines, interactive);
     Binder binder = new Binder(callee, false);
     MethodHandle call = binder.compose(arguments);
     MethodHandle inPlace =
@@ -116,7 +121,7 @@ public final class Binder {
     for (Spec.Parameter parameter : passed) {
       converters.add(converter(parameter));
     }
-    MethodHandle call = finished(downcall());
+    MethodHandle call = finished(callee.calling(downcall(), isCritical()));
     for (int i = 0; i < passed.size(); i++) {
       if (Passing.of(passed.get(i).type()) == Passing.SPAN) {
         call = takingSpan(call, i);

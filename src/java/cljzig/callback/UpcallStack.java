@@ -10,7 +10,7 @@ import java.util.Map;
  * How much free stack an upcall needs. HotSpot keeps zones at the end of each stack, and ends the
  * process if an upcall reaches them before it has come to our handler.
  */
-final class UpcallStack {
+public final class UpcallStack {
   /** The options that size the zones, with their greatest defaults on any platform. */
   private static final Map<String, Integer> ZONES =
       Map.of(
@@ -25,7 +25,7 @@ final class UpcallStack {
   /** For the frames between the stub and the handler. */
   private static final long FRAMES = 64 * 1024;
 
-  static final long BYTES = measure();
+  public static final long BYTES = measure();
 
   private UpcallStack() {}
 

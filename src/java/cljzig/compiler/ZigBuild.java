@@ -149,7 +149,7 @@ public final class ZigBuild {
       PeStamps.clear(library);
     }
     if (library != null && BackEnd.of(recipe) == BackEnd.OWN) {
-      HiddenSymbols.hide(library);
+      OwnLinker.mend(library, recipe);
     }
     byte[] ir = compiled && !recipe.quick() ? IrGraph.readWithoutData(folder.resolve(IR)) : null;
     boolean described = library != null && !recipe.portable() && file.endsWith(".dylib");

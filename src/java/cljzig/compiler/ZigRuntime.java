@@ -43,7 +43,9 @@ final class ZigRuntime {
           "stack.zig",
           "stderr.zig",
           "stream.zig",
+          "supervision.zig",
           "thread_data.zig",
+          "threads.zig",
           "tracker.zig",
           "trampoline.zig",
           "word.zig");

@@ -24,6 +24,7 @@ import cljzig.program.Program;
 import cljzig.source.OptionPaths;
 import cljzig.source.Site;
 import cljzig.source.SourceFiles;
+import cljzig.toolchain.Interactive;
 import clojure.lang.IFn;
 import clojure.lang.IObj;
 import clojure.lang.IPersistentMap;
@@ -84,7 +85,12 @@ public final class DataFunctions {
         new Arity(
             count,
             false,
-            Binder.bind(spec, count, library == null ? null : library.toString(), lines));
+            Binder.bind(
+                spec,
+                count,
+                library == null ? null : library.toString(),
+                lines,
+                Interactive.isOn()));
     return NativeFn.of(new NativeFn.Identity(spec.qualifiedName(), false, false), List.of(arity));
   }
 

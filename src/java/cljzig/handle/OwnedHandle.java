@@ -2,7 +2,6 @@ package cljzig.handle;
 
 import cljzig.codec.Misfit;
 import cljzig.library.Allocations;
-import cljzig.memory.C;
 import cljzig.memory.Images;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -83,7 +82,7 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
 
   private void destroy() {
     OPEN.remove(address, this);
-    maker.callee().unseal(C.call(maker.destroy(), address, onHeap ? 1 : 0, 0));
+    maker.callee().unseal(maker.callee().call(maker.destroy(), address, onHeap ? 1 : 0, 0));
   }
 
   private boolean isOfKind(HandleCodec kind) {

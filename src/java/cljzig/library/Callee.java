@@ -10,29 +10,43 @@ import cljzig.contract.Types;
 import cljzig.debug.SourceLine;
 import cljzig.jit.Methods;
 import cljzig.memory.Abi;
+import cljzig.memory.C;
 import cljzig.memory.Memory;
+import cljzig.supervisor.Supervisor;
 import clojure.lang.Keyword;
 import clojure.lang.Symbol;
+import java.lang.invoke.MethodHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One function of a loaded library: its exports, and what its faults mean.
  *
  * @param prefix what the names of its exports start with
+ * @param supervisor null outside the interactive mode
  */
 public record Callee(
-    Spec spec, Symbol name, NativeLibrary library, String prefix, @Nullable Lines lines) {
+    Spec spec,
+    Symbol name,
+    NativeLibrary library,
+    String prefix,
+    @Nullable Lines lines,
+    @Nullable Supervisor supervisor) {
   private static final int LONGEST_ERROR_NAME = 255;
 
-  public static Callee load(Spec spec, @Nullable String path, @Nullable Lines lines) {
+  public static Callee load(
+      Spec spec, @Nullable String path, @Nullable Lines lines, boolean interactive) {
     NativeLibrary library = NativeLibrary.load(path, spec);
+    Supervisor supervisor = interactive ? Supervisor.get() : null;
+    if (supervisor != null) {
+      library.submitTo(supervisor);
+    }
     String raw = spec.symbol() + "__raw";
     String account = (library.has(raw) ? raw : spec.symbol()) + "__account";
     if (library.isTracked() && library.has(account)) {
       Allocations.noteOwner(library.address(account), spec.qualifiedName());
     }
     if (!library.has(raw)) {
-      return new Callee(spec, spec.qualifiedName(), library, spec.symbol(), lines);
+      return new Callee(spec, spec.qualifiedName(), library, spec.symbol(), lines, supervisor);
     }
     long exports = library.address(raw + "__exports");
     boolean stream = spec.payload() instanceof Type.Stream;
@@ -43,7 +57,7 @@ public record Callee(
     if (stream) {
       Memory.setWord(exports + Abi.RawExports.NEXT, library.address(spec.symbol() + "__next"));
     }
-    return new Callee(spec, spec.qualifiedName(), library, raw, lines);
+    return new Callee(spec, spec.qualifiedName(), library, raw, lines, supervisor);
   }
 
   public boolean isRaw() {
@@ -57,6 +71,18 @@ public record Callee(
 
   public long export(String suffix) {
     return library.address(prefix + suffix);
+  }
+
+  /** Calls an export that may run the user's code, and returns its word. */
+  public long call(long export, long a, long b, long c) {
+    return supervisor == null
+        ? C.call(export, a, b, c)
+        : supervisor.call(this::report, export, a, b, c);
+  }
+
+  /** The same for a downcall that is to be part of a larger handle. */
+  public MethodHandle calling(MethodHandle downcall, boolean critical) {
+    return supervisor == null ? downcall : supervisor.watching(downcall, critical, this::report);
   }
 
   /** The result that a wrapper's word stands for. Any failure is thrown. */
@@ -113,7 +139,32 @@ public record Callee(
                   "too-deep",
                   "Too little of this thread's stack is left for a callback of " + name + ".")
               .build();
+      case MACHINE -> machineFault(fault);
+      case INTERRUPTED ->
+          located(fault, "interrupted", "Interrupted while running " + name + ".").build();
     };
+  }
+
+  private Throwable machineFault(Fault fault) {
+    // The processor does not tell an address that is outside the address space.
+    boolean known = fault.value() != -1;
+    String message =
+        "Native fault in %s: %s%s. Memory may have been damaged: restart the JVM if results look wrong."
+            .formatted(
+                name,
+                fault.message().replace('-', ' '),
+                known ? " at address 0x" + Long.toHexString(fault.value()) : "");
+    return located(fault, "zig/fault", message)
+        .with("zig/fault", Keyword.intern(fault.message()))
+        .with("zig/address", known ? fault.value() : null)
+        .build();
+  }
+
+  private String report(long word) {
+    return "A thread that "
+        + name
+        + " started has ended, after that call. "
+        + exception(Fault.take(word, library)).getMessage();
   }
 
   private static Keyword keyword(Fault error) {

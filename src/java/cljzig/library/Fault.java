@@ -15,7 +15,9 @@ public record Fault(Kind kind, long value, String message, List<Long> trace) {
     DANGLING,
     CALLBACK_THREW,
     CALLBACK_MISUSED,
-    STACK_EXHAUSTED
+    STACK_EXHAUSTED,
+    MACHINE,
+    INTERRUPTED
   }
 
   public static boolean isOne(long word) {

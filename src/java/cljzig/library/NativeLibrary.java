@@ -8,6 +8,7 @@ import cljzig.memory.Abi;
 import cljzig.memory.C;
 import cljzig.memory.Images;
 import cljzig.memory.Memory;
+import cljzig.supervisor.Supervisor;
 import java.lang.foreign.SymbolLookup;
 import java.lang.ref.SoftReference;
 import java.nio.file.Path;
@@ -97,6 +98,13 @@ public final class NativeLibrary {
 
   public boolean namesErrors(String symbol) {
     return namers.contains(symbol);
+  }
+
+  /** Has it print, and start threads, through the supervisor during a supervised call. */
+  void submitTo(Supervisor supervisor) {
+    if (has(Abi.Library.SUPERVISOR)) {
+      Memory.setWord(address(Abi.Library.SUPERVISOR), supervisor.hooks());
+    }
   }
 
   void releaseFault(long fault) {

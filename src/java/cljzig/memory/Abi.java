@@ -17,6 +17,9 @@ public final class Abi {
     /** {@code shareKey} of {@code per_thread.zig}, which only libraries for macOS export. */
     public static final String THREAD_KEY = "clj_zig_thread_key";
 
+    /** The variable of {@code supervision.zig}, which the first baked libraries lack. */
+    public static final String SUPERVISOR = "clj_zig_supervisor";
+
     private Library() {}
   }
 

@@ -20,7 +20,7 @@ public final class LargeStack {
 
   private LargeStack() {}
 
-  /** Runs {@code work} on a new thread, and waits. Like a native call, it cannot be interrupted. */
+  /** Runs {@code work} on a new thread, and waits for it. An interrupt is passed on. */
   public static @Nullable Object call(long stackBytes, Supplier<@Nullable Object> work) {
     int level = NESTED.get() + 1;
     if (level > MOST_NESTED) {
@@ -44,7 +44,14 @@ public final class LargeStack {
             result.completeExceptionally(new CompletionException(t));
           }
         };
-    Thread.ofPlatform().name("clj-zig-large-stack").stackSize(stackBytes).start(task);
+    Thread worker =
+        Thread.ofPlatform().name("clj-zig-large-stack").stackSize(stackBytes).start(task);
+    try {
+      worker.join();
+    } catch (InterruptedException _) {
+      worker.interrupt();
+      Thread.currentThread().interrupt();
+    }
     try {
       return result.join();
     } catch (CompletionException e) {

@@ -64,7 +64,8 @@ public final class LiveFunction {
         function.spec().withSymbol(placement.export().symbol()),
         function.arguments(),
         placement.library().path().toString(),
-        placement.library().sourceMap(placement.export()));
+        placement.library().sourceMap(placement.export()),
+        interactive);
   }
 
   /** Whether its library could have any state to lose. */

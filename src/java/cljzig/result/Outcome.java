@@ -11,7 +11,6 @@ import cljzig.jit.Methods;
 import cljzig.library.Callee;
 import cljzig.library.Fault;
 import cljzig.memory.Abi;
-import cljzig.memory.C;
 import cljzig.memory.CallMemory;
 import cljzig.memory.Memory;
 import java.util.List;
@@ -133,7 +132,7 @@ public record Outcome(
 
   @Override
   public void free(long call) {
-    callee.unseal(C.call(free, call));
+    callee.unseal(callee.call(free, call, 0, 0));
   }
 
   private @Nullable Object read(long word, CallMemory memory) {

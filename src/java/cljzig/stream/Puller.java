@@ -8,7 +8,6 @@ import cljzig.handle.NewHandles;
 import cljzig.layout.Layouts;
 import cljzig.library.Callee;
 import cljzig.memory.Abi;
-import cljzig.memory.C;
 import cljzig.memory.CallMemory;
 import cljzig.memory.LargeStack;
 import cljzig.memory.Memory;
@@ -71,7 +70,7 @@ public record Puller(
   }
 
   long pull(long iterator, long request, CallMemory memory) {
-    return C.call(next, iterator, request, memory.call());
+    return callee.call(next, iterator, request, memory.call());
   }
 
   @Nullable Object finish(long word, CallMemory memory) {
@@ -85,7 +84,7 @@ public record Puller(
 
   void dispose(long iterator, CallMemory arguments) {
     try {
-      callee.unseal(C.call(close, iterator));
+      callee.unseal(callee.call(close, iterator, 0, 0));
     } finally {
       arguments.release();
     }

@@ -14,6 +14,7 @@ class ZigRuntimeTest {
     Set<String> files = new TreeSet<>(List.of(new File("resources/zig").list()));
     files.remove("tests.zig");
     files.remove("external");
+    files.remove("supervisor");
     assertEquals(files, ZigRuntime.FILES.keySet());
   }
 }

@@ -1,0 +1,70 @@
+//! What calls and their threads have to tell the JVM. Not each of them can call it, so all
+//! goes through a queue. Mirrored by `cljzig.supervisor.Mail`.
+
+const std = @import("std");
+const rt = @import("root");
+const Thread = @import("Thread.zig");
+
+pub const Kind = enum(u64) {
+    text,
+    thread_started,
+    /// `word` is that of a fault which no call was left to throw, or zero.
+    thread_ended,
+};
+
+/// Its text follows it, in one block from `malloc`.
+pub const Letter = extern struct { next: ?*Letter = null, caller: *Thread.Shared, call: u64, kind: Kind, word: u64, len: usize };
+
+/// Has the JVM read the mail now, as the thread that rings.
+pub var doorbell: struct { upcall: *const fn () callconv(.c) void, stack_needed: usize } = undefined;
+
+/// Past this, text goes to the process's own standard error.
+const most_bytes = 64 << 20;
+const backlog = 1 << 20;
+
+var first: ?*Letter = null;
+var end: *?*Letter = &first;
+var bytes: usize = 0;
+
+pub noinline fn post(call: Thread.Call, kind: Kind, word: u64, text: []const u8) bool {
+    var hold: rt.guard.Hold = .{};
+    Thread.lock.acquire(&hold);
+    defer Thread.lock.release(&hold);
+    const size = @sizeOf(Letter) + text.len;
+    if (kind == .text and bytes + size > most_bytes) return false;
+    const letters: [*]Letter = @ptrCast(@alignCast(std.c.malloc(size) orelse return false));
+    letters[0] = .{ .caller = &call.thread.shared, .call = call.number, .kind = kind, .word = word, .len = text.len };
+    @memcpy(@as([*]u8, @ptrCast(letters + 1)), text);
+    end.* = &letters[0];
+    end = &letters[0].next;
+    bytes += size;
+    if (call.thread.number() == call.number) @atomicStore(u64, &call.thread.shared.news, 1, .monotonic);
+    return true;
+}
+
+/// Holds back a body's thread that prints faster than the JVM writes, while the JVM is reading.
+pub fn shouldWait(thread: *Thread) bool {
+    const caller = (thread.parent orelse return false).call.thread;
+    return @atomicLoad(usize, &bytes, .monotonic) > backlog and caller.calls() & Thread.critical == 0;
+}
+
+/// Rings if this is the caller's own thread, and it can. Else the JVM looks when the call ends.
+pub noinline fn announce(thread: *Thread) void {
+    if (thread.parent != null or thread.calls() & Thread.critical != 0) return;
+    if (@frameAddress() -% thread.stack.low < doorbell.stack_needed) return;
+    var barrier: rt.guard.Barrier = .{};
+    barrier.raise();
+    defer barrier.lower();
+    doorbell.upcall();
+}
+
+pub fn collect() ?*Letter {
+    var hold: rt.guard.Hold = .{};
+    Thread.lock.acquire(&hold);
+    defer Thread.lock.release(&hold);
+    const all = first;
+    first = null;
+    end = &first;
+    bytes = 0;
+    return all;
+}

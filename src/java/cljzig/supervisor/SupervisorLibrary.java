@@ -1,0 +1,87 @@
+package cljzig.supervisor;
+
+import cljzig.cache.Cache;
+import cljzig.compiler.Linkage;
+import cljzig.compiler.Recipe;
+import cljzig.compiler.Target;
+import cljzig.compiler.ZigBuild;
+import cljzig.contract.Data;
+import cljzig.contract.Failure;
+import cljzig.contract.Options;
+import cljzig.toolchain.Toolchain;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** Builds {@code resources/zig/supervisor}, once for each cache. */
+final class SupervisorLibrary {
+  static final List<String> FILES =
+      List.of(
+          "Frames.zig",
+          "Thread.zig",
+          "children.zig",
+          "code.zig",
+          "halt.zig",
+          "mail.zig",
+          "main.zig",
+          "posix.zig",
+          "system.zig",
+          "windows.zig");
+
+  private SupervisorLibrary() {}
+
+  /** Null if it is not cached and there is no Zig, which a baked namespace does without. */
+  static @Nullable Path findOrBuild() {
+    Recipe recipe = recipe(Target.local(null));
+    if (recipe == null) {
+      return null;
+    }
+    Cache cache = new Cache();
+    var entry = new Cache.Entry("clj-zig-supervisor", recipe.key(), recipe.target().extension());
+    Path cached = cache.find(entry);
+    Toolchain zig = cached == null ? Toolchain.getWithoutUnaskedInstall() : null;
+    if (zig == null) {
+      return cached;
+    }
+    return cache.exclusively(
+        entry,
+        () -> {
+          Path built = cache.find(entry);
+          return built != null ? built : cache.publish(entry, build(recipe, zig, cache));
+        });
+  }
+
+  /** Null if an uberjar has dropped the files. */
+  static @Nullable Recipe recipe(Target target) {
+    SortedMap<String, byte[]> files = new TreeMap<>();
+    for (String name : FILES) {
+      try (InputStream in =
+          SupervisorLibrary.class.getModule().getResourceAsStream("zig/supervisor/" + name)) {
+        if (in == null) {
+          return null;
+        }
+        files.put(name, in.readAllBytes());
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+    // A check that failed inside a signal handler would have no call to end.
+    Options options = Options.of(Data.map("zig/optimize", Data.keyword("ReleaseFast")));
+    Linkage none = new Linkage(new TreeMap<>(), List.of(), List.of(), List.of(), "");
+    return new Recipe("main.zig", files, options, none, target, false);
+  }
+
+  private static byte[] build(Recipe recipe, Toolchain zig, Cache cache) {
+    ZigBuild.Result result = ZigBuild.run(recipe, zig, cache);
+    byte[] library = result.library();
+    if (library == null) {
+      throw Failure.of("zig/compile-failed", result.stderr()).build();
+    }
+    return library;
+  }
+}
