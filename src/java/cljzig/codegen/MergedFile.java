@@ -95,7 +95,7 @@ public final class MergedFile {
   private void add(
       Part part, Set<String> contested, Set<String> taken, Map<String, Emitted> emitted) {
     Map<String, String> renamed = new HashMap<>();
-    Map<Fragment, List<Integer>> fresh = new IdentityHashMap<>();
+    IdentityHashMap<Fragment, List<Integer>> fresh = new IdentityHashMap<>();
     for (Declaration declaration : part.declarations) {
       String name = declaration.name();
       Emitted as =

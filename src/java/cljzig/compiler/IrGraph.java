@@ -1,12 +1,6 @@
 package cljzig.compiler;
 
-import cljzig.contract.Names;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -20,8 +14,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,8 +22,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class IrGraph {
   private static final String ERROR_NAMES = "__zig_error_name_table";
-  private static final int LONG_LINE = 4096;
-  private static final Pattern ESCAPE = Pattern.compile("\\\\(\\p{XDigit}{2}|\\\\)");
 
   public enum Kind {
     FUNCTION,
@@ -88,8 +78,9 @@ public final class IrGraph {
       if (declaration == null || file == null) {
         return null;
       }
-      String path = quoted(file, "directory: \"") + "/" + quoted(file, "filename: \"");
-      return new Place(path.replace('\\', '/'), Math.max(number(declaration, " line: "), 0));
+      String path =
+          IrText.quoted(file, "directory: \"") + "/" + IrText.quoted(file, "filename: \"");
+      return new Place(path.replace('\\', '/'), Math.max(IrText.number(declaration, " line: "), 0));
     }
 
     public List<Node> references() {
@@ -151,42 +142,13 @@ public final class IrGraph {
       } else if (ir.startsWith("declare ", at)) {
         add(ir.indexOf('@', at), Kind.ELSEWHERE, at, end);
       } else if (ir.startsWith("@", at)) {
-        add(at, kindOfGlobal(ir.substring(endOfName(ir, at), end)), at, end);
+        add(at, kindOfGlobal(ir.substring(IrText.endOfName(ir, at), end)), at, end);
       } else if (ir.startsWith("!", at) && Character.isDigit(ir.charAt(at + 1))) {
         int id = Integer.parseInt(ir, at + 1, ir.indexOf(' ', at), 10);
         metadata = id < metadata.length ? metadata : Arrays.copyOf(metadata, 2 * id);
         metadata[id] = at;
       }
     }
-  }
-
-  /**
-   * Reads an IR file, less the data of large constants, which can be many times the library's size.
-   * What they refer to is kept.
-   */
-  static byte[] readWithoutData(Path file) throws IOException {
-    ByteArrayOutputStream kept = new ByteArrayOutputStream();
-    try (InputStream in = Files.newInputStream(file)) {
-      byte[] buffer = new byte[1 << 16];
-      int column = 0;
-      boolean quoted = false;
-      boolean inName = false;
-      for (int count = in.read(buffer); count > 0; count = in.read(buffer)) {
-        int length = 0;
-        for (int i = 0; i < count; i++) {
-          byte b = buffer[i];
-          column = b == '\n' ? 0 : Math.min(column + 1, LONG_LINE);
-          quoted = b != '\n' && quoted != (b == '"');
-          inName |= !quoted && (b == '@' || b == '!');
-          if (column < LONG_LINE || inName || b == '"') {
-            buffer[length++] = b;
-          }
-          inName &= quoted || (b != ' ' && b != ',' && b != '\n');
-        }
-        kept.write(buffer, 0, length);
-      }
-    }
-    return kept.toByteArray();
   }
 
   public Collection<Node> nodes() {
@@ -210,13 +172,13 @@ public final class IrGraph {
     Node table = nodes.get(ERROR_NAMES);
     List<String> names = new ArrayList<>();
     for (Node name : table == null ? List.<Node>of() : table.references()) {
-      names.add(quoted(lineAt(name.start), " c\"").replace("\0", ""));
+      names.add(IrText.quoted(lineAt(name.start), " c\"").replace("\0", ""));
     }
     return names;
   }
 
   private void add(int sigil, Kind kind, int start, int end) {
-    String name = nameAt(ir, sigil);
+    String name = IrText.nameAt(ir, sigil);
     nodes.put(name, new Node(name, kind, start, end));
   }
 
@@ -247,65 +209,20 @@ public final class IrGraph {
       if (line.charAt(i) == '"') {
         i = Math.max(i, line.indexOf('"', i + 1));
       } else if (line.charAt(i) == '@') {
-        Node node = nodes.get(nameAt(line, i));
+        Node node = nodes.get(IrText.nameAt(line, i));
         if (node != null) {
           found.add(node);
         }
-        i = endOfName(line, i) - 1;
+        i = IrText.endOfName(line, i) - 1;
       }
     }
     return found;
   }
 
-  private static String nameAt(String text, int sigil) {
-    String name = text.substring(sigil + 1, endOfName(text, sigil));
-    return name.startsWith("\"") ? unescaped(name.substring(1, name.length() - 1)) : name;
-  }
-
-  private static int endOfName(String text, int sigil) {
-    if (text.startsWith("\"", sigil + 1)) {
-      return text.indexOf('"', sigil + 2) + 1;
-    }
-    int end = sigil + 1;
-    while (end < text.length()
-        && (Names.isIdentifierPart(text.charAt(end)) || "-$.".indexOf(text.charAt(end)) >= 0)) {
-      end++;
-    }
-    return end;
-  }
-
   /** The line of the metadata whose number follows {@code key}. */
   private @Nullable String metadata(String line, String key) {
-    int id = number(line, key);
+    int id = IrText.number(line, key);
     return id < 0 || id >= metadata.length || metadata[id] == 0 ? null : lineAt(metadata[id]);
-  }
-
-  private static int number(String line, String key) {
-    int at = line.lastIndexOf(key);
-    int end = at + key.length();
-    while (at >= 0 && end < line.length() && Character.isDigit(line.charAt(end))) {
-      end++;
-    }
-    return end == at + key.length() ? -1 : Integer.parseInt(line, at + key.length(), end, 10);
-  }
-
-  private static String quoted(String line, String opening) {
-    int at = line.indexOf(opening);
-    int start = at + opening.length();
-    return at < 0 ? "" : unescaped(line.substring(start, line.indexOf('"', start)));
-  }
-
-  private static String unescaped(String text) {
-    String bytes =
-        ESCAPE
-            .matcher(text)
-            .replaceAll(
-                escape ->
-                    Matcher.quoteReplacement(
-                        escape.group(1).equals("\\")
-                            ? "\\"
-                            : Character.toString(Integer.parseInt(escape.group(1), 16))));
-    return new String(bytes.getBytes(StandardCharsets.ISO_8859_1), StandardCharsets.UTF_8);
   }
 
   private String lineAt(int start) {

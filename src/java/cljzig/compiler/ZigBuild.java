@@ -151,7 +151,7 @@ public final class ZigBuild {
     if (library != null && BackEnd.of(recipe) == BackEnd.OWN) {
       OwnLinker.mend(library, recipe);
     }
-    byte[] ir = compiled && !recipe.quick() ? IrGraph.readWithoutData(folder.resolve(IR)) : null;
+    byte[] ir = compiled && !recipe.quick() ? IrText.readWithoutData(folder.resolve(IR)) : null;
     boolean described = library != null && !recipe.portable() && file.endsWith(".dylib");
     return new Result(
         library, described ? objectOf(file, folder) : null, ir, result.exitCode(), result.stderr());

@@ -43,9 +43,17 @@ public final class Program {
   public static final class Unbuilt extends RuntimeException {
     private final transient ZigFunction function;
 
-    Unbuilt(ZigFunction function, Throwable cause) {
+    private Unbuilt(ZigFunction function, Throwable cause) {
       super(null, cause, false, false);
       this.function = function;
+    }
+
+    static <T> T blaming(ZigFunction function, Supplier<T> step) {
+      try {
+        return step.get();
+      } catch (RuntimeException | LinkageError | StackOverflowError e) {
+        throw new Unbuilt(function, e);
+      }
     }
 
     public ZigFunction function() {
@@ -98,7 +106,10 @@ public final class Program {
       Supplier<List<ZigFunction>> expected,
       Mode mode) {
     List<LiveFunction> defined = new ArrayList<>();
-    exclusively(() -> defined.addAll(new Changeover(this, wanted, replaced, expected, mode).run()));
+    exclusively(
+        () ->
+            defined.addAll(
+                new Placer(this, wanted, replaced, expected, mode).placeAll().replace(replaced)));
     informOthers(wanted);
     return defined;
   }
@@ -112,8 +123,9 @@ public final class Program {
   /** A library for the function alone, which is part of no namespace's program. */
   public static Placement standingAlone(ZigFunction function) {
     try {
-      return new Changeover(new Program(null), List.of(function), List.of(), List::of, Mode.LATE)
+      return new Placer(new Program(null), List.of(function), List.of(), List::of, Mode.LATE)
           .placeAll()
+          .wanted()
           .getFirst();
     } catch (Unbuilt e) {
       throw Util.sneakyThrow(e.getCause());
@@ -170,8 +182,9 @@ public final class Program {
     exclusively(
         () -> {
           List<LiveFunction> moving = to.keySet().stream().filter(live::contains).toList();
-          new Changeover(this, moving.stream().map(to::get).toList(), moving, List::of, mode)
-              .runInPlace();
+          new Placer(this, moving.stream().map(to::get).toList(), moving, List::of, mode)
+              .placeAll()
+              .update(moving);
         });
   }
 }
