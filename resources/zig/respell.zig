@@ -32,7 +32,7 @@ pub inline fn to(comptime W: type, value: anytype) W {
     if (wanted == .int and given == .@"enum") return @intFromEnum(value);
     if (wanted == .array and given == .array and wanted.array.sentinel_ptr != null) {
         var terminated: W = @splat(wanted.array.sentinel().?);
-        terminated[0..value.len].* = value;
+        @memcpy(terminated[0..value.len], &value);
         return terminated;
     }
     if (given == .pointer and wanted != .pointer and V == *W) return value.*;

@@ -323,7 +323,7 @@
 ;; Other failures
 
 (deftest an-unexpected-exception-in-a-build-has-a-code
-  (let [stopped (with-settings {:cache-dir "no\u0000path"} (failure (support/evaluate (adder 1))))]
+  (let [stopped (with-settings {:zig "no\u0000path"} (failure (support/evaluate (adder 1))))]
     (is (= :clj-zig/shell-failure (:error/code stopped)))
     (is (instance? java.nio.file.InvalidPathException (:cause stopped)))))
 
