@@ -32,7 +32,7 @@ final class Signatures {
   }
 
   /** Puts a verb before the refusal of a type, which only names it. */
-  static Object saying(String verb, Supplier<Object> form) {
+  static <T> T saying(String verb, Supplier<T> form) {
     try {
       return form.get();
     } catch (Refusal refusal) {

@@ -125,7 +125,9 @@ public final class Translation {
         function.type().parameters().stream()
             .filter(p -> !(p instanceof ZigType.Standard))
             .toList();
-    if (wishes.ofHeader() || taken.size() != 1 || !types.forms().isHandle(taken.getFirst())) {
+    if (wishes.ofHeader()
+        || taken.size() != 1
+        || !Signatures.saying("takes", () -> types.forms().isHandle(taken.getFirst()))) {
       return false;
     }
     ZigType type = Lifetimes.target(taken.getFirst());
@@ -168,7 +170,7 @@ public final class Translation {
     return constant.type() instanceof Named type
         && !Declaration.Constant.VARIABLE.equals(constant.whyNoValue())
         && type.equals(typeNames.typeAt(constant.name().parent()))
-        && types.isHandle(type);
+        && Signatures.saying("has", () -> types.isHandle(type));
   }
 
   /** A type that is not data has no Var, and nothing is amiss with it. */

@@ -163,7 +163,7 @@ class TypeTable implements Forms.Vocabulary {
             : type.name()
                 .replaceAll("[\\w-]+\\.", "")
                 .replaceAll("\\W+", "_")
-                .replaceAll("^(struct|union)_|^_+|_+$", "");
+                .replaceAll("^((struct|union)_)?_*|_+$", "");
     String name = stem.matches("\\p{Alpha}.{0,60}") ? stem : "T" + hint;
     String free = name;
     for (int n = 2; given.contains(free) || isTaken.test(free); n++) {

@@ -1,5 +1,6 @@
 package cljzig.codegen;
 
+import cljzig.contract.TypeDeclaration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -46,7 +47,7 @@ public record Diagnostics(String text, @Nullable Position first) {
       first = first == null ? position : first;
     }
     unplaced.forEach(text::add);
-    return new Diagnostics(text.toString(), first);
+    return new Diagnostics(text.toString().replace(TypeDeclaration.Counterpart.SUFFIX, ""), first);
   }
 
   /** Each error with its notes and its reference trace. Other lines go to {@code unplaced}. */

@@ -85,7 +85,7 @@ final class DeclaredTypes {
     String zigName =
         (home.equals(namespace) ? "" : home + "/")
             + Names.plain(declaration.name())
-            + (declaration.counterpart() == null ? "" : "__own");
+            + (declaration.counterpart() == null ? "" : TypeDeclaration.Counterpart.SUFFIX);
     if (declaration instanceof TypeDeclaration.Enumeration enumeration) {
       known.put(key, new Type.Enumeration(enumeration, zigName));
       return resolve(declaration, place);

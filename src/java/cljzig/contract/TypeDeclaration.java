@@ -34,6 +34,9 @@ public sealed interface TypeDeclaration {
       List<String> names,
       @Nullable List<Integer> order,
       IPersistentMap defaults) {
+    /** Ends the name of its alias in generated Zig. */
+    public static final String SUFFIX = "__own";
+
     static String canonical(@Nullable Counterpart type) {
       return type == null ? "" : " = " + type.expression + " " + type.names + " " + type.order;
     }

@@ -31,7 +31,7 @@ import java.util.stream.Stream;
 /** What an import leaves out, and when that is an error instead. */
 record Skips(Import current, List<Installed> replaced) {
   private static final Pattern FIRST_ERROR =
-      Pattern.compile("(?m)^(?:(\\S+:\\d+):\\d+: )?error: (.*)");
+      Pattern.compile("(?m)^(?:(.+?:\\d+):\\d+: )?error: (.*)");
 
   static boolean isBroken(String reason) {
     return reason.startsWith(Declaration.Unusable.UNCOMPILED);

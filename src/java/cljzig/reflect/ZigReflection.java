@@ -13,9 +13,8 @@ public final class ZigReflection {
   /** A pattern that may match anything would otherwise lead through all of a library. */
   private static final int DEEPEST = 6;
 
-  /** What a file makes public for its own convenience, and is entered only when asked for. */
-  private static final Set<ZigType> FOREIGN =
-      Set.of(new ZigType.Named("std"), new ZigType.Named("builtin"), new ZigType.Named("cimport"));
+  private static final Set<ZigType> ZIGS_OWN =
+      Set.of(new ZigType.Named("std"), new ZigType.Named("builtin"));
 
   private ZigReflection() {}
 
@@ -50,17 +49,22 @@ public final class ZigReflection {
       for (int level = names.size(); done < level; done++) {
         Name name = names.get(done);
         ZigType type = replies.answers.meanings.get(done);
-        boolean fresh = !entered.contains(type) && type != null && !FOREIGN.contains(type);
+        List<String> declared = replies.answers.names.getOrDefault(done, List.of());
+        boolean fresh = type != null && !entered.contains(type) && !isForeign(type, declared);
         if (type instanceof ZigType.Named
             && name.parts().size() < DEEPEST
             && (fresh || name.isRoot() || selection.asksFor(name))) {
-          List<String> declared = replies.answers.names.getOrDefault(done, List.of());
           declared.stream().map(name::child).filter(selection::reaches).forEach(names::add);
         }
       }
       replies = done < names.size() ? ask(probe, root, names) : replies;
     }
     return describe(replies, names, file);
+  }
+
+  /** A file makes all of {@code std}, or of some C headers, public only for its own convenience. */
+  private static boolean isForeign(ZigType type, List<String> declared) {
+    return ZIGS_OWN.contains(type) || declared.contains("__STDC__");
   }
 
   private static Replies ask(Probe probe, String root, List<Name> names) {
