@@ -3,16 +3,39 @@
 const std = @import("std");
 const Arena = @import("arena.zig").Arena;
 const fit = @import("fit.zig");
+const Hold = @import("guard.zig").Hold;
 const SpinLock = @import("lock.zig").SpinLock;
+const system = @import("heap.zig").system;
 const heap = std.heap.c_allocator;
 
-var lock: SpinLock = .{};
-var keepers: std.AutoHashMapUnmanaged(usize, *Copies) = .empty;
+/// The copies of all handles, by address. A handle's methods may move to a later library than the
+/// one that closes it, so this and `Entry` are shared by all, and are part of the baked format.
+const Table = extern struct {
+    lock: SpinLock = .{},
+    buckets: ?*Buckets = null,
 
-/// Set by the first keeper, so that a library with none does not compile the table.
-var remover: ?*const fn (usize) ?*Copies = null;
+    const Buckets = [1 << 14]?*Entry;
 
-pub const Copies = struct {
+    fn bucketOf(shared: *Table, address: usize) *?*Entry {
+        const buckets = shared.buckets.?;
+        return &buckets[(address >> 4 ^ address >> 18) % buckets.len];
+    }
+};
+
+/// What one library keeps for one handle.
+const Entry = extern struct {
+    next: ?*Entry = null,
+    address: usize = 0,
+    free: *const fn (*Entry) callconv(.c) void,
+};
+
+var own_table: Table = .{};
+
+/// The JVM replaces it by that of the first library that it loaded.
+export var clj_zig_kept: *Table = &own_table;
+
+pub const Copies = extern struct {
+    entry: Entry = .{ .free = free },
     arena: Arena = .{ .growth = 256 },
 
     /// For a handle that does not exist yet.
@@ -24,14 +47,38 @@ pub const Copies = struct {
 
     pub fn of(handle: anytype) *Copies {
         const fresh = create();
-        const copies = attach(@intFromPtr(handle), fresh);
-        if (copies != fresh) fresh.destroy();
+        const copies = fresh.attach(@intFromPtr(handle));
+        if (copies != fresh) free(&fresh.entry);
         return copies;
     }
 
-    pub fn destroy(copies: *Copies) void {
+    fn free(entry: *Entry) callconv(.c) void {
+        const copies: *Copies = @fieldParentPtr("entry", entry);
         copies.arena.deinit();
         heap.destroy(copies);
+    }
+
+    /// Returns the copies that this library now has for the handle.
+    fn attach(copies: *Copies, address: usize) *Copies {
+        const table = clj_zig_kept;
+        var hold: Hold = .{};
+        table.lock.acquire(&hold);
+        defer table.lock.release(&hold);
+        if (table.buckets == null) {
+            // With no table, the copies are never freed.
+            const buckets: *Table.Buckets = @ptrCast(@alignCast(system.malloc(@sizeOf(Table.Buckets)) orelse return copies));
+            @memset(buckets, null);
+            @atomicStore(?*Table.Buckets, &table.buckets, buckets, .release);
+        }
+        const bucket = table.bucketOf(address);
+        var next = bucket.*;
+        while (next) |entry| : (next = entry.next) {
+            if (entry.address == address and entry.free == &free) return @fieldParentPtr("entry", entry);
+        }
+        copies.entry.next = bucket.*;
+        copies.entry.address = address;
+        bucket.* = &copies.entry;
+        return copies;
     }
 
     /// Moves a function's result to the heap, where the copies then belong to it.
@@ -39,11 +86,11 @@ pub const Copies = struct {
         const boxed = fit.to(Boxed(@TypeOf(result)), result);
         const address = @intFromPtr(fit.to(anyerror!?*const anyopaque, boxed) catch null);
         if (address == 0) {
-            copies.destroy();
+            free(&copies.entry);
         } else {
             // Any that are there are of a value that was freed without being closed.
-            if (detach(address)) |stale| stale.destroy();
-            _ = attach(address, copies);
+            release(detach(address));
+            _ = copies.attach(address);
         }
         return boxed;
     }
@@ -95,26 +142,34 @@ pub fn Boxed(comptime R: type) type {
 }
 
 /// Takes what the handle at `address` keeps. That comes before it is freed, and its address reused.
-pub fn detach(address: usize) ?*Copies {
-    return (@atomicLoad(@TypeOf(remover), &remover, .acquire) orelse return null)(address);
+pub noinline fn detach(address: usize) ?*Entry {
+    @setRuntimeSafety(false);
+    const table = clj_zig_kept;
+    if (@atomicLoad(@TypeOf(table.buckets), &table.buckets, .acquire) == null) return null;
+    var hold: Hold = .{};
+    table.lock.acquire(&hold);
+    defer table.lock.release(&hold);
+    var taken: ?*Entry = null;
+    var slot = table.bucketOf(address);
+    while (slot.*) |entry| {
+        if (entry.address != address) {
+            slot = &entry.next;
+            continue;
+        }
+        slot.* = entry.next;
+        entry.next = taken;
+        taken = entry;
+    }
+    return taken;
 }
 
-/// Returns the copies that the handle has now.
-fn attach(address: usize, copies: *Copies) *Copies {
-    @atomicStore(@TypeOf(remover), &remover, remove, .release);
-    lock.acquire();
-    const entry = keepers.getOrPutValue(heap, address, copies);
-    const present = if (entry) |found| found.value_ptr.* else |_| null;
-    lock.release();
-    return present orelse @panic("out of memory");
-}
-
-fn remove(address: usize) ?*Copies {
-    lock.acquire();
-    defer lock.release();
-    const entry = keepers.fetchRemove(address) orelse return null;
-    if (keepers.count() == 0) keepers.clearAndFree(heap);
-    return entry.value;
+/// Frees what `detach` has taken.
+pub fn release(first: ?*Entry) void {
+    var next = first;
+    while (next) |entry| {
+        next = entry.next;
+        entry.free(entry);
+    }
 }
 
 test "a handle keeps a deep copy until it is detached" {
@@ -127,6 +182,6 @@ test "a handle keeps a deep copy until it is detached" {
     try std.testing.expectEqualStrings("abc", handle.names[0]);
     try std.testing.expectEqualStrings("abc", handle.title.?);
     try std.testing.expectEqual(copies, Copies.of(handle));
-    detach(@intFromPtr(handle)).?.destroy();
+    release(detach(@intFromPtr(handle)).?);
     try std.testing.expectEqual(null, detach(@intFromPtr(handle)));
 }

@@ -144,6 +144,25 @@
     (try (index-init "") (catch Exception e (:zig/error (ex-data e)))) :Nameless
     (do (remember "kept") (careless 100) (.close (index-init "other")) [(recall) (remember "")]) ["kept" nil]))
 
+(deftest refresh-follows-an-edit-and-an-older-handle-still-frees-what-it-keeps
+  (let [zig #(str "pub const Box = struct { text: []const u8, pub fn deinit(_: *Box) void {} };
+                   pub fn box() Box { return .{ .text = \"\" }; }
+                   pub fn set(b: *Box, text: []const u8) usize { b.text = text; return " % "; }")
+        dir (write! (temp-dir) {"a.clj" "(zig-deps {:zig/track-allocations true}) (importz \"box.zig\") (defnz size)"
+                                "box.zig" (zig 1)
+                                "a.zig" "fn size() u8 { return 1; }"})]
+    ;; `refresh!` goes through every namespace, so this JVM has no others.
+    (is (= ['[added box set size] 2 0.5 {:count 0 :bytes 0}]
+           (support/in-jvm {:dir dir}
+                           '(load-file "a.clj")
+                           '(def older (box))
+                           (list 'spit "box.zig" (str (zig 2) "pub const added = 3;"))
+                           '(spit "a.zig" "fn size(n: f32) f32 { return n; }")
+                           '[(mapv (comp :name meta) (zig/refresh!))
+                             (set older "kept")
+                             (size 0.5)
+                             (do (.close older) (zig/live-allocations))])))))
+
 (deftest an-ownership-that-could-corrupt-memory-is-not-guessed
   (let [skipped (:skipped (:result @stores))]
     (are [source reason] (str/starts-with? (skipped source) reason)

@@ -16,9 +16,7 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
   static final String PLUMBING = "This is in the wrapper that is generated from the signature.";
 
   private static final String RELEASE_KEPT =
-      "const __kept = __rt.kept.detach(__address);\n"
-          + "    defer if (__kept) |__copies| __copies.destroy();\n"
-          + "    ";
+      "const __kept = __rt.kept.detach(__address);\n    defer __rt.kept.release(__kept);\n    ";
 
   final Listing out;
   final Spec spec;

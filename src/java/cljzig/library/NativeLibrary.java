@@ -31,6 +31,9 @@ public final class NativeLibrary {
   /** Names the one pthread key of all libraries, or is zero until the first has made it. */
   private static long threadKey;
 
+  /** The one table of what handles keep, or zero until a library has brought it. */
+  private static long keptTable;
+
   private final String path;
   private final SymbolLookup symbols;
   private final long record;
@@ -61,6 +64,11 @@ public final class NativeLibrary {
 
   private static synchronized void shareThreadKey(long function) {
     threadKey = C.call(function, threadKey);
+  }
+
+  private static synchronized void shareKeptTable(long variable) {
+    keptTable = keptTable == 0 ? Memory.word(variable) : keptTable;
+    Memory.setWord(variable, keptTable);
   }
 
   boolean has(String symbol) {
@@ -131,6 +139,9 @@ public final class NativeLibrary {
     }
     if (has(Abi.Library.THREAD_KEY)) {
       shareThreadKey(address(Abi.Library.THREAD_KEY));
+    }
+    if (has(Abi.Library.KEPT)) {
+      shareKeptTable(address(Abi.Library.KEPT));
     }
     Images.forget();
   }

@@ -20,6 +20,9 @@ public final class Abi {
     /** The variable of {@code supervision.zig}, which the first baked libraries lack. */
     public static final String SUPERVISOR = "clj_zig_supervisor";
 
+    /** The variable of {@code kept.zig}, which only libraries with handles export. */
+    public static final String KEPT = "clj_zig_kept";
+
     private Library() {}
   }
 
