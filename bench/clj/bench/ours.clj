@@ -17,6 +17,9 @@
    fn deinit(range: *Range) void { std.heap.c_allocator.destroy(range); }")
 
 (defnz add [a :i64 b :i64 :ret :i64] "return shapes.add(a, b);")
+;; As at a REPL. Its mode is the one that holds when it is evaluated.
+(binding [*repl* true]
+  (defnz watched-add {:zig/optimize :ReleaseSafe} [a :i64 b :i64 :ret :i64] "return shapes.add(a, b);"))
 (defnz other [status Status :ret Status] "return shapes.other(status);")
 (defnz bare [:ret [:handle Counter]] "return shapes.open();")
 (defnz owned [:ret [:owned [:handle Counter]]] "return shapes.open();")
@@ -50,6 +53,7 @@
 
 (def callers
   {"add" #(add %1 %2)
+   "watched-add" #(watched-add %1 %2)
    "add-loop" add-loop
    "other" #(other %)
    "bare" bare

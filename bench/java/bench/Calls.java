@@ -10,6 +10,7 @@ import java.util.stream.IntStream;
 /** Each shape of call: ours, the floor, and JNA. Inputs are fields, so that none is folded away. */
 public final class Calls {
   private static final IFn ADD = Clj.caller("add");
+  private static final IFn WATCHED_ADD = Clj.caller("watched-add");
   private static final IFn ADD_LOOP = Clj.caller("add-loop");
   private static final IFn OTHER = Clj.caller("other");
   private static final IFn TOTAL = Clj.caller("total");
@@ -52,6 +53,10 @@ public final class Calls {
 
   public Object addOurs() {
     return ADD.invoke(a, b);
+  }
+
+  public Object interactiveOurs() {
+    return WATCHED_ADD.invoke(a, b);
   }
 
   public Object addFloor() throws Throwable {

@@ -37,6 +37,12 @@ public final class Report {
       List.of(
           withJna("add", "two `:i64` to `:i64`"),
           call("loop", "the same, 1,000 times in a loop"),
+          new Row(
+              "interactive",
+              "two `:i64` to `:i64`, in the interactive mode",
+              Calls.class,
+              "interactiveOurs",
+              "addFloor"),
           withJna("enum", "an enum to an enum"),
           withJna("bare", "a bare handle argument"),
           new Row(

@@ -52,9 +52,16 @@ pub fn attach(thread: *Record) void {
     const suspend_and_context = 0x2 | 0x8 | 0x10;
     thread.native.handle = OpenThread(suspend_and_context, 0, GetCurrentThreadId());
     _ = FlsSetValue(slot, thread);
-    // The JVM has guard pages of its own. This leaves room for the handler on another thread.
-    var room: u32 = 64 * 1024;
-    if (thread.parent != null) _ = SetThreadStackGuarantee(&room);
+    if (thread.parent != null) leaveRoomForHandler(thread.stack.low);
+}
+
+/// The JVM does this for its own threads. Zig commits all of a stack, which leaves it no guard page.
+fn leaveRoomForHandler(stack_low: usize) void {
+    const room = 32 * 1024;
+    const guarded_read_write = 0x104;
+    var in_out: u32 = room;
+    _ = SetThreadStackGuarantee(&in_out);
+    if (@frameAddress() - stack_low > 4 * room) _ = VirtualProtect(stack_low + 2 * room, 1, guarded_read_write, &in_out);
 }
 
 pub fn detach(thread: *Record) void {
@@ -174,6 +181,7 @@ extern "kernel32" fn SetThreadContext(usize, *const Context) callconv(.winapi) c
 extern "kernel32" fn SetThreadStackGuarantee(*u32) callconv(.winapi) c_int;
 extern "kernel32" fn Sleep(milliseconds: u32) callconv(.winapi) void;
 extern "kernel32" fn SuspendThread(usize) callconv(.winapi) u32;
+extern "kernel32" fn VirtualProtect(address: usize, len: usize, protection: u32, old: *u32) callconv(.winapi) c_int;
 extern "ntdll" fn RtlDllShutdownInProgress() callconv(.winapi) u8;
 extern "ntdll" fn RtlLookupFunctionEntry(pc: usize, base: *usize, ?*anyopaque) callconv(.winapi) ?*anyopaque;
 extern "ntdll" fn RtlPcToFileHeader(pc: usize, base: *usize) callconv(.winapi) usize;

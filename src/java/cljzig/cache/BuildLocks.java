@@ -55,7 +55,9 @@ final class BuildLocks {
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw Failure.of("interrupted", "Interrupted while waiting for a build.").causedBy(e).build();
+      throw Failure.of("interrupted", "Interrupted while waiting for a build.")
+          .explaining(e)
+          .build();
     }
   }
 

@@ -144,11 +144,20 @@ public final class Definition {
     target.bindRoot(
         NativeFn.of(new NativeFn.Identity(first.written().qualifiedName(), true, plain), calls));
     IPersistentMap meta = Data.merge(target.meta(), metadata).without(Data.keyword(FAILED));
-    target.resetMeta(Data.assoc(meta, INFO, info()));
+    target.resetMeta(Data.assoc(meta, INFO, info(), "forms", forms(target)));
     LATEST.put(target, this);
     if (Data.isSet(meta, "dynamic")) {
       target.setDynamic();
     }
+  }
+
+  /** What {@code doc} and editors show above the arglists, which must stay free of types. */
+  private Object forms(Var target) {
+    List<Object> forms = new ArrayList<>();
+    for (DefinedArity arity : arities) {
+      forms.add(RT.list(target.sym, arity.written().wholeSignature().form()));
+    }
+    return Data.vectorOf(forms);
   }
 
   /** The definition that a Var's metadata tells of, which is another Var's if it was copied. */

@@ -41,6 +41,13 @@ record WrittenArity(
     Options options,
     @Nullable InferredArity inferred) {
 
+  /** With the comptime arguments, which callers pass last. */
+  Signature wholeSignature() {
+    List<Signature.Argument> all = new ArrayList<>(signature.arguments());
+    all.addAll(comptime);
+    return new Signature(all, signature.result());
+  }
+
   /** Reads what {@link DefnzForm} expands to, once that is evaluated. */
   static List<WrittenArity> allOf(@Nullable Object expansion) {
     Site site = Site.fromData(Data.get(expansion, "site"));

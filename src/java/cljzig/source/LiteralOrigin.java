@@ -6,24 +6,32 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Zig text that is a string in a Clojure form. A string carries no position, so when one is wanted
- * the defining file is searched for the literal. Text that is not there is counted from its start.
+ * what the editor sent is searched for the literal, and then the defining file. Text that is in
+ * neither is counted from its start.
  */
 public final class LiteralOrigin implements Origin {
   private final Site site;
   private final String label;
+  private final @Nullable EditorText sent;
   private @Nullable Found found;
   private boolean searched;
 
   @SuppressWarnings("ArrayRecordComponent")
-  private record Found(Location file, String fileText, int[] offsets) {}
+  private record Found(String file, String name, String fileText, int[] offsets) {}
 
   public LiteralOrigin(Site site, String label) {
     this.site = site;
     this.label = label;
+    this.sent = sentFor(site);
   }
 
   /** The position of the form itself; where it has no file, the start of {@code standIn}. */
   public static Position ofForm(Site site, String standIn, String label) {
+    EditorText sent = sentFor(site);
+    if (sent != null && site.line() > 0) {
+      String text = sent.buffer();
+      return Position.in(text, site.offsetIn(text), site.file(), Location.file(site.file()).name());
+    }
     for (Location file : site.definingFiles()) {
       String text = site.line() > 0 && site.hasFile() ? file.readText() : null;
       if (text != null) {
@@ -41,11 +49,7 @@ public final class LiteralOrigin implements Origin {
     }
     return found == null
         ? Position.in(text, offset, null, label)
-        : Position.in(
-            found.fileText(),
-            found.offsets()[offset],
-            found.file().forEditors(),
-            found.file().name());
+        : Position.in(found.fileText(), found.offsets()[offset], found.file(), found.name());
   }
 
   @Override
@@ -53,12 +57,23 @@ public final class LiteralOrigin implements Origin {
     return site.candidates(relative);
   }
 
+  private static @Nullable EditorText sentFor(Site site) {
+    return site.hasFile() ? EditorText.of(site.file()) : null;
+  }
+
   private @Nullable Found search(String literal) {
+    if (sent != null) {
+      String text = sent.buffer();
+      int[] offsets = StringLiterals.find(text, literal, site.offsetIn(text));
+      if (offsets != null) {
+        return new Found(site.file(), Location.file(site.file()).name(), text, offsets);
+      }
+    }
     for (Location file : site.definingFiles()) {
       String text = file.readText();
       int[] offsets = text == null ? null : StringLiterals.find(text, literal, site.offsetIn(text));
       if (text != null && offsets != null) {
-        return new Found(file, text, offsets);
+        return new Found(file.forEditors(), file.name(), text, offsets);
       }
     }
     return null;

@@ -54,7 +54,9 @@ final class Subprocess {
   /** Sets the thread's interrupt flag again, and returns the failure to throw. */
   static ExceptionInfo interrupted(String activity, Exception cause) {
     Thread.currentThread().interrupt();
-    return Failure.of("interrupted", "Interrupted while " + activity + ".").causedBy(cause).build();
+    return Failure.of("interrupted", "Interrupted while " + activity + ".")
+        .explaining(cause)
+        .build();
   }
 
   private static Toolchain.Result await(Process process, long limit, Consumer<Duration> heartbeat)
