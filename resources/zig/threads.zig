@@ -2,6 +2,7 @@
 //! call a thread belongs to. The linker drops it from a library that starts none.
 
 const builtin = @import("builtin");
+const guard = @import("guard.zig");
 const heap = @import("heap.zig");
 const supervision = @import("supervision.zig");
 
@@ -15,16 +16,20 @@ pub fn captureStarts() void {
 
 const Function = @FieldType(Start, "function");
 
-fn pthreadCreate(thread: usize, attributes: usize, function: Function, argument: usize) callconv(.c) c_int {
+noinline fn pthreadCreate(thread: usize, attributes: usize, function: Function, argument: usize) callconv(.c) c_int {
     return create(@TypeOf(pthreadCreate), .{ thread, attributes }, .{ .function = function, .argument = argument }, .{});
 }
 
-fn ntCreateThreadEx(a: usize, b: usize, c: usize, d: usize, function: Function, argument: usize, e: usize, f: usize, g: usize, h: usize, i: usize) callconv(.c) c_int {
+noinline fn ntCreateThreadEx(a: usize, b: usize, c: usize, d: usize, function: Function, argument: usize, e: usize, f: usize, g: usize, h: usize, i: usize) callconv(.c) c_int {
     return create(@TypeOf(ntCreateThreadEx), .{ a, b, c, d }, .{ .function = function, .argument = argument }, .{ e, f, g, h, i });
 }
 
 inline fn create(comptime F: type, before: anytype, asked: Start, after: anytype) c_int {
     @setRuntimeSafety(false);
+    // An interrupt must not leave the supervisor waiting for a thread that never starts.
+    var hold: guard.Hold = .{};
+    hold.raise();
+    defer hold.lower();
     const original: *const F = @ptrCast(@alignCast(heap.find("ntdll.dll", name)));
     var start = asked;
     const adopted = if (supervision.supervisor) |s| s.adopt(&start) else false;

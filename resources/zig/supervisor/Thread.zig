@@ -21,11 +21,9 @@ fault_of_child: u64 = 0,
 
 /// Mirrored by `cljzig.supervisor.Caller`.
 pub const Shared = extern struct {
-    /// Written by the thread itself: how deeply its calls nest, in the bits of `depth`, and above
-    /// `critical` how many outermost calls have ended, plus one, which numbers the present one.
+    /// Written by the thread itself: how deeply its calls nest, in the bits of `depth`; then
+    /// `critical` and `news`; and above those the number of the present outermost call.
     calls: u64 = first_call,
-    /// Nonzero if the present call has left something for the JVM to see.
-    news: u64 = 0,
     /// The number of a call that is to stop.
     stop: u64 = 0,
     /// The number of a call that has lost a thread to a fault.
@@ -35,7 +33,9 @@ pub const Shared = extern struct {
 pub const depth = critical - 1;
 /// Set during a call that cannot call back into the JVM.
 pub const critical = 1 << 19;
-const first_call = critical << 1;
+/// Set once a call has printed or started a thread, and so has something for the JVM to see.
+pub const news = critical << 1;
+const first_call = news << 1;
 
 /// An outermost call.
 pub const Call = extern struct { thread: *Thread, number: u64 };

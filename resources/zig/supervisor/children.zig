@@ -64,8 +64,7 @@ pub fn settle(thread: *Thread, calls: u64, word: u64) u64 {
     Thread.lock.acquire(&hold);
     defer Thread.lock.release(&hold);
     const was_stopped = thread.mustStop();
-    @atomicStore(u64, &thread.shared.calls, calls, .monotonic);
-    if (calls & Thread.depth == 0) thread.shared.news = 0;
+    @atomicStore(u64, &thread.shared.calls, if (calls & Thread.depth == 0) calls & ~@as(u64, Thread.news) else calls, .monotonic);
     const of_child = thread.fault_of_child;
     if (of_child == 0) return word;
     thread.fault_of_child = 0;
@@ -88,7 +87,7 @@ fn kindOf(word: u64) rt.fault.Kind {
 
 pub fn stopBelow(frame: usize) callconv(.c) void {
     const thread = Thread.inCall() orelse return;
-    if (thread.parent != null or thread.shared.news == 0) return;
+    if (thread.parent != null or thread.calls() & Thread.news == 0) return;
     for (0..patience) |_| {
         if (nudgeBelow(thread.owner(), frame) == 0) return;
         system.sleepMillisecond();

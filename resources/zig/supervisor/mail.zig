@@ -38,7 +38,6 @@ pub noinline fn post(call: Thread.Call, kind: Kind, word: u64, text: []const u8)
     end.* = &letters[0];
     end = &letters[0].next;
     bytes += size;
-    if (call.thread.number() == call.number) @atomicStore(u64, &call.thread.shared.news, 1, .monotonic);
     return true;
 }
 
@@ -48,9 +47,11 @@ pub fn shouldWait(thread: *Thread) bool {
     return @atomicLoad(usize, &bytes, .monotonic) > backlog and caller.calls() & Thread.critical == 0;
 }
 
-/// Rings if this is the caller's own thread, and it can. Else the JVM looks when the call ends.
+/// Follows a `post`. Rings if this is the caller's own thread, and it can. Else the JVM looks when the call ends.
 pub noinline fn announce(thread: *Thread) void {
-    if (thread.parent != null or thread.calls() & Thread.critical != 0) return;
+    if (thread.parent != null) return;
+    @atomicStore(u64, &thread.shared.calls, thread.calls() | Thread.news, .monotonic);
+    if (thread.calls() & Thread.critical != 0) return;
     if (@frameAddress() -% thread.stack.low < doorbell.stack_needed) return;
     var barrier: rt.guard.Barrier = .{};
     barrier.raise();

@@ -64,7 +64,11 @@
                                  [m/trap :illegal-instruction nil "trap"]
                                  [#(m/recurse false) :stack-overflow nil "descend"]
                                  [#(m/recurse true) :stack-overflow nil "descend"]
-                                 [m/recurse-widely :stack-overflow nil "wide"]]
+                                 [m/recurse-widely :stack-overflow nil "wide"]
+                                 ;; Elsewhere Zig has no stack probes, and such a frame jumps the guard pages.
+                                 (when (= "amd64" (System/getProperty "os.arch"))
+                                   [m/huge-local :stack-overflow nil "huge"])]
+          :when f
           :let [thrown (failure (f))]]
     (testing mark
       (is (= [:zig/fault kind] ((juxt :error/code :zig/fault) thrown)))
@@ -109,11 +113,12 @@
   (doseq [[place f] (cond-> {"large blocks" #(m/forever 1)
                              "small blocks" #(m/forever 2)
                              "a join" #(m/forever 4)
+                             "starting threads" #(m/forever 6)
                              "printing" #(binding [*err* (java.io.Writer/nullWriter)] (m/forever 5))
                              "the tracker" m/forever-tracked
                              "slow callbacks" #(m/call-back (fn [_] (reduce + (range 100000))) -1)
                              "a thread with a large stack" #(m/forever-with-much (long-array 10000))}
-                      (not windows?) (assoc "sleep" #(m/forever 3) "a read" #(m/forever 6)))]
+                      (not windows?) (assoc "sleep" #(m/forever 3) "a read" #(m/forever 7)))]
     (is (= :clj-zig/interrupted (:error/code (interrupted f))) place))
   (is (= :clj-zig/interrupted (:error/code (interrupted (Thread/ofVirtual) #(m/forever 0)))))
   (is (= :clj-zig/interrupted (:error/code (interrupted m/forever-tracked))) "no lock was left held"))

@@ -42,6 +42,9 @@
 
 (defnz recurse-widely [:ret :u64] "return wide(0);")
 
+(defnz huge-local [:ret :u8]
+  "var room: [100 << 20]u8 = undefined; std.mem.doNotOptimizeAway(&room); return room[5]; // huge")
+
 (defnz peek-at [address :usize :ret :u8]
   "const pointer: *allowzero const volatile u8 = @ptrFromInt(address);
    return pointer.*; // peek")
@@ -85,6 +88,7 @@
      3 => nap(1000),
      4 => (std.Thread.spawn(.{}, spin, .{}) catch return).join(),
      5 => std.debug.print(\"again\\n\", .{}),
+     6 => (std.Thread.spawn(.{}, nap, .{0}) catch return).join(),
      else => { var byte: [1]u8 = undefined; var ends: [2]std.c.fd_t = undefined;
                if (@import(\"builtin\").os.tag != .windows and std.c.pipe(&ends) == 0) _ = std.c.read(ends[0], &byte, 1); },
    };")

@@ -1,5 +1,6 @@
 package cljzig.build;
 
+import cljzig.codegen.Body;
 import cljzig.codegen.Diagnostics;
 import cljzig.codegen.Position;
 import cljzig.codegen.Source;
@@ -36,6 +37,13 @@ public record SourceMap(LibrarySource source, int index, ZigFunction function)
     }
     Source file = name == null ? moduleFile(path) : source.imported(name);
     return file == null ? null : file.locate(line, column);
+  }
+
+  @Override
+  public @Nullable Position start() {
+    return function.body() instanceof Body.Inline inline
+        ? inline.source().locate(inline.source().tokens().at(0).start())
+        : null;
   }
 
   private @Nullable Source moduleFile(String path) {

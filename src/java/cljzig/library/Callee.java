@@ -192,6 +192,9 @@ public record Callee(
         }
       }
     }
-    return null;
+    // A huge local overflows the stack as its frame is made, before any line of the body has run.
+    boolean overflow =
+        fault.kind() == Fault.Kind.MACHINE && fault.message().equals("stack-overflow");
+    return lines != null && overflow ? lines.start() : null;
   }
 }

@@ -7,4 +7,7 @@ import org.jspecify.annotations.Nullable;
 public interface Lines {
   /** Null if the user did not write it. */
   @Nullable Position locate(String path, int line, int column);
+
+  /** Where the function's inline body starts. Null if it has none. */
+  @Nullable Position start();
 }

@@ -14,12 +14,11 @@ import org.jspecify.annotations.Nullable;
  * @param address of a {@code Shared}, in {@code supervisor/Thread.zig}, which says what is in it
  */
 record Caller(Thread thread, long address) {
-  private static final int CALLS = 0;
-  private static final int NEWS = 8;
-  private static final int STOP = 16;
-  private static final int BEREAVED = 24;
+  private static final int STOP = 8;
+  private static final int BEREAVED = 16;
 
-  private static final int NUMBER_SHIFT = 20;
+  private static final int NUMBER_SHIFT = 21;
+  private static final long NEWS = 1 << 20;
   private static final long CRITICAL = 1 << 19;
   private static final long DEPTH = CRITICAL - 1;
 
@@ -47,24 +46,24 @@ record Caller(Thread thread, long address) {
   /** Nothing may block between this and the downcall, or a virtual thread would move. */
   static Caller enter(long step) {
     Caller caller = current();
-    Memory.setWord(caller.address + CALLS, Memory.word(caller.address + CALLS) + step);
+    Memory.setWord(caller.calls(), Memory.word(caller.calls()) + step);
     return caller;
   }
 
   /** Returns the call's word, or in its place the fault of a thread that the call started. */
   long leave(long word, long step, Reporter reporter) {
-    long before = Memory.word(address + CALLS) - step;
+    long before = Memory.word(calls()) - step;
     long after = (before & DEPTH) == 0 ? before + (1 << NUMBER_SHIFT) : before;
-    if (Memory.word(address + NEWS) != 0) {
+    if ((before & NEWS) != 0) {
       return leaveWithNews(word, after, reporter);
     }
-    Memory.setWord(address + CALLS, after);
+    Memory.setWord(calls(), after);
     return word;
   }
 
   /** The number of the outermost call that runs now, or zero if none does. */
   long running() {
-    long calls = Memory.word(address + CALLS);
+    long calls = Memory.word(calls());
     return (calls & DEPTH) == 0 ? 0 : calls >>> NUMBER_SHIFT;
   }
 
@@ -84,6 +83,11 @@ record Caller(Thread thread, long address) {
 
   void forget() {
     BY_ADDRESS.remove(address, this);
+  }
+
+  /** The first field. The mask changes no address, and lets the JIT drop its check of the range. */
+  private long calls() {
+    return address & (Long.MAX_VALUE >>> 1);
   }
 
   private long leaveWithNews(long word, long after, Reporter reporter) {
