@@ -134,8 +134,7 @@ compile_java() {
 JAVA_HOME=$(find_jdk)
 export JAVA_HOME PATH=$JAVA_HOME/bin:$PATH
 
-# Zig's npm packages serve only this host, but reach it through registry mirrors and proxies.
-if [[ -z ${CLJ_ZIG_INSTALL:-}${CLJ_ZIG_MIRROR:-} && $OSTYPE == linux* && $HOSTTYPE == x86_64 ]] &&
-  have npm; then
-  export CLJ_ZIG_INSTALL=npm
+# pip reaches every release of Zig through registry mirrors and proxies.
+if [[ -z ${CLJ_ZIG_INSTALL:-}${CLJ_ZIG_MIRROR:-} && $OSTYPE == linux* ]] && { have pip3 || have pip; }; then
+  export CLJ_ZIG_INSTALL=pip
 fi

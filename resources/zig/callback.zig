@@ -9,6 +9,7 @@ const Arena = @import("arena.zig").Arena;
 const Call = @import("call.zig").Call;
 const Outbox = @import("outbox.zig").Outbox;
 const codec = @import("codec.zig");
+const compat = @import("compat.zig");
 const fault = @import("fault.zig");
 const guard = @import("guard.zig");
 const per_thread = @import("per_thread.zig");
@@ -56,7 +57,7 @@ pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R:
         pub const plain = false;
 
         const Returned = @typeInfo(F).@"fn".return_type.?;
-        const for_c = @typeInfo(F).@"fn".calling_convention != .auto;
+        const for_c = compat.function(F).convention != .auto;
         const fallible = @typeInfo(Returned) == .error_union;
 
         /// Each is a function to compile, and a C header may take dozens of callbacks.

@@ -2,6 +2,7 @@
 //! alike, but a later build may have more of them than an earlier one.
 
 const std = @import("std");
+const compat = @import("compat.zig");
 
 /// Set by the JVM, to `cljzig.library.ErrorNumbers`' table: a count, then the address of each name.
 pub var shared_names: ?[*]const usize = null;
@@ -48,8 +49,8 @@ const Search = struct {
             .error_set, .error_union => search.note(.errors),
             inline .pointer, .array, .optional => |holder| search.visit(holder.child),
             .@"fn" => |function| {
-                if (function.calling_convention == .auto) search.note(.functions);
-                for (function.params) |parameter| search.visit(parameter.type orelse void);
+                if (compat.function(T).convention == .auto) search.note(.functions);
+                for (compat.function(T).parameters) |Parameter| search.visit(Parameter orelse void);
                 search.visit(function.return_type orelse void);
             },
             .@"struct", .@"union" => {

@@ -1,6 +1,7 @@
 //! Between a boundary type and the other spellings that a file or a header may have for it.
 
 const std = @import("std");
+const compat = @import("compat.zig");
 
 /// `value` as parameter `index` of the function type `F`.
 pub inline fn argument(comptime F: type, comptime index: usize, value: anytype) Parameter(F, index, @TypeOf(value)) {
@@ -35,8 +36,8 @@ pub inline fn to(comptime W: type, value: anytype) W {
 
 /// The calling convention of the function pointer that `F` takes there, or else Zig's own.
 pub fn conventionOf(comptime F: type, comptime index: usize) std.builtin.CallingConvention {
-    const wanted = @typeInfo(Target(Parameter(F, index, void)) orelse return .auto);
-    return if (wanted == .@"fn") wanted.@"fn".calling_convention else .auto;
+    const Wanted = Target(Parameter(F, index, void)) orelse return .auto;
+    return if (@typeInfo(Wanted) == .@"fn") compat.function(Wanted).convention else .auto;
 }
 
 pub fn arity(comptime F: type) usize {
@@ -45,7 +46,7 @@ pub fn arity(comptime F: type) usize {
 
 /// The type of a parameter, or `Default` if it is `anytype` or there is none.
 pub fn Parameter(comptime F: type, comptime index: usize, comptime Default: type) type {
-    return if (index < arity(F)) parameters(F)[index].type orelse Default else Default;
+    return if (index < arity(F)) parameters(F)[index] orelse Default else Default;
 }
 
 /// What a pointer of one word, nullable or not, points to. Null for any other type.
@@ -65,18 +66,17 @@ pub fn isNullable(comptime T: type) bool {
     return @typeInfo(T) == .optional or (@typeInfo(T) == .pointer and @typeInfo(T).pointer.size == .c);
 }
 
-fn parameters(comptime F: type) []const std.builtin.Type.Fn.Param {
-    return @typeInfo(Target(F) orelse F).@"fn".params;
+fn parameters(comptime F: type) []const ?type {
+    return compat.function(Target(F) orelse F).parameters;
 }
 
 /// Whether C passes both in the same way: pointers to the same or to anything, or functions of such.
 fn isAlike(comptime A: type, comptime B: type) bool {
     if (@typeInfo(A) == .@"fn" and @typeInfo(B) == .@"fn") {
-        const a = @typeInfo(A).@"fn";
-        const b = @typeInfo(B).@"fn";
-        if (!a.calling_convention.eql(b.calling_convention) or a.is_var_args or arity(A) != arity(B)) return false;
+        const a = compat.function(A);
+        if (!a.convention.eql(compat.function(B).convention) or a.varargs or arity(A) != arity(B)) return false;
         for (0..arity(A)) |i| if (!isSameOrAlike(Parameter(A, i, void), Parameter(B, i, void))) return false;
-        return isSameOrAlike(a.return_type.?, b.return_type.?);
+        return isSameOrAlike(@typeInfo(A).@"fn".return_type.?, @typeInfo(B).@"fn".return_type.?);
     }
     const a = Target(A) orelse return false;
     const b = Target(B) orelse return false;

@@ -1,6 +1,7 @@
 //! Closing a handle, and telling one layout of its type from another.
 
 const std = @import("std");
+const compat = @import("compat.zig");
 const release = @import("release.zig");
 
 /// Calls `deinit`, unless it is `{}`, and then frees a value `on_heap`, also if `deinit` panicked.
@@ -25,7 +26,25 @@ pub fn layoutOf(comptime T: type) u64 {
     @setEvalBranchQuota(10_000_000);
     var shape: Shape = .{};
     shape.add(T);
+    // Jars were baked with 0.16 before a hash had a release in it.
+    if (compat.minor != 16 and !isFlat(T)) shape.number(compat.minor);
     return shape.hash | 1;
+}
+
+/// Whether the offsets of its fields say all about a `T`, so that any release reads it alike. Each
+/// may lay out an optional, a union or spare bits in its own way, and `std` keeps more behind its
+/// pointers than their types tell.
+fn isFlat(comptime T: type) bool {
+    return switch (@typeInfo(T)) {
+        .void, .bool => true,
+        .int, .float => @bitSizeOf(T) == 8 * @sizeOf(T),
+        .@"enum" => |info| isFlat(info.tag_type),
+        .array => |array| isFlat(array.child),
+        .@"struct" => |info| info.layout != .@"packed" and for (compat.fields(T)) |field| {
+            if (!isFlat(field.type)) break false;
+        } else true,
+        else => false,
+    };
 }
 
 const Shape = struct {
@@ -69,7 +88,7 @@ const Shape = struct {
         for (shape.seen, 0..) |Seen, index| if (Seen == T) return shape.number(index);
         shape.seen = shape.seen ++ .{T};
         shape.number(@sizeOf(T));
-        for (std.meta.fields(T)) |field| {
+        for (compat.fields(T)) |field| {
             shape.text(field.name);
             switch (@typeInfo(T)) {
                 .@"enum" => shape.number(@truncate(@as(u128, @bitCast(@as(i128, field.value))))),

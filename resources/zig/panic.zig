@@ -7,6 +7,7 @@
 const std = @import("std");
 const builtin = @import("builtin");
 const root = @import("root");
+const compat = @import("compat.zig");
 const errors = @import("errors.zig");
 const fault = @import("fault.zig");
 const per_thread = @import("per_thread.zig");
@@ -30,7 +31,7 @@ inline fn report(message: []const u8) noreturn {
 }
 
 fn observe(comptime observer: anytype, message: []const u8) void {
-    const takes_address = @typeInfo(@TypeOf(observer)).@"fn".params.len == 2;
+    const takes_address = compat.function(@TypeOf(observer)).parameters.len == 2;
     if (takes_address) observer(message, null) else observer(message);
 }
 
@@ -80,6 +81,19 @@ fn rangeCheck(comptime before: []const u8, comptime between: []const u8) fn (usi
     }.site;
 }
 
+fn errorCheck(comptime before: []const u8) fn (anyerror) noreturn {
+    return struct {
+        fn site(err: anyerror) noreturn {
+            fromHere(handler, @intFromError(err), 0);
+        }
+        fn handler(code: usize, _: usize) callconv(.c) noreturn {
+            @setRuntimeSafety(false);
+            const Code = @TypeOf(@intFromError(error.Any));
+            reportParts(&.{ before, errors.nameOf(@errorFromInt(@as(Code, @truncate(code)))) });
+        }
+    }.site;
+}
+
 fn reportText(address: usize, len: usize) callconv(.c) noreturn {
     @setRuntimeSafety(false);
     report(@as([*]const u8, @ptrFromInt(address))[0..len]);
@@ -113,16 +127,6 @@ pub fn call(message: []const u8, _: ?usize) noreturn {
     fromHere(reportText, @intFromPtr(message.ptr), message.len);
 }
 
-pub fn unwrapError(err: anyerror) noreturn {
-    fromHere(struct {
-        fn handler(code: usize, _: usize) callconv(.c) noreturn {
-            @setRuntimeSafety(false);
-            const Code = @TypeOf(@intFromError(error.Any));
-            reportParts(&.{ "attempt to unwrap error: ", errors.nameOf(@errorFromInt(@as(Code, @truncate(code)))) });
-        }
-    }.handler, @intFromError(err), 0);
-}
-
 pub fn inactiveUnionField(active: anytype, accessed: @TypeOf(active)) noreturn {
     const Tag = @TypeOf(active);
     const Code = @typeInfo(Tag).@"enum".tag_type;
@@ -144,6 +148,9 @@ pub const sliceCastLenRemainder = standard.sliceCastLenRemainder;
 pub const outOfBounds = rangeCheck("index out of bounds: index ", ", len ");
 pub const startGreaterThanEnd = rangeCheck("start index ", " is larger than end index ");
 
+pub const unexpectedErrorCode = errorCheck("unexpected error code, found error.");
+pub const unwrapError = errorCheck("attempt to unwrap error: ");
+
 pub const castToNull = check("cast causes pointer to be null");
 pub const copyLenMismatch = check("source and destination arguments have non-equal lengths");
 pub const corruptSwitch = check("switch on corrupt value");
@@ -156,6 +163,7 @@ pub const integerOverflow = check("integer overflow");
 pub const integerPartOutOfBounds = check("integer part of floating point value out of bounds");
 pub const invalidEnumValue = check("invalid enum value");
 pub const invalidErrorCode = check("invalid error code");
+pub const loadUninstantiableType = check("attempt to load uninstantiable type");
 pub const memcpyAlias = check("@memcpy arguments alias");
 pub const noreturnReturned = check("'noreturn' function returned");
 pub const reachedUnreachable = check("reached unreachable code");

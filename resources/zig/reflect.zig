@@ -5,6 +5,7 @@
 //! `cljzig.reflect.Answers` reads what this writes.
 
 const std = @import("std");
+const compat = @import("compat.zig");
 const fit = @import("fit.zig");
 const isContainer = @import("handle.zig").isContainer;
 
@@ -26,9 +27,9 @@ pub fn valueOf(comptime id: Text, comptime constant: anytype) void {
     @setEvalBranchQuota(quota);
     if (@typeInfo(@TypeOf(constant)) == .@"fn") return;
     if (@TypeOf(constant) != type) answer(":value " ++ id ++ " " ++ value(constant));
-    const declarations = if (isContainer(constant)) std.meta.declarations(constant) else &[0]std.builtin.Type.Declaration{};
+    const declarations = if (isContainer(constant)) compat.declarations(constant) else &[0]Text{};
     var names: [declarations.len]Text = undefined;
-    for (&names, declarations) |*name, declaration| name.* = string(declaration.name);
+    for (&names, declarations) |*name, declaration| name.* = string(declaration);
     answer(":names " ++ id ++ " " ++ form(constant, .whole) ++ " [" ++ joined(&names) ++ "]");
 }
 
@@ -77,7 +78,7 @@ fn form(comptime T: type, comptime place: Place) Text {
         .optional => |optional| "[:optional " ++ form(optional.child, place) ++ "]",
         .error_union => |fallible| "[:fallible " ++ string(@typeName(fallible.error_set)) ++ " " ++ form(fallible.payload, place) ++ "]",
         .error_set => "[:errors " ++ string(@typeName(T)) ++ "]",
-        .pointer => |pointer| "[:pointer :" ++ @tagName(pointer.size) ++ " " ++ value(pointer.is_const) ++ " " ++
+        .pointer => |pointer| "[:pointer :" ++ @tagName(pointer.size) ++ " " ++ value(compat.isConst(T)) ++ " " ++
             value(pointer.sentinel_ptr != null) ++ " " ++ form(pointer.child, place) ++ "]",
         .array => |array| "[:array " ++ integer(array.len) ++ " " ++ value(array.sentinel_ptr != null) ++ " " ++ form(array.child, place) ++ "]",
         .vector => |vector| "[:vector " ++ integer(vector.len) ++ " " ++ form(vector.child, place) ++ "]",
@@ -91,11 +92,11 @@ fn form(comptime T: type, comptime place: Place) Text {
 fn function(comptime F: type) Text {
     const info = @typeInfo(F).@"fn";
     var parameters: Text = "";
-    for (info.params) |parameter| {
-        parameters = parameters ++ " " ++ if (parameter.type) |P| form(P, .whole) else string("anytype");
+    for (compat.function(F).parameters) |parameter| {
+        parameters = parameters ++ " " ++ if (parameter) |P| form(P, .whole) else string("anytype");
     }
     const result = if (info.return_type) |R| form(R, .whole) else string("anytype");
-    const convention = if (info.is_var_args) ":varargs" else if (info.is_generic) ":generic" else switch (info.calling_convention) {
+    const convention = if (compat.function(F).varargs) ":varargs" else if (info.is_generic) ":generic" else switch (compat.function(F).convention) {
         .auto, .@"inline" => ":zig",
         else => ":c",
     };
@@ -104,7 +105,7 @@ fn function(comptime F: type) Text {
 
 fn tuple(comptime T: type, comptime place: Place) Text {
     var items: Text = "";
-    for (std.meta.fields(T)) |field| items = items ++ " " ++ form(field.type, place);
+    for (compat.fields(T)) |field| items = items ++ " " ++ form(field.type, place);
     return "[:tuple" ++ items ++ "]";
 }
 
@@ -136,9 +137,9 @@ fn container(comptime T: type) Text {
 
 /// Each has a name, a type, and its offset in a struct or its value in an enum.
 fn members(comptime T: type) Text {
-    var all: [std.meta.fields(T).len]Text = @splat("");
+    var all: [compat.fields(T).len]Text = @splat("");
     var aligned = false;
-    for (std.meta.fields(T), 0..) |field, index| {
+    for (compat.fields(T), 0..) |field, index| {
         const rest = switch (@typeInfo(T)) {
             .@"enum" => string("void") ++ " " ++ integer(field.value),
             .@"struct" => rest: {
@@ -160,8 +161,9 @@ fn Default(comptime T: type, comptime index: usize) type {
     return struct {
         comptime {
             @setEvalBranchQuota(quota);
-            const field = std.meta.fields(T)[index];
-            answer(":default " ++ string(@typeName(T)) ++ " " ++ string(field.name) ++ " " ++ value(field.defaultValue().?));
+            const field = compat.fields(T)[index];
+            const default: *const field.type = @ptrCast(@alignCast(field.default_value_ptr));
+            answer(":default " ++ string(@typeName(T)) ++ " " ++ string(field.name) ++ " " ++ value(default.*));
         }
     };
 }
@@ -189,7 +191,7 @@ fn value(comptime v: anytype) Text {
 fn pointee(comptime v: anytype) Text {
     const info = @typeInfo(@TypeOf(v)).pointer;
     if (info.size == .c and v == null) return "nil";
-    if (!info.is_const) @compileError("is a mutable pointer");
+    if (!compat.isConst(@TypeOf(v))) @compileError("is a mutable pointer");
     return switch (info.size) {
         .one => if (@typeInfo(info.child) == .array) pointee(@as([]const std.meta.Elem(info.child), v)) else value(v.*),
         .slice => if (info.child == u8) string(v) else sequence(v, v.len),
@@ -199,7 +201,7 @@ fn pointee(comptime v: anytype) Text {
 
 fn fields(comptime v: anytype) Text {
     var all: Text = "";
-    for (std.meta.fields(@TypeOf(v))) |field| all = all ++ string(field.name) ++ " " ++ value(@field(v, field.name)) ++ " ";
+    for (compat.fields(@TypeOf(v))) |field| all = all ++ string(field.name) ++ " " ++ value(@field(v, field.name)) ++ " ";
     return "{" ++ all ++ "}";
 }
 

@@ -2,6 +2,7 @@
 //! more liberties than `fit.zig`, since the choice was made from the compiler's own description.
 
 const std = @import("std");
+const compat = @import("compat.zig");
 const fit = @import("fit.zig");
 
 /// `value` as parameter `index` of the function type `F`.
@@ -52,7 +53,7 @@ pub inline fn to(comptime W: type, value: anytype) W {
 fn isView(comptime W: type, comptime V: type) bool {
     const wanted = @typeInfo(W).pointer;
     const given = @typeInfo(V).pointer;
-    if (@typeInfo(given.child) == .@"fn" or (wanted.alignment orelse 1) > (given.alignment orelse 1)) return false;
+    if (@typeInfo(given.child) == .@"fn" or (compat.alignment(W) orelse 1) > (compat.alignment(V) orelse 1)) return false;
     if (wanted.size == .slice) {
         const ends = given.sentinel_ptr != null or (if (given.size == .slice) wanted.sentinel_ptr == null else given.size == .c);
         return ends and isSameButConst(wanted.child, given.child);

@@ -16,7 +16,7 @@ pub inline fn bounds() Bounds {
 const Image = extern struct {
     base: usize,
     name: [*:0]const u8,
-    headers: [*]const std.elf.Phdr,
+    headers: [*]const std.elf.ElfN.Phdr,
     header_count: u16,
     loads: u64,
     unloads: u64,
@@ -30,8 +30,8 @@ extern "c" fn dl_iterate_phdr(*const fn (*const Image, usize, *anyopaque) callco
 fn measure(image: *const Image, _: usize, own: *anyopaque) callconv(.c) c_int {
     @setRuntimeSafety(false);
     for (image.headers[0..image.header_count]) |header| {
-        const block: Bounds = .{ .low = image.thread_block, .high = image.thread_block + header.p_memsz };
-        if (header.p_type != std.elf.PT_TLS or !block.contains(@intFromPtr(own))) continue;
+        const block: Bounds = .{ .low = image.thread_block, .high = image.thread_block + header.memsz };
+        if (header.type != .TLS or !block.contains(@intFromPtr(own))) continue;
         known = block;
         return 1;
     }

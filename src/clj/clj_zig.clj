@@ -8,7 +8,7 @@
   (:import
    (cljzig.cache Cache)
    (cljzig.call Tracker)
-   (cljzig.contract Signature TypeForms)
+   (cljzig.contract Options Signature TypeForms)
    (cljzig.define DataFunctions Definition Refresh)
    (cljzig.importz Importing)
    (cljzig.layout Descriptors)
@@ -55,12 +55,14 @@
   ([dir] (or (Cache/clean (when dir (.toPath (File. (str dir))))) nil)))
 
 (defn toolchain
-  "The Zig compiler in use, which is installed first if there is none.
+  "The Zig compiler of the default release, or of that one. It is installed first if
+  there is none.
 
       (:version (toolchain)) ;=> \"0.16.0\""
-  []
-  (let [zig (Toolchain/get)]
-    {:zig (str (.executable zig)) :version (.version zig)}))
+  ([] (toolchain nil))
+  ([version]
+   (let [zig (Toolchain/get (Toolchain/versionFor (Options/of {:zig/version version})))]
+     {:zig (str (.executable zig)) :version (.version zig)})))
 
 (defn live-allocations
   "What the functions under `:zig/track-allocations` have allocated and not freed.

@@ -64,7 +64,7 @@ fn separateC(b: *Build, module: *Build.Module, root: *Build.Module, cpp: bool) v
     for (rest.items) |object| {
         if (object == .system_lib) c.link_objects.append(b.allocator, object) catch @panic("OOM");
     }
-    const name = b.dupe(std.mem.trim(u8, module.owner.dep_prefix, "."));
+    const name = b.allocator.dupe(u8, std.mem.trim(u8, module.owner.dep_prefix, ".")) catch @panic("OOM");
     for (name) |*char| char.* = if (std.ascii.isAlphanumeric(char.*)) char.* else '_';
     module.link_objects.insert(b.allocator, 0, .{ .other_step = staticLibrary(b, name, c) }) catch @panic("OOM");
 }
@@ -123,9 +123,10 @@ fn spellings(comptime name: []const u8) []const []const u8 {
 fn requireOption(package: *Build.Dependency, package_name: []const u8, comptime name: []const u8) void {
     const b = package.builder;
     for (comptime spellings(name)) |spelling| if (b.available_options_map.contains(spelling)) return;
-    const known = b.allocator.alloc([]const u8, b.available_options_list.items.len) catch @panic("OOM");
-    for (known, b.available_options_list.items) |*each, option| each.* = option.name;
-    refuse(b, package_name, "option", name, known);
+    var known: std.ArrayList([]const u8) = .empty;
+    var options = b.available_options_map.iterator();
+    while (options.next()) |option| known.append(b.allocator, option.key_ptr.*) catch @panic("OOM");
+    refuse(b, package_name, "option", name, known.items);
 }
 
 fn refuse(b: *Build, package: []const u8, kind: []const u8, name: []const u8, known: []const []const u8) noreturn {

@@ -21,11 +21,11 @@ const Dynamic = struct {
     fn ofThisLibrary() ?Dynamic {
         var place: Place = undefined;
         if (dladdr(&rebind, &place) == 0) return null;
-        const header: *const elf.Ehdr = @ptrFromInt(place.base);
-        const segments: [*]const elf.Phdr = @ptrFromInt(place.base + header.e_phoff);
-        for (segments[0..header.e_phnum]) |segment| {
-            if (segment.p_type != elf.PT_DYNAMIC) continue;
-            return .{ .base = place.base, .entries = @ptrFromInt(place.base + segment.p_vaddr) };
+        const header: *const elf.ElfN.Ehdr = @ptrFromInt(place.base);
+        const segments: [*]const elf.ElfN.Phdr = @ptrFromInt(place.base + header.phoff);
+        for (segments[0..header.phnum]) |segment| {
+            if (segment.type != .DYNAMIC) continue;
+            return .{ .base = place.base, .entries = @ptrFromInt(place.base + segment.vaddr) };
         }
         return null;
     }

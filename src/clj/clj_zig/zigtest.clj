@@ -8,12 +8,13 @@
 
 (defn run-zig-test
   "Runs `zig test` on exactly `source`. Returns `{:pass true}`, or
-  `{:pass false :output ..}`.
+  `{:pass false :output ..}`. It uses the `:zig/version` of the namespace with that
+  name, by default the current one.
 
       (run-zig-test \"test { try @import(\\\"std\\\").testing.expect(true); }\")
       ;=> {:pass true}"
-  [source]
-  (FreeStanding/test source))
+  ([source] (run-zig-test source (ns-name *ns*)))
+  ([source namespace] (FreeStanding/test source namespace)))
 
 (defmacro deftestz
   "Defines a clojure.test test which asserts that `run-zig-test` passes.
@@ -22,7 +23,7 @@
   {:arglists '([name doc? source])}
   [name & more]
   `(test/deftest ~name
-     (let [result# (run-zig-test ~(LongLiterals/split (last more)))]
+     (let [result# (run-zig-test ~(LongLiterals/split (last more)) '~(ns-name *ns*))]
        (test/is (:pass result#) (:output result#)))))
 
 (defmacro with-leak-check

@@ -57,7 +57,7 @@
             '(zig-deps {:c/sources "f.c" :c/include-path "." :c/flags ["-DWIDTH=double" "-DTEXT=\"$(touch x); `y` *\"" "-std=c99" "-std=c++17"]})
             '(deftypez Seen [text :string numbers [:array 3 :i32]])
             '(defnz f [:ret [:borrowed Seen]]
-               "const c = @cImport(@cInclude(\"f.h\"));
+               "const c = @import(\"f.h\");
                 return .{ .text = std.mem.span(c.text()), .numbers = .{ c.size(), @sizeOf(c.struct_s), c.shift(-1) } };")
             '((juxt :text :numbers) (f)))))))
 

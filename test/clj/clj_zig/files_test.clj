@@ -90,7 +90,7 @@
     (write! dir {"a.clj" "(zig-deps {:c/include-path \"include\" :zig/modules {\"m\" {:path \"mod/root.zig\"}}})
                           (defz helper {:zig/file \"lib/helper.zig\"})
                           (defnz f [:ret [:array 5 :u8]] {:zig/file \"f.zig\"})"
-                 "f.zig" "const c = @cImport(@cInclude(\"outer.h\"));
+                 "f.zig" "const c = @import(\"outer.h\");
                           fn f() [5]u8 { return .{ @import(\"one.zig\").n, @embedFile(\"data.bin\")[0], c.N, @import(\"m\").n, helper }; }"
                  "one.zig" "pub const n = @import(\"sub/two.zig\").n;"
                  "lib/helper.zig" "const helper = @import(\"h.zig\").n;"
@@ -166,7 +166,7 @@
                        :library-path (str dir "/libs/libanswer." (compile/dynamic-library-extension))})
     (write! dir {"inc/answer.h" "int answer(void);\n"
                  "a.clj" "(defnz f {:c/link [\"answer\" \"m\"] :c/link-path \"libs\" :c/include-path \"inc\"} [:ret :i32]
-                            \"const c = @cImport(@cInclude(\\\"answer.h\\\")); return c.answer();\")"})
+                            \"const c = @import(\\\"answer.h\\\"); return c.answer();\")"})
     (is (= 42 ((load! dir "a.clj"))))))
 
 (deftest options-reach-the-compiler-from-each-place

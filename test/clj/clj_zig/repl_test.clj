@@ -32,7 +32,7 @@
            (doc/emit-var v)))
     (is (= (str "# " ns "\n\n" (doc/emit-var v)) (doc/emit-namespace (ns-name ns)))))
   (is (nil? (zig/source #'inc)))
-  (is (= "0.16.0" (:version (zig/toolchain)))))
+  (is (= (or (System/getenv "CLJ_ZIG_ZIG_VERSION") "0.16.0") (:version (zig/toolchain)))))
 
 (deftest a-failed-redefinition-leaves-the-last-good-function
   (let [ns (fresh-ns)

@@ -159,7 +159,7 @@ public final class Bakery {
   }
 
   private Map<ZigFunction, BakedIndex.Export> compile(LibrarySource wanted, String resource) {
-    Builder.Output output = new Builder(Toolchain.get(), new Cache()).build(wanted);
+    Builder.Output output = new Builder(Toolchain.get(wanted.version()), new Cache()).build(wanted);
     try {
       AtomicFiles.write(folder.pathOf(resource), output.bytes());
     } catch (IOException e) {

@@ -57,6 +57,9 @@ public record Identity(ZigFunction function, Externals externals) {
       digest.add("module " + module.name());
     }
     Externals.contract(options).forEach(digest::add);
+    if (options.version() != null) {
+      digest.add("zig " + options.version());
+    }
     return digest.key();
   }
 

@@ -3,6 +3,7 @@ package cljzig.build;
 import cljzig.cache.Cache;
 import cljzig.codegen.Diagnostics;
 import cljzig.codegen.Position;
+import cljzig.compiler.VersionHint;
 import cljzig.compiler.ZigBuild;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
@@ -39,7 +40,8 @@ final class CompileFailure {
             .with("zig/exit-code", (long) result.exitCode());
     Position first = diagnostics.first() == null ? form : diagnostics.first();
     blame(failure, source.externals(), result.stderr());
-    return Explanation.explained(first.addTo(failure).build());
+    return VersionHint.of(source.recipe().options())
+        .addTo(Explanation.explained(first.addTo(failure).build()), result.stderr(), null);
   }
 
   private static String crashed(ZigBuild.Result result) {

@@ -19,6 +19,9 @@ public final class Explanation {
     section(text, "Signature:", pairs(Data.get(data, "signature")));
     section(text, "Generated Zig:", Data.get(data, "zig/source-path"));
     section(text, "Zig error:", Data.get(data, "zig/stderr"));
+    if (Data.get(data, "clj-zig/hint") instanceof String hint) {
+      text.add(hint);
+    }
     return text.toString();
   }
 

@@ -2,6 +2,7 @@ package cljzig.build;
 
 import cljzig.cache.Digest;
 import cljzig.codegen.Body;
+import cljzig.codegen.Deinits;
 import cljzig.codegen.Fragment;
 import cljzig.codegen.Generator;
 import cljzig.codegen.Listing;
@@ -12,6 +13,7 @@ import cljzig.compiler.Target;
 import cljzig.contract.Names;
 import cljzig.contract.Options;
 import cljzig.contract.Spec;
+import cljzig.contract.ZigVersion;
 import cljzig.external.Externals;
 import cljzig.source.Imports;
 import cljzig.toolchain.Settings;
@@ -81,7 +83,8 @@ public final class LibrarySource {
   private LibrarySource(List<ZigFunction> functions, Setting setting, boolean otherReading) {
     this.functions = List.copyOf(functions);
     this.setting = setting;
-    options = tracked(functions.getFirst().spec()).options();
+    options =
+        tracked(functions.getFirst().spec()).options().with("zig/version", version().toString());
     List<String> headers = new ArrayList<>();
     for (ZigFunction function : functions) {
       Spec spec = tracked(function.spec());
@@ -108,6 +111,10 @@ public final class LibrarySource {
 
   public List<ZigFunction> functions() {
     return functions;
+  }
+
+  public ZigVersion version() {
+    return functions.getFirst().version();
   }
 
   public Setting setting() {
@@ -229,7 +236,9 @@ public final class LibrarySource {
       }
       MergedFile file = MergedFile.of(group.functions().stream().map(listings::get).toList());
       units.put(path, new Unit(file, group.functions()));
-      files.put(path, file.text().getBytes(StandardCharsets.UTF_8));
+      String text =
+          version().findsPrivateDeclarations() ? file.text() : Deinits.madePublic(file.text());
+      files.put(path, text.getBytes(StandardCharsets.UTF_8));
       digests.put(path, Digest.ofText(first.body().source().text()));
     }
     for (FileGroup group : groups) {

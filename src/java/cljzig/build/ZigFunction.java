@@ -10,12 +10,14 @@ import cljzig.contract.Data;
 import cljzig.contract.Options;
 import cljzig.contract.Spec;
 import cljzig.contract.Type;
+import cljzig.contract.ZigVersion;
 import cljzig.external.Externals;
 import cljzig.namespace.VisibleDeclarations;
 import cljzig.source.Imports;
 import cljzig.source.Location;
 import cljzig.source.Origin;
 import cljzig.source.Site;
+import cljzig.toolchain.Toolchain;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Keyword;
@@ -34,6 +36,7 @@ public final class ZigFunction {
 
   private final Site site;
   private final Spec spec;
+  private final ZigVersion version;
   private final int arguments;
   private final WrittenBody written;
   private final Supplier<Spec> presentSpec;
@@ -53,6 +56,7 @@ public final class ZigFunction {
     this.site = site;
     this.spec = spec.get();
     this.presentSpec = spec;
+    this.version = Toolchain.versionFor(this.spec.options());
     this.arguments = arguments;
     this.written = written;
     scope = new VisibleDeclarations(this.spec);
@@ -83,6 +87,11 @@ public final class ZigFunction {
 
   public Spec spec() {
     return spec;
+  }
+
+  /** The release that its options name, or else the default when it was defined. */
+  public ZigVersion version() {
+    return version;
   }
 
   public String name() {
@@ -156,7 +165,7 @@ public final class ZigFunction {
   /** Equal for functions that can be in one library. */
   public Object buildOptions() {
     Options options = spec.options();
-    IPersistentMap chosen = Data.map("zig/optimize", options.optimize());
+    IPersistentMap chosen = Data.map("zig/optimize", options.optimize(), "zig/version", version);
     for (Map.Entry<?, ?> entry : Data.entries(options.without(Options.OF_ONE_FUNCTION).map())) {
       Keyword option = (Keyword) entry.getKey();
       Object value = entry.getValue() instanceof String one ? Data.vector(one) : entry.getValue();

@@ -20,6 +20,12 @@ public record Linkage(
     List<String> linkFlags,
     String fingerprint) {
 
+  /** Whether a module or a package is imported by that name. */
+  boolean has(String name) {
+    return modules.containsKey(name)
+        || imports.stream().anyMatch(dep -> dep.startsWith(name + "="));
+  }
+
   public Linkage withModules(SortedMap<String, Path> others) {
     return new Linkage(others, imports, packageModules, linkFlags, fingerprint);
   }

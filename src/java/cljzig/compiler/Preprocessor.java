@@ -10,22 +10,25 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
 
-/** Runs C's preprocessor as a build's {@code @cImport} would, and keeps comments and macros. */
+/** Runs C's preprocessor as a build would, and keeps comments and macros. */
 public final class Preprocessor {
   private Preprocessor() {}
+
+  static String includes(List<String> headers) {
+    return headers.stream().map(name -> "#include <" + name + ">\n").collect(Collectors.joining());
+  }
 
   public static String run(Recipe recipe, List<String> headers, Toolchain zig, Cache cache) {
     Path folder = cache.newWorkFolder();
     List<String> arguments = new ArrayList<>(List.of("cc", "-E", "-dD", "-C", "-w"));
-    arguments.addAll(recipe.target().arguments());
+    arguments.addAll(recipe.target().arguments(recipe.version()));
     arguments.addAll(recipe.headerFlags());
     arguments.addAll(List.of("headers.c", "-o", "headers.i"));
     try {
       try {
-        Files.write(
-            folder.resolve("headers.c"),
-            headers.stream().map(h -> "#include <" + h + ">").toList());
+        Files.writeString(folder.resolve("headers.c"), includes(headers));
         Toolchain.Result result = zig.run(arguments, folder);
         if (result.exitCode() != 0) {
           throw Failure.of(

@@ -2,6 +2,7 @@ package cljzig.compiler;
 
 import cljzig.cache.Digest;
 import cljzig.contract.Options;
+import cljzig.contract.ZigVersion;
 import cljzig.toolchain.Toolchain;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,6 +37,10 @@ public record Recipe(
     this(unit, files, options, linkage, target, portable, false);
   }
 
+  public ZigVersion version() {
+    return Toolchain.versionFor(options);
+  }
+
   Recipe optimized() {
     return new Recipe(unit, files, options, linkage, target, portable, false);
   }
@@ -47,7 +52,7 @@ public record Recipe(
   public String key() {
     Digest digest =
         new Digest()
-            .add(Toolchain.VERSION)
+            .add(version().toString())
             .add(ZigRuntime.FINGERPRINT)
             .add(target.fingerprint() + (quick ? " quick" : ""))
             .add(unit);
@@ -64,7 +69,7 @@ public record Recipe(
     addModule(arguments, name, root);
     linkage.modules().forEach((module, file) -> addModule(arguments, module, file.toString()));
     for (List<String> module : linkage.packageModules()) {
-      arguments.addAll(target.arguments());
+      arguments.addAll(target.arguments(version()));
       arguments.addAll(module);
     }
     return arguments;
@@ -103,7 +108,7 @@ public record Recipe(
   /** The flags that each module needs for itself. */
   List<String> moduleFlags() {
     List<String> flags = codeFlags();
-    flags.addAll(target.arguments());
+    flags.addAll(target.arguments(version()));
     flags.addAll(headerFlags());
     return flags;
   }

@@ -1,5 +1,6 @@
 package cljzig.compiler;
 
+import cljzig.contract.ZigVersion;
 import cljzig.toolchain.Host;
 import cljzig.toolchain.Toolchain;
 import java.util.ArrayList;
@@ -81,12 +82,12 @@ public record Target(String id, @Nullable String triple, String cpu) {
   }
 
   /** For the compiler, and for {@code zig cc}. */
-  public List<String> arguments() {
+  public List<String> arguments(ZigVersion zig) {
     if (triple != null) {
       return List.of("-mcpu=" + cpu, "-target", versioned(triple));
     }
     // Left to itself, Zig goes by its own processor and by the libc of /usr/bin/env.
-    boolean misled = cpu.startsWith(NATIVE) && !Toolchain.get().seesOurProcessor();
+    boolean misled = cpu.startsWith(NATIVE) && !Toolchain.get(zig).seesOurProcessor();
     List<String> arguments = new ArrayList<>();
     arguments.add("-mcpu=" + (misled ? "baseline" + cpu.substring(NATIVE.length()) : cpu));
     arguments.add("-target");

@@ -2,7 +2,6 @@ package cljzig.compiler;
 
 import cljzig.cache.Cache;
 import cljzig.cache.Digest;
-import cljzig.toolchain.Toolchain;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -19,8 +18,8 @@ import java.util.zip.ZipInputStream;
 import java.util.zip.ZipOutputStream;
 
 /**
- * Carries what Zig made of C headers from one build's own cache to the next, since its translator
- * takes longer than most edits. Zig checks for itself whether the headers have changed.
+ * Carries what {@code @cImport} made of C headers from one build's own cache to the next, since its
+ * translator takes longer than most edits. Zig checks for itself whether the headers have changed.
  */
 final class Translations {
   private static final Pattern DIRECTIVE = Pattern.compile("@c(Include|Define|Undef)\\([^)]*\\)");
@@ -45,7 +44,8 @@ final class Translations {
                     .forEach(match -> directives.add(match.group()));
               }
             });
-    Digest digest = new Digest().add(Toolchain.VERSION).add(recipe.target().fingerprint());
+    Digest digest =
+        new Digest().add(recipe.version().toString()).add(recipe.target().fingerprint());
     digest.add(recipe.linkage().fingerprint()).add(recipe.headerFlags() + " " + directives);
     entry = new Cache.Entry("headers", digest.key(), "zip");
   }

@@ -134,12 +134,16 @@ public final class ZigBuild {
       throws IOException {
     write(folder.resolve(RUNTIME), ZigRuntime.FILES);
     write(folder.resolve(UNIT), recipe.files());
+    HeaderModules headers = new HeaderModules(recipe);
+    headers.write(folder, zig, cache);
     Translations translations = new Translations(recipe, cache, folder.resolve("cache"));
     translations.restore();
     String file = NAME + "_" + recipe.key() + "." + recipe.target().extension();
     Toolchain.Result result =
         zig.run(
-            arguments(recipe, emit ? file : null, zig), folder, elapsed -> report(recipe, elapsed));
+            arguments(recipe, headers, emit ? file : null, zig),
+            folder,
+            elapsed -> report(recipe, elapsed));
     boolean compiled = result.exitCode() == 0;
     byte[] library = compiled && emit ? Files.readAllBytes(folder.resolve(file)) : null;
     if (library != null) {
@@ -166,7 +170,8 @@ public final class ZigBuild {
     }
   }
 
-  private static List<String> arguments(Recipe recipe, @Nullable String file, Toolchain zig) {
+  private static List<String> arguments(
+      Recipe recipe, HeaderModules headers, @Nullable String file, Toolchain zig) {
     List<String> arguments =
         new ArrayList<>(List.of("build-lib", "-dynamic", "-fno-soname", "--name", NAME));
     if (file != null && file.endsWith(".dylib")) {
@@ -186,7 +191,9 @@ public final class ZigBuild {
     arguments.addAll(recipe.linkFlags());
     arguments.addAll(List.of("--dep", "unit=" + UNIT));
     arguments.addAll(BackEnd.of(recipe).arguments(recipe, RUNTIME + "/" + ZigRuntime.ROOT, zig));
+    arguments.addAll(headers.dependencies());
     arguments.addAll(recipe.modules(UNIT, Path.of(UNIT).resolve(recipe.unit()).toString()));
+    arguments.addAll(headers.declarations());
     return arguments;
   }
 
@@ -205,7 +212,7 @@ public final class ZigBuild {
     if (EXPLAINED.add(recipe.target().id())) {
       Notices.say(
           still
-              + " The first build for a target, and the first @cImport, compile parts of Zig"
+              + " The first build for a target, and the first C header, compile parts of Zig"
               + " itself, which it then keeps.");
     } else if (seconds % PROGRESS_SECONDS < 5) {
       Notices.say(still);

@@ -20,6 +20,7 @@ final class ZigRuntime {
           "call.zig",
           "callback.zig",
           "codec.zig",
+          "compat.zig",
           "errors.zig",
           "fault.zig",
           "fit.zig",

@@ -12,12 +12,14 @@ import org.jspecify.annotations.Nullable;
  * @param path where the source is, if it is on this machine
  * @param sha the commit of a pinned module
  * @param root the root file of a pinned module, within its repository
+ * @param version the release of Zig that it says it needs
  */
 public record ModuleRef(
-    String name, @Nullable String path, @Nullable String sha, @Nullable String root) {
-
-  /** The one version of Zig that the runtime and the generated code are written for. */
-  public static final String ZIG_VERSION = "0.16.0";
+    String name,
+    @Nullable String path,
+    @Nullable String sha,
+    @Nullable String root,
+    @Nullable String version) {
 
   public static final List<String> KEYS = List.of("path", "git/sha", "root", "zig/version");
 
@@ -25,6 +27,23 @@ public record ModuleRef(
 
   public boolean isPinned() {
     return sha != null && root != null;
+  }
+
+  /** Refuses a module that asks for another release. */
+  public void requireVersion(ZigVersion used) {
+    if (version != null && ZigVersion.named(version) != used) {
+      String remedy =
+          ZigVersion.named(version) == null
+              ? "It can ask for " + ZigVersion.choices()
+              : "Set :zig/version \"" + version + "\" in zig-deps";
+      throw refusal(
+              "module-zig-version-mismatch",
+              name,
+              "asks for Zig " + version + ", not " + used + ". " + remedy)
+          .with("requested", version)
+          .with("pinned", used.toString())
+          .build();
+    }
   }
 
   /** Sorted by name. */
@@ -56,19 +75,17 @@ public record ModuleRef(
       throw refusal("bad-module-ref", name, "must be a map, such as {:path \"root.zig\"}").build();
     }
     ModuleRef module =
-        new ModuleRef(name, text(ref, "path"), text(ref, "git/sha"), text(ref, "root"));
+        new ModuleRef(
+            name,
+            text(ref, "path"),
+            text(ref, "git/sha"),
+            text(ref, "root"),
+            text(ref, "zig/version"));
     if (module.path() == null && !module.isPinned()) {
       throw refusal("module-missing-root", name, "needs :path, or both :git/sha and :root").build();
     }
-    Object version = Data.get(ref, "zig/version");
-    if (version != null && !ZIG_VERSION.equals(version)) {
-      throw refusal(
-              "module-zig-version-mismatch",
-              name,
-              "asks for Zig " + version + ", not " + ZIG_VERSION)
-          .with("requested", version)
-          .with("pinned", ZIG_VERSION)
-          .build();
+    if (ZigVersion.named(module.version()) == null) {
+      module.requireVersion(ZigVersion.DEFAULT);
     }
     return module;
   }

@@ -34,6 +34,7 @@ public record Options(IPersistentMap map) {
 
   private static final List<String> OTHERS =
       List.of(
+          "zig/version",
           "zig/optimize",
           "zig/cpu",
           "zig/panic-fn",
@@ -147,6 +148,11 @@ public record Options(IPersistentMap map) {
     return get("zig/optimize") instanceof Keyword mode ? mode.getName() : "ReleaseSafe";
   }
 
+  /** Null if they name none. */
+  public @Nullable ZigVersion version() {
+    return ZigVersion.named(get("zig/version"));
+  }
+
   public boolean throwsErrors() {
     return Data.keyword("throw").equals(get("clj-zig/errors"));
   }
@@ -172,6 +178,12 @@ public record Options(IPersistentMap map) {
     if (mode != null && !(mode instanceof Keyword k && MODES.contains(k.sym.toString()))) {
       throw wrong("bad-optimize-mode", "zig/optimize", mode, "one of :" + String.join(", :", MODES))
           .with("mode", mode)
+          .build();
+    }
+    Object version = get("zig/version");
+    if (version != null && version() == null) {
+      throw wrong("unsupported-zig-version", "zig/version", version, ZigVersion.choices())
+          .with("supported", Data.vectorOf(ZigVersion.supported()))
           .build();
     }
     requireBoolean("zig/track-allocations", "bad-track-allocations");

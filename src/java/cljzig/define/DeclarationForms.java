@@ -6,6 +6,7 @@ import cljzig.codegen.Fragment;
 import cljzig.codegen.Source;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
+import cljzig.contract.ModuleRef;
 import cljzig.contract.Options;
 import cljzig.contract.Resolver;
 import cljzig.contract.Type;
@@ -20,6 +21,7 @@ import cljzig.source.LiteralOrigin;
 import cljzig.source.OptionPaths;
 import cljzig.source.Site;
 import cljzig.source.SourceFiles;
+import cljzig.toolchain.Toolchain;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentMap;
 import clojure.lang.ISeq;
@@ -154,9 +156,14 @@ public final class DeclarationForms {
     }
     Site site = Site.fromData(siteData);
     new StrayKeys(site.namespace(), "zig-deps").checkNamespaceOptions(options);
-    Declarations.of(site.namespace())
-        .setOptions(
-            OptionPaths.absolute(Options.of(options), site).without(Options.OF_ONE_FUNCTION));
+    Options checked = OptionPaths.absolute(Options.of(options), site);
+    for (ModuleRef module : checked.modules()) {
+      // A jar loads whatever the default is where it runs.
+      if (module.version() != null && !BakedResources.isBaked(site.namespace().toString())) {
+        module.requireVersion(Toolchain.versionFor(checked));
+      }
+    }
+    Declarations.of(site.namespace()).setOptions(checked.without(Options.OF_ONE_FUNCTION));
   }
 
   private static void checkKeys(StrayKeys stray, String kind, @Nullable Object options) {

@@ -6,16 +6,20 @@ import cljzig.cache.Cache;
 import cljzig.compiler.Linkage;
 import cljzig.compiler.Recipe;
 import cljzig.compiler.Target;
+import cljzig.compiler.VersionHint;
 import cljzig.compiler.ZigBuild;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.Options;
+import cljzig.contract.ZigVersion;
 import cljzig.external.Externals;
+import cljzig.namespace.Declarations;
 import cljzig.source.OptionPaths;
 import cljzig.source.Site;
 import cljzig.toolchain.Folders;
 import cljzig.toolchain.Toolchain;
 import clojure.lang.IPersistentMap;
+import clojure.lang.Symbol;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -39,7 +43,8 @@ public final class FreeStanding {
     for (Object file : Data.items(Data.get(request, "aux-files"))) {
       AtomicFiles.write(path(file, "path"), text(file, "text").getBytes(StandardCharsets.UTF_8));
     }
-    ZigBuild.Result result = ZigBuild.run(recipe(request, source), Toolchain.get(), new Cache());
+    Recipe recipe = recipe(request, source);
+    ZigBuild.Result result = ZigBuild.run(recipe, Toolchain.get(recipe.version()), new Cache());
     if (result.library() == null) {
       Files.deleteIfExists(library);
       Object context = Data.get(request, "ctx");
@@ -50,19 +55,21 @@ public final class FreeStanding {
               .with("zig/source-path", source.toString())
               .with("zig/stderr", result.stderr())
               .with("zig/exit-code", (long) result.exitCode());
-      throw Explanation.explained(failure.build());
+      throw VersionHint.of(recipe.options())
+          .addTo(Explanation.explained(failure.build()), result.stderr(), null);
     }
     AtomicFiles.write(library, result.library());
     return Data.map("library", library.toString(), "source-path", source.toString());
   }
 
-  /** {@code clj-zig.zigtest/run-zig-test}. */
-  public static IPersistentMap test(String source) throws IOException {
+  /** {@code clj-zig.zigtest/run-zig-test}, with the release that the namespace has. */
+  public static IPersistentMap test(String source, Symbol namespace) throws IOException {
+    ZigVersion version = Toolchain.versionFor(Declarations.of(namespace).options());
     Path folder = Files.createTempDirectory("clj-zig-test");
     try {
       Files.writeString(folder.resolve("test.zig"), source);
       Toolchain.Result result =
-          Toolchain.get()
+          Toolchain.get(version)
               .run(
                   List.of("test", "-lc", "--cache-dir", "cache", "--color", "off", "test.zig"),
                   folder);

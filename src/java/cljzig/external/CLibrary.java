@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import cljzig.cache.Cache;
 import cljzig.cache.Digest;
 import cljzig.compiler.Target;
+import cljzig.contract.ZigVersion;
 import cljzig.foreign.Libraries;
 import cljzig.toolchain.Notices;
 import cljzig.toolchain.Toolchain;
@@ -45,6 +46,7 @@ final class CLibrary {
 
   private final CCode code;
   private final Target target;
+  private final ZigVersion version;
   private final Cache cache = new Cache();
 
   /** Its one checked file holds the digest of the library, whose name the loader dictates. */
@@ -52,20 +54,21 @@ final class CLibrary {
 
   private String complaint = "";
 
-  private CLibrary(CCode code, Target target) {
+  private CLibrary(CCode code, Target target, ZigVersion version) {
     this.code = code;
+    this.version = version;
     this.target = target;
-    Digest digest = new Digest().add(Toolchain.VERSION).add(target.fingerprint());
+    Digest digest = new Digest().add(version.toString()).add(target.fingerprint());
     code.parts().forEach(part -> digest.add(part.origin()));
     entry = new Cache.Entry("c", code.addTo(digest).add(Workshop.resource(REBIND)).key(), "txt");
   }
 
   /** The flags that link a build to that code. */
-  static List<String> linkFlags(CCode code, Target local) {
+  static List<String> linkFlags(CCode code, Target local, ZigVersion version) {
     Target target = local.triple() == null ? Target.local(null) : local;
     // Without what it does not need, so that functions which link more still share it.
-    CLibrary alone = new CLibrary(new CCode(code.parts(), List.of(), cpp(code)), target);
-    CLibrary whole = new CLibrary(code, target);
+    CLibrary alone = new CLibrary(new CCode(code.parts(), List.of(), cpp(code)), target, version);
+    CLibrary whole = new CLibrary(code, target, version);
     for (Function<CLibrary, Optional<Path>> way : WAYS) {
       for (CLibrary candidate : List.of(alone, whole)) {
         Optional<Path> library = way.apply(candidate);
@@ -152,7 +155,7 @@ final class CLibrary {
 
   private Optional<Path> link(Path folder) throws IOException {
     List<String> arguments = new ArrayList<>(List.of("cc", "-shared", "-O2", "-o", fileName()));
-    arguments.addAll(target.arguments());
+    arguments.addAll(target.arguments(version));
     arguments.addAll(formatFlags());
     arguments.add("-Wl,--whole-archive");
     for (CCode.Part part : code.parts()) {
@@ -171,7 +174,8 @@ final class CLibrary {
     if (!code.libraries().equals(cpp(code))) {
       target.libraryFolders().forEach(each -> arguments.addAll(List.of("-L", each)));
     }
-    Toolchain.Result result = Workshop.zig(arguments, folder, "linking " + describe(code.parts()));
+    Toolchain.Result result =
+        Workshop.zig(version, arguments, folder, "linking " + describe(code.parts()));
     if (result.exitCode() == 0 && isElf()) {
       result = compileRebind(folder);
     }
@@ -200,9 +204,9 @@ final class CLibrary {
     Files.write(folder.resolve(REBIND), Workshop.resource(REBIND));
     List<String> arguments =
         new ArrayList<>(List.of("build-obj", REBIND, "-OReleaseSmall", "-fPIC", "-lc"));
-    arguments.addAll(target.arguments());
+    arguments.addAll(target.arguments(version));
     arguments.addAll(List.of("--cache-dir", "cache", "-femit-bin=" + REBIND_OBJECT));
-    return Workshop.zig(arguments, folder, "linking " + describe(code.parts()));
+    return Workshop.zig(version, arguments, folder, "linking " + describe(code.parts()));
   }
 
   private Path publish(Path folder) throws IOException {

@@ -7,6 +7,7 @@ import cljzig.cache.Digest;
 import cljzig.compiler.Target;
 import cljzig.contract.Failure;
 import cljzig.contract.Options;
+import cljzig.contract.ZigVersion;
 import cljzig.toolchain.Notices;
 import cljzig.toolchain.Parallel;
 import cljzig.toolchain.Toolchain;
@@ -37,6 +38,7 @@ final class CObjects {
   private static final Pattern PREREQUISITE = Pattern.compile("(?:\\\\[ #]|\\S)++");
 
   private final Options options;
+  private final ZigVersion version;
   private final Target target;
   private final boolean portable;
   private final Cache cache = new Cache();
@@ -47,6 +49,7 @@ final class CObjects {
   /** Local objects do not follow {@code :zig/cpu}, so that all functions can share them. */
   CObjects(Options options, Target target, boolean portable) {
     this.options = options;
+    this.version = Toolchain.versionFor(options);
     this.target = portable ? target : Target.portable(target.id(), target.triple());
     this.portable = portable;
   }
@@ -97,12 +100,13 @@ final class CObjects {
 
   private Path compile(CSource source, Path folder) throws IOException {
     List<String> arguments = new ArrayList<>(List.of(source.isCpp() ? "c++" : "cc", "-c"));
-    arguments.addAll(target.arguments());
+    arguments.addAll(target.arguments(version));
     arguments.addAll(arguments(source));
     arguments.addAll(List.of("-MD", "-MF", "read.d", "-o", "out.o"));
     while (true) {
       long start = System.currentTimeMillis();
-      Toolchain.Result result = Workshop.zig(arguments, folder, "compiling " + source.name());
+      Toolchain.Result result =
+          Workshop.zig(version, arguments, folder, "compiling " + source.name());
       if (result.exitCode() != 0 || !Files.exists(folder.resolve("out.o"))) {
         throw failure(source, result);
       }
@@ -155,7 +159,7 @@ final class CObjects {
 
   /** The source's own digest notices a new header that hides the one that was read. */
   private Digest command(CSource source) {
-    Digest digest = new Digest().add(Toolchain.VERSION).add(target.fingerprint());
+    Digest digest = new Digest().add(version.toString()).add(target.fingerprint());
     arguments(source).forEach(digest::add);
     return digest.add(source.digest());
   }

@@ -8,6 +8,7 @@ import cljzig.contract.Failure;
 import cljzig.contract.ModuleRef;
 import cljzig.contract.Options;
 import cljzig.contract.PackageRef;
+import cljzig.toolchain.Toolchain;
 import clojure.lang.ExceptionInfo;
 import java.io.File;
 import java.nio.file.Files;
@@ -110,7 +111,9 @@ public final class Externals {
     PackageGraph packages = packages(target);
     CCode code = packages == null ? own : own.plus(packages.code());
     List<String> linkFlags =
-        portable || code.parts().isEmpty() ? code.linkedIn() : CLibrary.linkFlags(code, target);
+        portable || code.parts().isEmpty()
+            ? code.linkedIn()
+            : CLibrary.linkFlags(code, target, Toolchain.versionFor(options));
     // A package's archives have this machine's paths in them, and follow from its digest.
     Digest digest = own.addTo(new Digest());
     digests.forEach((key, value) -> digest.add(key).add(value));
@@ -150,8 +153,9 @@ public final class Externals {
     return roots;
   }
 
-  /** Refuses to go on to a build that would lack a module. */
+  /** Refuses to go on to a build that would lack a module, or that one is not for. */
   public void requireModules(String target) {
+    modules.forEach(module -> module.requireVersion(Toolchain.versionFor(options)));
     List<ModuleRef> absent =
         modules.stream().filter(module -> !roots.containsKey(module.name())).toList();
     if (!absent.isEmpty()) {
@@ -273,10 +277,9 @@ public final class Externals {
   }
 
   private @Nullable PackageGraph packages(Target target) {
-    List<PackageRef> packages = options.packages();
     String contents = digests.subMap("package:", "package;").toString();
-    return packages.isEmpty()
+    return options.packages().isEmpty()
         ? null
-        : new PackageBuild(packages, contents, target, options.optimize()).graph();
+        : new PackageBuild(options, contents, target).graph();
   }
 }

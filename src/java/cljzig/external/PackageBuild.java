@@ -5,10 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import cljzig.cache.Cache;
 import cljzig.cache.Digest;
 import cljzig.compiler.Target;
+import cljzig.compiler.VersionHint;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.Names;
+import cljzig.contract.Options;
 import cljzig.contract.PackageRef;
+import cljzig.contract.ZigVersion;
 import cljzig.toolchain.Notices;
 import cljzig.toolchain.Toolchain;
 import clojure.lang.ExceptionInfo;
@@ -45,11 +48,12 @@ final class PackageBuild {
       """;
 
   /** A package's script is told of a value of the wrong type, but goes on without it. */
-  private static final Pattern BAD_VALUE = Pattern.compile("(?m)^error: (Expected )?-D");
+  private static final Pattern BAD_VALUE = Pattern.compile("(?m)^error: ([Ee]xpected )?-D");
 
   private final List<PackageRef> packages;
   private final Target target;
   private final String optimize;
+  private final ZigVersion version;
   private final Cache cache = new Cache();
 
   /** The project, with Zig's cache of generated code and C libraries. All targets share it. */
@@ -59,12 +63,13 @@ final class PackageBuild {
   private final Cache.Entry outcome;
 
   /** {@code contents} changes with any file of the packages. */
-  PackageBuild(List<PackageRef> packages, String contents, Target target, String optimize) {
-    this.packages = packages;
+  PackageBuild(Options options, String contents, Target target) {
+    this.packages = options.packages();
     this.target = target;
-    this.optimize = optimize;
+    this.optimize = options.optimize();
+    this.version = Toolchain.versionFor(options);
     Digest digest =
-        new Digest().add(Toolchain.VERSION).add(Workshop.resource(SCRIPT)).add(wanted());
+        new Digest().add(version.toString()).add(Workshop.resource(SCRIPT)).add(wanted());
     packages.forEach(ref -> digest.add(ref.path() + " " + ref.url() + " " + ref.hash()));
     project = new Cache.Entry("packages", digest.key(), "txt");
     String key =
@@ -105,10 +110,10 @@ final class PackageBuild {
       for (PackageRef ref : packages) {
         requireHash(ref, folder);
       }
-      Toolchain.Result result = Workshop.zig(arguments, folder, "building " + names());
+      Toolchain.Result result = Workshop.zig(version, arguments, folder, "building " + names());
       String command = PackageGraph.commandIn(result.stderr(), folder);
       if (result.exitCode() != 0 || command == null || BAD_VALUE.matcher(result.stderr()).find()) {
-        throw failure(result);
+        throw failure(result, folder);
       }
       cache.publish(outcome, command.getBytes(UTF_8));
       return new PackageGraph(command, folder);
@@ -177,9 +182,9 @@ final class PackageBuild {
   private void requireHash(PackageRef ref, Path folder) {
     if (ref.url() != null && ref.hash() == null) {
       Toolchain.Result fetched =
-          Workshop.zig(List.of("fetch", ref.url()), folder, "fetching " + ref.name());
+          Workshop.zig(version, List.of("fetch", ref.url()), folder, "fetching " + ref.name());
       if (fetched.exitCode() != 0) {
-        throw failure(fetched);
+        throw failure(fetched, folder);
       }
       String hash = fetched.stdout().strip();
       throw ref.failure(
@@ -195,10 +200,12 @@ final class PackageBuild {
     return packages.stream().map(PackageRef::name).collect(Collectors.joining(", "));
   }
 
-  private ExceptionInfo failure(Toolchain.Result result) {
+  private ExceptionInfo failure(Toolchain.Result result, Path folder) {
+    String complaint = PackageGraph.complaintIn(result.stderr());
     Failure failure =
         Failure.of("package-failed", "Could not build " + names() + " for " + target.id() + ".")
             .with("packages", Data.vectorOf(packages.stream().map(PackageRef::name).toList()));
-    return Workshop.told(failure, result.exitCode(), PackageGraph.complaintIn(result.stderr()));
+    return new VersionHint(version, packages)
+        .addTo(Workshop.told(failure, result.exitCode(), complaint), complaint, folder);
   }
 }

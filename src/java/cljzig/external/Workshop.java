@@ -2,6 +2,7 @@ package cljzig.external;
 
 import cljzig.cache.Cache;
 import cljzig.contract.Failure;
+import cljzig.contract.ZigVersion;
 import cljzig.toolchain.Folders;
 import cljzig.toolchain.Notices;
 import cljzig.toolchain.Toolchain;
@@ -71,8 +72,9 @@ final class Workshop {
   }
 
   /** Runs Zig, and says now and then that it is still {@code doing} that. */
-  static Toolchain.Result zig(List<String> arguments, Path folder, String doing) {
-    return Toolchain.get()
+  static Toolchain.Result zig(
+      ZigVersion version, List<String> arguments, Path folder, String doing) {
+    return Toolchain.get(version)
         .run(
             arguments,
             folder,

@@ -16,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  * A handle as its address.
  *
  * @param layout the hash of the Zig type's layout; zero matches any
+ * @param release of the Zig that built the function. Unless all releases read the type alike, the
+ *     layout tells them apart too
  * @param errors null if the type can carry no error
  * @param destroy the function that closes one, or zero if results are bare
  * @param foreign whether someone else allocates it, and has named the function that frees it
@@ -23,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 public record HandleCodec(
     Keyword tag,
     long layout,
+    int release,
     @Nullable ErrorView errors,
     Callee callee,
     long destroy,
@@ -33,6 +36,7 @@ public record HandleCodec(
     return new HandleCodec(
         Keyword.intern(type.tag()),
         Memory.word(callee.export("__layout_" + index)),
+        callee.library().release(),
         ErrorView.of(callee, index),
         callee,
         owned ? callee.export("__close_" + index) : 0,
@@ -45,6 +49,9 @@ public record HandleCodec(
   public long encode(@Nullable Object value) {
     if (!(value instanceof NativeHandle handle) || handle.tag != tag) {
       throw mismatch(value);
+    }
+    if (handle.release != release && (handle.layout != layout || layout == 0)) {
+      throw otherRelease(handle);
     }
     if (handle.layout != layout && handle.layout != 0 && layout != 0) {
       throw stale();
@@ -94,6 +101,15 @@ public record HandleCodec(
             "handle-type-mismatch", "must be a [:handle " + tag.sym + "], but is " + actual)
         .with("expected", tag.sym)
         .with("actual", Misfit.brief(value));
+  }
+
+  private Misfit otherRelease(NativeHandle handle) {
+    return new Misfit(
+            "stale-handle",
+            ("is a %s from Zig 0.%d, which this function, from Zig 0.%d, is not sure to understand."
+                    + " Give both the same :zig/version, and make a new handle")
+                .formatted(tag.sym, handle.release, release))
+        .with("type", tag.sym);
   }
 
   private Misfit otherErrors() {

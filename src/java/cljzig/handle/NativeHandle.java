@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 public sealed class NativeHandle implements Opaque permits OwnedHandle {
   final Keyword tag;
   final long layout;
+  final int release;
   final long address;
 
   /** Its maker's numbering of errors, if it can carry any. */
@@ -22,6 +23,7 @@ public sealed class NativeHandle implements Opaque permits OwnedHandle {
   NativeHandle(HandleCodec maker, long address) {
     this.tag = maker.tag();
     this.layout = maker.layout();
+    this.release = maker.release();
     this.address = address;
     ErrorView errors = maker.errors();
     numbers = errors == null ? null : errors.numbers();

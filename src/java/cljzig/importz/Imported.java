@@ -1,5 +1,6 @@
 package cljzig.importz;
 
+import cljzig.codegen.HeaderImports;
 import cljzig.codegen.Position;
 import cljzig.contract.Data;
 import cljzig.contract.Names;
@@ -14,7 +15,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.StringJoiner;
 import java.util.stream.Stream;
 
 /** What is imported. Equal ones share the Zig name that it is declared under. */
@@ -134,9 +134,7 @@ sealed interface Imported {
 
     @Override
     public String expression() {
-      StringJoiner includes = new StringJoiner(" ", "@cImport({ ", " })");
-      names().forEach(name -> includes.add("@cInclude(" + Names.literal(name) + ");"));
-      return includes.toString();
+      return HeaderImports.expression(names());
     }
 
     /** A header may lie beside the defining file, as a Zig file may. */

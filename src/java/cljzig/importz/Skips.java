@@ -102,7 +102,7 @@ record Skips(Import current, List<Installed> replaced) {
     for (List<ZigFunction> rest = new ArrayList<>(sources.keySet()); !rest.isEmpty(); ) {
       LibrarySource source = new LibrarySource(rest, new LibrarySource.Setting(null, List.of()));
       try {
-        Library library = new CachedBuilds().findOrBuild(source, Toolchain.get());
+        Library library = new CachedBuilds().findOrBuild(source, Toolchain.get(source.version()));
         library.exports().forEach(export -> rest.remove(export.function()));
       } catch (ExceptionInfo e) {
         String name = String.valueOf(sources.get(rest.removeFirst()));

@@ -79,6 +79,11 @@ public final class NativeLibrary {
     return Libraries.find(symbols, symbol).address();
   }
 
+  /** The minor number of the Zig that built it. */
+  public int release() {
+    return has(Abi.Library.RELEASE) ? (int) Memory.word(address(Abi.Library.RELEASE)) : 16;
+  }
+
   public boolean isTracked() {
     return Memory.word(record + Abi.Library.TRACKER) != 0;
   }

@@ -14,6 +14,9 @@ public final class Abi {
     public static final int RELEASE_FAULT = 0;
     public static final int TRACKER = 8;
 
+    /** {@code minor} of {@code compat.zig}. A library that lacks it is from Zig 0.16. */
+    public static final String RELEASE = "clj_zig_release";
+
     /** {@code shareKey} of {@code per_thread.zig}, which only libraries for macOS export. */
     public static final String THREAD_KEY = "clj_zig_thread_key";
 

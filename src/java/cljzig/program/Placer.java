@@ -6,6 +6,7 @@ import cljzig.build.Footprint;
 import cljzig.build.Library;
 import cljzig.build.LibrarySource;
 import cljzig.build.ZigFunction;
+import cljzig.contract.ZigVersion;
 import cljzig.toolchain.Interactive;
 import cljzig.toolchain.Toolchain;
 import clojure.lang.ExceptionInfo;
@@ -64,7 +65,8 @@ final class Placer {
   private boolean place(ZigFunction function) {
     if (mode == Program.Mode.AFRESH) {
       requireSource(function);
-      return gather(function, source -> program.loader.build(source, Toolchain.get(), true));
+      return gather(
+          function, source -> program.loader.build(source, Toolchain.get(source.version()), true));
     }
     if (mode == Program.Mode.CATCH_UP) {
       if (!gather(function, source -> findOrBuild(source, Toolchain::getWithoutUnaskedInstall))) {
@@ -78,7 +80,7 @@ final class Placer {
       return gather(function, source -> findOrBuild(source, Toolchain::get));
     }
     // Nothing is downloaded unasked for a baked namespace.
-    Supplier<@Nullable Toolchain> zig = Toolchain::getWithoutUnaskedInstall;
+    Function<ZigVersion, @Nullable Toolchain> zig = Toolchain::getWithoutUnaskedInstall;
     if (function.missing() == null) {
       // A baked library has no tracker, and knows nothing of the state of one that was built here.
       boolean mustBuild =
@@ -181,9 +183,9 @@ final class Placer {
   }
 
   private @Nullable Placement findOrBuild(
-      LibrarySource source, Supplier<@Nullable Toolchain> finder) {
+      LibrarySource source, Function<ZigVersion, @Nullable Toolchain> finder) {
     Placement cached = program.loader.find(source);
-    Toolchain zig = cached == null ? finder.get() : null;
+    Toolchain zig = cached == null ? finder.apply(source.version()) : null;
     if (zig == null) {
       return cached;
     }
@@ -242,8 +244,9 @@ final class Placer {
   }
 
   /** Even the key of a library with C or packages may take the compiler. */
-  private static boolean mayLookFor(ZigFunction function, Supplier<@Nullable Toolchain> zig) {
-    return !function.externals().needsBuilding() || zig.get() != null;
+  private static boolean mayLookFor(
+      ZigFunction function, Function<ZigVersion, @Nullable Toolchain> zig) {
+    return !function.externals().needsBuilding() || zig.apply(function.version()) != null;
   }
 
   /** A build for this machine is the better one, but is looked for only where one can be. */

@@ -119,7 +119,7 @@ public final class Swap {
       Placement cached = program.loader.find(source);
       return cached != null
           ? cached
-          : program.loader.build(source, Toolchain.get().inBackground(), true);
+          : program.loader.build(source, Toolchain.get(source.version()).inBackground(), true);
     } finally {
       Var.popThreadBindings();
     }

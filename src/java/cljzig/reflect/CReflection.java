@@ -17,7 +17,7 @@ public final class CReflection {
    * All of the headers' own declarations, and any other that is asked for by name; null if they do
    * not compile. How a type is used by a function that is not selected still says what it is.
    *
-   * @param root the name of their {@code @cImport}
+   * @param root the name that they are imported under
    */
   public static @Nullable Description of(
       Probe probe, String root, List<String> headers, Selection selection) {

@@ -67,7 +67,8 @@ public record Subject(ZigFunction anchor, String label) {
       }
       String message = "Could not compile " + label + ".";
       Object stderr = Data.get(e.getData(), "zig/stderr");
-      return Failure.of("zig/compile-failed", message + "\n\n" + stderr)
+      String hint = Data.get(e.getData(), "clj-zig/hint") instanceof String s ? "\n\n" + s : "";
+      return Failure.of("zig/compile-failed", message + "\n\n" + stderr + hint)
           .withAll(e.getData().without(Data.keyword("signature")).without(Data.keyword("var")))
           .with("message", message)
           .build();
@@ -90,8 +91,8 @@ public record Subject(ZigFunction anchor, String label) {
   private Toolchain zig() {
     Toolchain zig =
         BakedResources.isBaked(namespace())
-            ? Toolchain.getWithoutUnaskedInstall()
-            : Toolchain.get();
+            ? Toolchain.getWithoutUnaskedInstall(anchor.version())
+            : Toolchain.get(anchor.version());
     if (zig == null) {
       throw notBaked(" Or let it be built here: install Zig, or set CLJ_ZIG_INSTALL=official.");
     }

@@ -2,6 +2,7 @@ package cljzig.source;
 
 import cljzig.cache.Digest;
 import cljzig.codegen.Fragment;
+import cljzig.codegen.HeaderImports;
 import cljzig.codegen.Source;
 import cljzig.codegen.Tokens;
 import cljzig.contract.Failure;
@@ -73,7 +74,7 @@ public final class Imports {
   }
 
   private void follow(Tokens tokens, Origin origin, String folder) {
-    headers.addAll(tokens.argumentsOf("@cInclude"));
+    headers.addAll(HeaderImports.headersIn(tokens));
     for (String path : tokens.argumentsOf("@import")) {
       if (path.endsWith(".zig") || path.endsWith(".zon")) {
         reach(path, origin, folder, true);

@@ -8,6 +8,7 @@ import cljzig.compiler.ZigBuild;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.contract.Options;
+import cljzig.contract.ZigVersion;
 import cljzig.toolchain.Toolchain;
 import java.io.IOException;
 import java.io.InputStream;
@@ -37,14 +38,27 @@ final class SupervisorLibrary {
 
   /** Null if it is not cached and there is no Zig, which a baked namespace does without. */
   static @Nullable Path findOrBuild() {
-    Recipe recipe = recipe(Target.local(null));
+    // Any release will do, as it speaks only C's ABI, so none is installed for its sake alone.
+    ZigVersion usual = Toolchain.defaultVersion();
+    Path library = findOrBuild(usual, false);
+    for (ZigVersion other : ZigVersion.values()) {
+      library = library == null && other != usual ? findOrBuild(other, false) : library;
+    }
+    return library == null ? findOrBuild(usual, true) : library;
+  }
+
+  private static @Nullable Path findOrBuild(ZigVersion version, boolean mayInstall) {
+    Recipe recipe = recipe(Target.local(null), version);
     if (recipe == null) {
       return null;
     }
     Cache cache = new Cache();
     var entry = new Cache.Entry("clj-zig-supervisor", recipe.key(), recipe.target().extension());
     Path cached = cache.find(entry);
-    Toolchain zig = cached == null ? Toolchain.getWithoutUnaskedInstall() : null;
+    Toolchain zig =
+        cached == null && (mayInstall || Toolchain.isPresent(version))
+            ? Toolchain.getWithoutUnaskedInstall(version)
+            : null;
     if (zig == null) {
       return cached;
     }
@@ -57,7 +71,7 @@ final class SupervisorLibrary {
   }
 
   /** Null if an uberjar has dropped the files. */
-  static @Nullable Recipe recipe(Target target) {
+  static @Nullable Recipe recipe(Target target, ZigVersion version) {
     SortedMap<String, byte[]> files = new TreeMap<>();
     for (String name : FILES) {
       try (InputStream in =
@@ -71,7 +85,10 @@ final class SupervisorLibrary {
       }
     }
     // A check that failed inside a signal handler would have no call to end.
-    Options options = Options.of(Data.map("zig/optimize", Data.keyword("ReleaseFast")));
+    Options options =
+        Options.of(
+            Data.map(
+                "zig/optimize", Data.keyword("ReleaseFast"), "zig/version", version.toString()));
     Linkage none = new Linkage(new TreeMap<>(), List.of(), List.of(), List.of(), "");
     return new Recipe("main.zig", files, options, none, target, false);
   }

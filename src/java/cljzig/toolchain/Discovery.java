@@ -1,8 +1,7 @@
 package cljzig.toolchain;
 
-import static cljzig.toolchain.Toolchain.VERSION;
-
 import cljzig.contract.Failure;
+import cljzig.contract.ZigVersion;
 import clojure.lang.ExceptionInfo;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -12,10 +11,11 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** The search for Zig under one set of settings: the named one, PATH, then the user's install. */
+/** The search for one release under one set of settings: the named Zig, PATH, then the install. */
 final class Discovery {
   private static final Map<List<?>, Discovery> BY_SETTINGS = new ConcurrentHashMap<>();
 
+  private final String wanted;
   private final @Nullable String override;
   private final SearchPath searchPath;
   private final InstallPolicy policy;
@@ -25,20 +25,22 @@ final class Discovery {
 
   Discovery(
       @Nullable String override, SearchPath searchPath, InstallPolicy policy, Installer installer) {
+    this.wanted = installer.version();
     this.override = override;
     this.searchPath = searchPath;
     this.policy = policy;
     this.installer = installer;
   }
 
-  static Discovery current() {
+  static Discovery current(ZigVersion version) {
     String override = Settings.get("zig");
     InstallPolicy policy = InstallPolicy.current();
-    Path home = Folders.userCache().resolve("zig").resolve(VERSION);
+    Path home = Folders.userCache().resolve("zig").resolve(version.toString());
     return BY_SETTINGS.computeIfAbsent(
         Arrays.asList(override, policy, home),
         settings ->
-            new Discovery(override, SearchPath.current(), policy, new Installer(VERSION, home)));
+            new Discovery(
+                override, SearchPath.current(), policy, new Installer(version.toString(), home)));
   }
 
   Toolchain findOrInstall() {
@@ -63,16 +65,18 @@ final class Discovery {
     }
   }
 
-  private @Nullable Toolchain find() {
+  @Nullable Toolchain find() {
     Toolchain toolchain = found;
     if (toolchain == null || !SearchPath.isProgram(toolchain.executable())) {
-      toolchain = override != null ? named(Path.of(override).toAbsolutePath()) : search();
+      toolchain = override == null ? null : named(Path.of(override).toAbsolutePath());
+      toolchain = toolchain == null ? search() : toolchain;
       found = toolchain;
     }
     return toolchain;
   }
 
-  private static Toolchain named(Path zig) {
+  /** Null if it is the compiler of another release that is supported. */
+  private @Nullable Toolchain named(Path zig) {
     String version = SearchPath.isProgram(zig) ? versionOf(zig) : null;
     if (version == null) {
       throw Failure.of(
@@ -81,10 +85,15 @@ final class Discovery {
           .with("clj-zig/path", zig.toString())
           .build();
     }
-    if (!version.equals(VERSION)) {
+    ZigVersion release = ZigVersion.near(version);
+    if (release != null && !release.toString().equals(wanted)) {
+      passOver(zig, version);
+      return null;
+    }
+    if (!version.equals(wanted)) {
       Notices.say(
           "Using Zig %s at %s, as asked; clj-zig is written for %s."
-              .formatted(version, zig, VERSION));
+              .formatted(version, zig, wanted));
     }
     return new Toolchain(zig, version);
   }
@@ -95,21 +104,29 @@ final class Discovery {
         continue;
       }
       String version = versionOf(zig);
-      if (VERSION.equals(version) && !Releases.of(VERSION).isKnownToCrash(zig)) {
-        return new Toolchain(zig, VERSION);
+      if (wanted.equals(version) && !Releases.of(wanted).isKnownToCrash(zig)) {
+        return new Toolchain(zig, wanted);
       }
-      if (passedOver.add(zig)) {
-        Notices.say("Passing over %s, which %s.".formatted(zig, faultOf(version)));
-      }
+      passOver(zig, version);
     }
-    return installer.isInstalled() ? new Toolchain(installer.executable(), VERSION) : null;
+    return installer.isInstalled() ? new Toolchain(installer.executable(), wanted) : null;
   }
 
-  private static String faultOf(@Nullable String version) {
-    if (VERSION.equals(version)) {
+  private void passOver(Path zig, @Nullable String version) {
+    if (passedOver.add(zig)) {
+      Notices.say("Passing over %s, which %s.".formatted(zig, faultOf(version)));
+    }
+  }
+
+  private String faultOf(@Nullable String version) {
+    if (wanted.equals(version)) {
       return "is the build for AArch64, and crashes; clj-zig needs that for x86-64";
     }
-    return (version == null ? "does not run" : "is Zig " + version) + "; clj-zig needs " + VERSION;
+    if (ZigVersion.named(version) != null) {
+      return "is Zig %s, where %s is wanted. To use it, set :zig/version in zig-deps, or %s"
+          .formatted(version, wanted, Settings.describe("zig-version"));
+    }
+    return (version == null ? "does not run" : "is Zig " + version) + "; clj-zig needs " + wanted;
   }
 
   private Toolchain install() {
@@ -117,12 +134,12 @@ final class Discovery {
       throw Failure.of(
               "zig-not-found",
               "Found no Zig %s, and %s is \"never\". Put it on PATH, or name it in %s."
-                  .formatted(VERSION, Settings.describe("install"), Settings.describe("zig")))
-          .with("clj-zig/pinned-version", VERSION)
+                  .formatted(wanted, Settings.describe("install"), Settings.describe("zig")))
+          .with("clj-zig/pinned-version", wanted)
           .build();
     }
-    installer.install(Releases.of(VERSION).sources(policy, Mirrors.own(), Host.os(), Host.arch()));
-    Toolchain toolchain = new Toolchain(installer.executable(), VERSION);
+    installer.install(Releases.of(wanted).sources(policy, Mirrors.own(), Host.os(), Host.arch()));
+    Toolchain toolchain = new Toolchain(installer.executable(), wanted);
     found = toolchain;
     return toolchain;
   }

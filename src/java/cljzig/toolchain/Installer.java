@@ -34,6 +34,10 @@ final class Installer {
     this.staging = home.resolveSibling(home.getFileName() + ".partial");
   }
 
+  String version() {
+    return version;
+  }
+
   Path executable() {
     return home.resolve(EXECUTABLE);
   }

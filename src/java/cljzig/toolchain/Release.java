@@ -18,12 +18,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param archives the SHA-256 of the official archive, by host
  * @param wheels the SHA-256 of the wheel, by host
+ * @param reissued the version of the wheel, for a host where that is not Zig's own
  * @param npm by host
  */
 record Release(
     String version,
     Map<String, String> archives,
     Map<String, String> wheels,
+    Map<String, String> reissued,
     Map<String, NpmSource> npm) {
   private static final String SITE = "https://ziglang.org/download/";
   private static final String ARM_WINDOWS = "aarch64-windows";
@@ -69,7 +71,7 @@ record Release(
     String wheel = wheels.get(host);
     String platform = WHEEL_PLATFORMS.get(host);
     if (policy.allows(InstallPolicy.PIP) && wheel != null && platform != null) {
-      sources.add(new PipSource(version, platform, wheel, List.of()));
+      sources.add(new PipSource(reissued.getOrDefault(host, version), platform, wheel, List.of()));
     }
     NpmSource repackaged = npm.get(host);
     if (policy.allows(InstallPolicy.NPM) && repackaged != null) {
@@ -78,7 +80,7 @@ record Release(
     if (sources.isEmpty()) {
       throw Failure.of(
               "zig-release-not-listed",
-              "%s has no Zig %s for %s. Set %s to \"official\"."
+              "%s has no Zig %s for %s. Set %s to \"official\" or \"pip\"."
                   .formatted(policy.setting(), version, host, Settings.describe("install")))
           .with("clj-zig/pinned-version", version)
           .with("clj-zig/host", host)

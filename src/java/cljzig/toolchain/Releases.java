@@ -21,6 +21,7 @@ final class Releases {
               "x86_64-macos", "18e14f6b25678d7b7c65708c82501ee6090fe39ed5c783477d56267af1fa5629",
               "aarch64-macos", "b61e5413c49508d9d62e5dcea543e3af491594154d74a00ff52f84ed508260cc",
               "x86_64-windows", "089a16a4eb5a2f45151993342f8fabad24ff1a0723dc146642895c29208a3939"),
+          Map.of(),
           Map.of(
               "x86_64-linux",
               new NpmSource(
@@ -32,7 +33,26 @@ final class Releases {
                       "sha512-btxgqPJy93rwlcypaMHLLGjvtj/t1km+KUKjlCCxKV+UpayeI1v6ybXt4/jFI3ufDKoLe9GLKTpsX8bavMEygA=="),
                   List.of())));
 
-  private static final List<Release> ALL = List.of(V0_16_0);
+  /** Its own binary for Windows on AArch64 has not been tried, and npm does not have it. */
+  private static final Release V0_17_0 =
+      new Release(
+          "0.17.0",
+          Map.of(
+              "x86_64-linux", "1cbe9df9f27e6b78d14ccbca43b6703a404ef79ef1c463de901d7f088d4e2026",
+              "aarch64-linux", "9e8d11661d4ae3bd57702a3832781e23ad151dde5798e16a5ccd503f65234ff8",
+              "x86_64-macos", "4f9a1c5269aa17ebda5e6d3c2b89d6cbf36f7d2b22a0306e9ab98f25f95529c6",
+              "aarch64-macos", "b607e9b9234790a008116ae5bdb71c6243b84b9fb42a53a9e70fde41c06c536a",
+              "x86_64-windows", "b5663f69581dcf391293fbf16c06cb80d81d806545ce618b4d0bab7f0eb8c428"),
+          Map.of(
+              "x86_64-linux", "97079827064a7492cce5541ceb438ae8003ce1e54e399676da2d62fb7a5dc08b",
+              "aarch64-linux", "d2804f94f54f7fcf8169f4b212a619ad688a4e2e6592e976f0cf2e58e2cd8af3",
+              "x86_64-macos", "4d910f0e363ddb60a6b8ddb55235617797a8ccbcb6c5c7132a949d9f833eea42",
+              "aarch64-macos", "87274af689c4128051b26c80f6f676757e0a81c2fdc137fd8b5679e928e4bc4f",
+              "x86_64-windows", "bb0eeecea548d8653a96ce4165a462962687e4f0dcea81cba8345ae97b635ee3"),
+          Map.of("x86_64-windows", "0.17.0.post0"),
+          Map.of());
+
+  private static final List<Release> ALL = List.of(V0_16_0, V0_17_0);
 
   private Releases() {}
 

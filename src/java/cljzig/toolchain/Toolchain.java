@@ -1,6 +1,8 @@
 package cljzig.toolchain;
 
 import cljzig.codegen.Tokens;
+import cljzig.contract.Options;
+import cljzig.contract.ZigVersion;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -11,9 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A Zig compiler that is ready to run, from any number of threads. */
 public final class Toolchain {
-  /** The version of Zig that this library is written for, and installs. */
-  public static final String VERSION = "0.16.0";
-
   /** How a process ended, and all that it printed. */
   public record Result(int exitCode, String stdout, String stderr) {}
 
@@ -34,14 +33,38 @@ public final class Toolchain {
     this.version = version;
   }
 
-  /** Finds Zig, or else installs it, unless the {@code install} setting is {@code never}. */
+  /** The release for whatever names none: the {@code zig-version} setting. */
+  public static ZigVersion defaultVersion() {
+    String setting = Settings.get("zig-version");
+    ZigVersion version = setting == null ? ZigVersion.DEFAULT : ZigVersion.named(setting);
+    if (version == null) {
+      throw Settings.invalid("zig-version", String.valueOf(setting), ZigVersion.choices());
+    }
+    return version;
+  }
+
+  public static ZigVersion versionFor(Options options) {
+    ZigVersion named = options.version();
+    return named != null ? named : defaultVersion();
+  }
+
   public static Toolchain get() {
-    return Discovery.current().findOrInstall();
+    return get(defaultVersion());
+  }
+
+  /** Finds Zig, or else installs it, unless the {@code install} setting is {@code never}. */
+  public static Toolchain get(ZigVersion version) {
+    return Discovery.current(version).findOrInstall();
+  }
+
+  /** Whether that release is at hand without installing it. */
+  public static boolean isPresent(ZigVersion version) {
+    return Discovery.current(version).find() != null;
   }
 
   /** Finds Zig, and installs it only if the {@code install} setting names a source. */
-  public static @Nullable Toolchain getWithoutUnaskedInstall() {
-    return Discovery.current().findOrInstallIfAsked();
+  public static @Nullable Toolchain getWithoutUnaskedInstall(ZigVersion version) {
+    return Discovery.current(version).findOrInstallIfAsked();
   }
 
   /** The same compiler, which gives way to all other work if the system has {@code nice}. */

@@ -7,11 +7,11 @@ import static cljzig.toolchain.Fixtures.noticesOf;
 import static cljzig.toolchain.Fixtures.program;
 import static cljzig.toolchain.Fixtures.withSetting;
 import static cljzig.toolchain.Fixtures.zigOfVersion;
-import static cljzig.toolchain.Toolchain.VERSION;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertSame;
 
+import cljzig.contract.ZigVersion;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -25,6 +25,8 @@ import org.junit.jupiter.api.io.TempDir;
 
 @DisabledOnOs(value = OS.WINDOWS, disabledReason = "the stand-in compilers are shell scripts")
 class DiscoveryTest {
+  private static final String VERSION = "0.16.0";
+
   @TempDir Path folder;
 
   @Test
@@ -40,6 +42,28 @@ class DiscoveryTest {
 
     assertContains(noticesOf(discovery::findOrInstall), "Using Zig 0.99.0");
     assertEquals("0.99.0", discovery.findOrInstall().version());
+  }
+
+  @Test
+  void aNamedCompilerOfAnotherSupportedReleaseIsPassedOver() throws IOException {
+    Path onPath = zig("path", VERSION);
+    Discovery discovery = discovery(zig("named", "0.17.0"), onPath);
+
+    assertContains(noticesOf(discovery::findOrInstall), "set :zig/version");
+    assertEquals(onPath, discovery.findOrInstall().executable());
+  }
+
+  @Test
+  void theDefaultReleaseIsASettingThatListsItsValues() {
+    withSetting(
+        "zig-version", "0.17.0", () -> assertEquals(ZigVersion.V0_17, Toolchain.defaultVersion()));
+    withSetting(
+        "zig-version",
+        "0.17",
+        () ->
+            assertContains(
+                assertFails("bad-setting", Toolchain::defaultVersion).getMessage(),
+                "\"0.16.0\" or \"0.17.0\""));
   }
 
   @Test
@@ -118,9 +142,9 @@ class DiscoveryTest {
           "zig",
           zig.toString(),
           () -> {
-            Toolchain first = Toolchain.get();
+            Toolchain first = Toolchain.get(ZigVersion.V0_16);
             assertEquals(zig, first.executable());
-            assertSame(first, Toolchain.get());
+            assertSame(first, Toolchain.get(ZigVersion.V0_16));
           });
     }
   }

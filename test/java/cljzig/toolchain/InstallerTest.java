@@ -7,7 +7,6 @@ import static cljzig.toolchain.Fixtures.eventually;
 import static cljzig.toolchain.Fixtures.noticesOf;
 import static cljzig.toolchain.Fixtures.startJvm;
 import static cljzig.toolchain.Fixtures.zigOfVersion;
-import static cljzig.toolchain.Toolchain.VERSION;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -34,6 +33,8 @@ import org.junit.jupiter.api.io.TempDir;
 
 @DisabledOnOs(value = OS.WINDOWS, disabledReason = "the stand-in compilers are shell scripts")
 class InstallerTest {
+  private static final String VERSION = "0.16.0";
+
   @TempDir Path folder;
   private LoopbackServer server;
   private Path home;

@@ -1,9 +1,11 @@
 package cljzig.toolchain;
 
+import static cljzig.toolchain.Fixtures.assertContains;
 import static cljzig.toolchain.Fixtures.assertFails;
 import static cljzig.toolchain.Fixtures.withSetting;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import cljzig.contract.ZigVersion;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -15,6 +17,19 @@ class ReleasesTest {
     assertEquals(
         List.of(SITE + "zig-x86_64-linux-0.16.0.tar.xz or a mirror of it", "pip", "npm"),
         names(InstallPolicy.ANY, "linux", "x86_64"));
+  }
+
+  @Test
+  void everySupportedReleaseHasAnArchiveAndAWheelForEveryHost() {
+    for (String version : ZigVersion.supported()) {
+      for (String os : List.of("linux", "macos", "windows")) {
+        for (String arch : List.of("x86_64", "aarch64")) {
+          List<Source> sources = Releases.of(version).sources(InstallPolicy.ANY, null, os, arch);
+          assertContains(sources.get(0).name(), os + "-" + version);
+          assertContains(((PipSource) sources.get(1)).version(), version);
+        }
+      }
+    }
   }
 
   @Test

@@ -6,7 +6,6 @@ import static cljzig.toolchain.Fixtures.eventually;
 import static cljzig.toolchain.Fixtures.program;
 import static cljzig.toolchain.Fixtures.startJvm;
 import static cljzig.toolchain.Fixtures.withSetting;
-import static cljzig.toolchain.Toolchain.VERSION;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -27,6 +26,8 @@ import org.junit.jupiter.api.io.TempDir;
 
 @DisabledOnOs(value = OS.WINDOWS, disabledReason = "the stand-in compilers are shell scripts")
 class ToolchainTest {
+  private static final String VERSION = "0.16.0";
+
   /** Starts a child, and writes down both process ids. */
   private static final String HANG = "sleep 120 & echo $$ $! > ids.new; mv ids.new ids; wait";
 
