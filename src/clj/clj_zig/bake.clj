@@ -22,6 +22,6 @@
   newer processors to each x86-64 Linux target.
 
   What is up to date is not built again, and what is stale is removed. Returns
-  a `{:var :target :resource :library}` for each library."
+  a `{:var :target :resource :library}` for each function and target."
   [request]
   (Baking/bake request Importing/toBake))

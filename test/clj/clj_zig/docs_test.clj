@@ -20,12 +20,18 @@
         [_ source expected] (re-seq #"(?s)(.+?)(?:;; => ([^\n]*)\n|\z)" block)]
     [source expected]))
 
+(defn- evaluate [page source]
+  (try
+    (load-string source)
+    (catch Exception e
+      (throw (ex-info (str "An example of " page " failed:\n" source) {} e)))))
+
 (deftest the-examples-give-what-they-show
   (doseq [page pages]
     (binding [*ns* (create-ns (gensym "page")) *print-namespace-maps* false]
       (refer-clojure)
       (doseq [[source expected] (examples page)
-              :let [value (load-string source)]
+              :let [value (evaluate page source)]
               :when expected]
         (testing (str page "\n" source)
           (is (= expected (pr-str value))))))))
