@@ -70,7 +70,7 @@ public final class Toolchain {
   /** The same compiler, which gives way to all other work if the system has {@code nice}. */
   public Toolchain inBackground() {
     for (String nice : List.of("/usr/bin/nice", "/bin/nice")) {
-      if (SearchPath.isProgram(Path.of(nice))) {
+      if (!Host.isWindows() && SearchPath.isProgram(Path.of(nice))) {
         return new Toolchain(executable, version, List.of(nice, "-n", "19"));
       }
     }
