@@ -13,6 +13,7 @@
     (int-array [1 2 3]), [1 2 3], '(1 2 3), (range 4), (map inc (range 3)), (object-array [1 2 3])
     (vector-of :long 1 2 3), (java.util.ArrayList. [1 2 3]))
   (is (= 0 (total []) (total ())))
+  (is (re-find #"must be an int\[\] or a sequential collection" (message (total "abc"))))
   (are [xs expected] (= expected (code (total xs)))
     (long-array 1) :clj-zig/type-mismatch
     "abc" :clj-zig/type-mismatch

@@ -218,6 +218,7 @@
         _ (run! #(File/.setLastModified % 1000) (files before))
         after (bake-small! project 'edited {} one '(defnz two {:zig/optimize :ReleaseFast} [:ret :u8] "return 22;"))
         on-disk #(set (filter File/.isFile (file-seq (io/file project "out/clj-zig/native"))))]
+    (is (str/includes? (:said neighbour) "Baked neighbour: 1 library."))
     (is (str/includes? (:said after) "2 libraries, of which 1 were up to date"))
     (is (= '[edited/one] (for [{:keys [var library]} (:libraries after)
                                :when (= 1000 (.lastModified (io/file library)))]

@@ -90,8 +90,11 @@ public final class Bakery {
     index.addAll(folder.replaceNotes(variants.notes(), index));
     folder.replaceIndex(new BakedIndex(index));
     Notices.say(
-        "Baked %s: %d libraries, of which %d were up to date."
-            .formatted(namespace, libraries.size(), libraries.size() - compiled.get()));
+        libraries.size() == 1
+            ? "Baked %s: 1 library%s."
+                .formatted(namespace, compiled.get() == 0 ? ", which was up to date" : "")
+            : "Baked %s: %d libraries, of which %d were up to date."
+                .formatted(namespace, libraries.size(), libraries.size() - compiled.get()));
     return Data.vectorOf(report);
   }
 

@@ -153,7 +153,8 @@ public record Elements(
   }
 
   private String expected() {
-    String array = "a " + arrayClass().getSimpleName();
+    String name = arrayClass().getSimpleName();
+    String array = (name.matches("[iO].*") ? "an " : "a ") + name;
     if (accepts != Accepts.NOTHING_ELSE) {
       return array + " or a sequential collection";
     }
