@@ -54,6 +54,10 @@ pub fn Member(comptime T: type, comptime name: Text) type {
     return Core(@FieldType(T, name));
 }
 
+pub fn Errors(comptime F: type) type {
+    return @typeInfo(Returned(F)).error_union.error_set;
+}
+
 pub fn Returned(comptime F: type) type {
     return @typeInfo(F).@"fn".return_type.?;
 }

@@ -218,6 +218,15 @@
                          (:arglists (meta #'longer))])))
     (is (= '[list [:handle List] gpa :allocator n :u8 :ret [:error-union anyerror :usize]] (zig/signature (ns-resolve ns 'push))))))
 
+(deftest inference-keeps-the-signatures-of-released-programs
+  (let [dir (write! (temp-dir)
+                    {"a.clj" "(defnz g) (clj-zig/signature #'g)"
+                     "a.zig" "const Count = u64; const Cell = struct { n: u8 }; const Same = Cell;
+                              fn f(_: *Cell) void {}
+                              fn g(_: ?*Count, _: *const Same, _: *Same, _: []const []u8, _: c_uint) void {}"})]
+    (is (= '[_ [:optional [:handle Count]] _ [:handle Same] _ [:handle Same] _ [:slice :const [:slice :u8]] _ :u32 :ret :void]
+           (support/load! dir "a.clj")))))
+
 (deftest two-files-share-a-handle-and-may-not-share-a-name
   (let [dir (write! (temp-dir)
                     {"a.zig" "pub const Box = struct { n: u8, pub fn deinit(_: *Box) void {} }; pub fn box() Box { return .{ .n = 3 }; }"

@@ -160,9 +160,9 @@ pub fn copyUpper(io: std.Io, in: *std.Io.Reader, out: *std.Io.Writer) !void {
     while (in.takeByte()) |byte| try out.writeByte(std.ascii.toUpper(byte)) else |_| {}
 }
 
-pub fn countIf(words: []const []const u8, keep: *const fn ([]const u8) bool) usize {
+pub fn countIf(words: []const []const u8, keep: *const fn ([]const u8) error{Stop}!bool) !usize {
     var count: usize = 0;
-    for (words) |word| count += @intFromBool(keep(word));
+    for (words) |word| count += @intFromBool(try keep(word));
     return count;
 }
 

@@ -6,6 +6,7 @@ import cljzig.binding.Place.Depth;
 import cljzig.binding.Place.Flow;
 import cljzig.reflect.ZigType;
 import cljzig.reflect.ZigType.Pointer;
+import cljzig.reflect.ZigType.Primitive;
 import clojure.lang.Symbol;
 
 /** What C's pointers usually mean. Any of them may be null. */
@@ -49,7 +50,7 @@ final class CForms {
   static boolean takesBytes(ZigType type, String written) {
     return type.present() instanceof Pointer pointer
         && pointer.constant()
-        && (pointer.target().equals(ZigType.ANYOPAQUE)
+        && (pointer.target().equals(Primitive.ANYOPAQUE)
             || (isText(pointer) && !written.isEmpty() && !written.matches("(const )?char\\b.*")));
   }
 
@@ -62,6 +63,6 @@ final class CForms {
   }
 
   private static boolean isText(Pointer pointer) {
-    return pointer.size() == ZigType.Size.C && pointer.target().equals(ZigType.U8);
+    return pointer.size() == ZigType.Size.C && pointer.target().equals(Primitive.U8);
   }
 }

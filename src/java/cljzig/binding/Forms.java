@@ -7,6 +7,7 @@ import cljzig.contract.Scalar;
 import cljzig.reflect.ZigType;
 import cljzig.reflect.ZigType.Named;
 import cljzig.reflect.ZigType.Pointer;
+import cljzig.reflect.ZigType.Primitive;
 import cljzig.reflect.ZigType.Size;
 import cljzig.reflect.ZigType.Standard;
 import clojure.lang.Keyword;
@@ -36,7 +37,7 @@ record Forms(Vocabulary vocabulary) {
       return scalar.keyword();
     }
 
-    default Symbol errors(ZigType.Errors errors) {
+    default Symbol errors(ZigType.Errors errors, Place place) {
       return Symbol.intern("anyerror");
     }
   }
@@ -54,7 +55,10 @@ record Forms(Vocabulary vocabulary) {
       case ZigType.Optional(ZigType value) -> optional(value, place);
       case ZigType.Fallible fallible
           when !place.isParameter() && (place.isResult() || place.depth() == Depth.CALLBACK) ->
-          form("error-union", vocabulary.errors(fallible.errors()), of(fallible.payload(), place));
+          form(
+              "error-union",
+              vocabulary.errors(fallible.errors(), place),
+              of(fallible.payload(), place));
       case ZigType.Fallible _, ZigType.Errors _ -> throw Refusal.of("an error as a value");
       case Pointer pointer -> pointer(pointer, place);
       case ZigType.Array array when !array.terminated() || place.isFitted() ->
@@ -75,7 +79,7 @@ record Forms(Vocabulary vocabulary) {
       case Pointer pointer when pointer.size() == Size.ONE || pointer.size() == Size.C ->
           pointer.target() instanceof Named named
               ? vocabulary.isHandle(named, pointer.constant())
-              : pointer.target().equals(ZigType.ANYOPAQUE);
+              : pointer.target().equals(Primitive.ANYOPAQUE);
       default -> false;
     };
   }
@@ -176,10 +180,10 @@ record Forms(Vocabulary vocabulary) {
             : Symbol.intern("anyopaque"));
   }
 
-  /** Only a parameter is written to. Any other slice is read, whatever Zig says of it. */
+  /** Only what Zig is given is written to. Any other slice is read, whatever Zig says of it. */
   private Object slice(Pointer slice, Place place) {
-    boolean read = slice.constant() || !place.isParameter();
-    boolean text = slice.target().equals(ZigType.U8);
+    boolean read = slice.constant() || place.flow() != Flow.TO_ZIG;
+    boolean text = slice.target().equals(Primitive.U8);
     if (slice.terminated() && place.flow() != Flow.FROM_ZIG) {
       if (!text || !read || !place.isFitted()) {
         throw Refusal.of("a slice with a sentinel");
@@ -195,7 +199,7 @@ record Forms(Vocabulary vocabulary) {
 
   private Object many(Pointer pointer, Place place) {
     boolean read = pointer.constant() || place.isResult();
-    if (pointer.terminated() && pointer.target().equals(ZigType.U8) && read) {
+    if (pointer.terminated() && pointer.target().equals(Primitive.U8) && read) {
       return C_STRING;
     }
     if (!place.isParameter() || pointer.terminated()) {

@@ -4,6 +4,7 @@ import cljzig.reflect.Container;
 import cljzig.reflect.ZigType;
 import cljzig.reflect.ZigType.Named;
 import cljzig.reflect.ZigType.Pointer;
+import cljzig.reflect.ZigType.Primitive;
 import cljzig.reflect.ZigType.Size;
 import cljzig.reflect.ZigType.Standard;
 import java.util.ArrayDeque;
@@ -58,7 +59,7 @@ final class Holdings {
   /** A Reader may be over constant bytes. */
   private static List<ZigType> partsOf(ZigType type) {
     return type == Standard.READER || type == Standard.WRITER
-        ? List.of(new Pointer(Size.SLICE, type == Standard.READER, false, ZigType.U8))
+        ? List.of(new Pointer(Size.SLICE, type == Standard.READER, false, Primitive.U8))
         : type.parts();
   }
 

@@ -5,6 +5,7 @@ import cljzig.reflect.Declaration;
 import cljzig.reflect.ZigType;
 import cljzig.reflect.ZigType.Named;
 import cljzig.reflect.ZigType.Pointer;
+import cljzig.reflect.ZigType.Primitive;
 import cljzig.reflect.ZigType.Standard;
 import java.util.ArrayList;
 import java.util.List;
@@ -167,7 +168,7 @@ final class Lifetimes {
         }
       }
     }
-    return holdings.isOpaque(holder) || held.contains(ZigType.ANYOPAQUE);
+    return holdings.isOpaque(holder) || held.contains(Primitive.ANYOPAQUE);
   }
 
   private boolean sharesWithResult(ZigType holder) {

@@ -13,7 +13,7 @@ import java.util.List;
 /**
  * A type of a file or a header, under the name that signatures use for it. It is data, and is baked
  * as it is: {@code :name}, {@code :identity}, {@code :expression} and {@code :kind}, which is
- * "handle" or says what else there is.
+ * "handle" for any that needs only a name in Zig, or says what else there is.
  */
 public record OwnType(IPersistentMap data) {
   public String name() {

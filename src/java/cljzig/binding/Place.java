@@ -53,6 +53,11 @@ record Place(Flow flow, Depth depth, String expression, String hint) {
         hint + "Result");
   }
 
+  /** Zig text for the error set, if this is a function's result. */
+  String errors() {
+    return expression.replaceFirst("Result\\(", "Errors(");
+  }
+
   Place field(String name) {
     return new Place(Flow.BOTH, Depth.FIELD, member(name), hint + ClojureNames.capitalised(name));
   }

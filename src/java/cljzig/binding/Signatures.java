@@ -4,6 +4,7 @@ import static cljzig.binding.Forms.form;
 
 import cljzig.contract.Data;
 import cljzig.reflect.ZigType;
+import cljzig.reflect.ZigType.Primitive;
 import clojure.lang.IPersistentVector;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
@@ -20,10 +21,10 @@ final class Signatures {
     if (function.convention() == ZigType.Convention.VARARGS) {
       throw Refusal.of("takes C varargs");
     }
-    if (parameters.contains(ZigType.TYPE) || function.result().equals(ZigType.TYPE)) {
+    if (parameters.contains(Primitive.TYPE) || function.result().equals(Primitive.TYPE)) {
       throw Refusal.of("is generic");
     }
-    if (parameters.contains(ZigType.ANYTYPE)) {
+    if (parameters.contains(Primitive.ANYTYPE)) {
       throw Refusal.of("takes anytype");
     }
     if (function.convention() == ZigType.Convention.GENERIC) {

@@ -4,6 +4,7 @@ import cljzig.cache.Digest;
 import cljzig.contract.Data;
 import cljzig.reflect.Container;
 import cljzig.reflect.Description;
+import cljzig.reflect.ZigType;
 import cljzig.reflect.ZigType.Named;
 import clojure.lang.BigInt;
 import clojure.lang.IPersistentMap;
@@ -128,6 +129,22 @@ class TypeTable implements Forms.Vocabulary {
     return declare(type, place);
   }
 
+  /** A callback's type has to be just the one that is wanted, so its error set needs a name. */
+  @Override
+  public Symbol errors(ZigType.Errors errors, Place place) {
+    if (place.depth() != Place.Depth.CALLBACK || errors.name().equals("anyerror")) {
+      return Symbol.intern("anyerror");
+    }
+    String name = free(place.hint() + "Error");
+    given.add(name);
+    declared.put(
+        name,
+        new OwnType(
+            Data.map(
+                "kind", "handle", "name", name, "identity", "", "expression", place.errors())));
+    return Symbol.intern(null, name);
+  }
+
   private Symbol declare(Named type, Place place) {
     if (!names.containsKey(type)) {
       name(type, freeName(type, place.hint()), "__rt.reflect.Core(" + place.expression() + ")");
@@ -164,7 +181,10 @@ class TypeTable implements Forms.Vocabulary {
                 .replaceAll("[\\w-]+\\.", "")
                 .replaceAll("\\W+", "_")
                 .replaceAll("^((struct|union)_)?_*|_+$", "");
-    String name = stem.matches("\\p{Alpha}.{0,60}") ? stem : "T" + hint;
+    return free(stem.matches("\\p{Alpha}.{0,60}") ? stem : "T" + hint);
+  }
+
+  private String free(String name) {
     String free = name;
     for (int n = 2; given.contains(free) || isTaken.test(free); n++) {
       free = name + n;

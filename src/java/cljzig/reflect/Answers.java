@@ -2,6 +2,7 @@ package cljzig.reflect;
 
 import cljzig.contract.Data;
 import cljzig.contract.TypeDeclarations;
+import cljzig.reflect.ZigType.Primitive;
 import clojure.lang.EdnReader;
 import clojure.lang.Keyword;
 import clojure.lang.PersistentArrayMap;
@@ -92,7 +93,7 @@ public final class Answers {
     return new Container(
         constant(Container.Kind.class, Data.get(data, "kind")),
         members,
-        backing == null ? ZigType.VOID : type(backing),
+        backing == null ? Primitive.VOID : type(backing),
         Data.get(data, "size") instanceof Long size ? size : 0,
         Data.isSet(data, "aligned"),
         Data.isSet(data, "deinit"),

@@ -3,6 +3,7 @@ package cljzig.reflect;
 import cljzig.codegen.MergedFile;
 import cljzig.codegen.Prototype;
 import cljzig.compiler.ZigBuild;
+import cljzig.reflect.ZigType.Primitive;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -70,7 +71,7 @@ final class Replies {
     if (type instanceof ZigType.Function function && fault == null) {
       return new Declaration.Function(name, function, prototype(question));
     }
-    if (type != null && !(type instanceof ZigType.Function) && !type.equals(ZigType.TYPE)) {
+    if (type != null && !(type instanceof ZigType.Function) && !type.equals(Primitive.TYPE)) {
       return new Declaration.Constant(
           name, type, answers.values.get(question), whyNoValue(question), "");
     }

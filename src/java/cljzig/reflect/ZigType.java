@@ -4,12 +4,6 @@ import java.util.List;
 
 /** A type as the compiler sees it, whether or not it can cross the boundary. */
 public sealed interface ZigType {
-  ZigType U8 = new Primitive("u8");
-  ZigType VOID = new Primitive("void");
-  ZigType ANYOPAQUE = new Primitive("anyopaque");
-  ZigType ANYTYPE = new Primitive("anytype");
-  ZigType TYPE = new Primitive("type");
-
   /** The types of the values that a value of this one holds or points to, but for fields. */
   default List<ZigType> parts() {
     return switch (this) {
@@ -29,7 +23,13 @@ public sealed interface ZigType {
         : this;
   }
 
-  record Primitive(String name) implements ZigType {}
+  record Primitive(String name) implements ZigType {
+    public static final ZigType U8 = new Primitive("u8");
+    public static final ZigType VOID = new Primitive("void");
+    public static final ZigType ANYOPAQUE = new Primitive("anyopaque");
+    public static final ZigType ANYTYPE = new Primitive("anytype");
+    public static final ZigType TYPE = new Primitive("type");
+  }
 
   /** The types of {@code std} that the boundary knows. */
   enum Standard implements ZigType {
