@@ -31,7 +31,7 @@ inline fn report(message: []const u8) noreturn {
 }
 
 fn observe(comptime observer: anytype, message: []const u8) void {
-    const takes_address = compat.function(@TypeOf(observer)).parameters.len == 2;
+    const takes_address = comptime compat.function(@TypeOf(observer)).parameters.len == 2;
     if (takes_address) observer(message, null) else observer(message);
 }
 

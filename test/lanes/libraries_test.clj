@@ -67,7 +67,7 @@
                                                         "c/two.c" "#include <assert.h>\nint two(int n) { assert(n); return 2; }"))]
                   (assoc (projects/bake! project 'everywhere {:targets targets}
                                          '(zig-deps {:c/sources "../c" :c/include-path "../c" :zig/packages {"dep" {:path "../dep"}}})
-                                         '(defnz answer [:ret :c-int] "const c = @cImport(@cInclude(\"two.h\")); return @import(\"dep\").n() + c.two(1);"))
+                                         '(defnz answer [:ret :c-int] "const c = @import(\"two.h\"); return @import(\"dep\").n() + c.two(1);"))
                          :project project)))
         all (bake! :all)
         host (first (:libraries (bake! :host)))]

@@ -116,6 +116,7 @@
     [bad-optimize-mode (zig-deps {:zig/optimize :fast}) {:mode :fast}]
     [bad-track-allocations (with-options {:zig/track-allocations 1}) {:value 1}]
     [bad-option (with-options {:clj-zig/errors :raise})]
+    [unsupported-zig-version (zig-deps {:zig/version "0.15.2"}) {:value "0.15.2" :supported ["0.16.0" "0.17.0"]}]
     [bad-modules (zig-deps {:zig/modules []})]
     [bad-module-name (zig-deps {:zig/modules {:m {:path "m.zig"}}}) {:module :m}]
     [reserved-module-name (zig-deps {:zig/modules {"std" {:path "m.zig"}}})]

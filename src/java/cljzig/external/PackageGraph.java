@@ -21,11 +21,13 @@ final class PackageGraph {
   private static final Pattern COMMAND =
       Pattern.compile("(?m)^.*\\bzig(?:\\.exe)?\"? (build-\\w+|translate-c) (.*)\\R?");
 
-  /** The trace for an option that we offer and a package does not take, and Zig's own command. */
+  /** What follows from an option that we offer and a package lacks, and Zig's talk of itself. */
   private static final Pattern NOISE =
       Pattern.compile(
           "(?:error: invalid option: .*\\R)+(?:.*: 0x\\w+ in .*\\R.*\\R *\\^\\R)*"
-              + "|error: the following build command .*\\R.*");
+              + "|(?m:^(?:debug|info: available option): .*\\R)"
+              + "|error: the following build command .*\\R.*"
+              + "|error: configure command exited .*");
 
   private static final Pattern WORD = Pattern.compile("\"((?:[^\"\\\\]++|\\\\.)*+)\"|\\S+");
   private static final Pattern ESCAPE = Pattern.compile("\\\\([0-7]{3}|.)");
