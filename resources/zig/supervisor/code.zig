@@ -13,11 +13,9 @@ pub const Owner = enum {
     nobody,
 };
 
-/// The JVM keeps all the code that it generates in one block of at most this size, by default.
-const code_cache_size = 256 << 20;
-
 var system_images: [system.landmarks.len]usize = undefined;
 var jvm_image: usize = 0;
+/// The JVM keeps all the code that it generates in one block.
 var in_code_cache: usize = 0;
 
 pub fn learn(stub: usize) void {
@@ -28,7 +26,7 @@ pub fn learn(stub: usize) void {
 
 pub fn ownerOf(address: usize) Owner {
     const image = system.imageOf(address);
-    if (image == 0) return if (@max(address, in_code_cache) - @min(address, in_code_cache) < code_cache_size) .jvm else .nobody;
+    if (image == 0) return if (system.mayShareBlock(address, in_code_cache)) .jvm else .nobody;
     if (image == jvm_image) return .jvm;
     return if (std.mem.findScalar(usize, &system_images, image) == null) .user else .system;
 }

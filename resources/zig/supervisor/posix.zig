@@ -224,6 +224,11 @@ fn searchImage(image: *c.dl_phdr_info, _: usize, data: ?*anyopaque) callconv(.c)
     return 0;
 }
 
+/// A handler cannot ask the system, so this goes by the default size of the JVM's block of code.
+pub fn mayShareBlock(a: usize, b: usize) bool {
+    return @max(a, b) - @min(a, b) < 256 << 20;
+}
+
 pub fn imageNamed(symbol: [*:0]const u8) usize {
     const anywhere: ?*anyopaque = if (is_linux) null else @ptrFromInt(std.math.maxInt(usize) - 1);
     return imageOf(@intFromPtr(c.dlsym(anywhere, symbol)));

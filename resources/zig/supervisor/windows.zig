@@ -35,6 +35,8 @@ const Exception = extern struct {
     context: *Context,
 };
 
+const guarded_read_write = 0x104;
+
 var slot: u32 = undefined;
 
 pub fn install() bool {
@@ -58,7 +60,6 @@ pub fn attach(thread: *Record) void {
 /// The JVM does this for its own threads. Zig commits all of a stack, which leaves it no guard page.
 fn leaveRoomForHandler(stack_low: usize) void {
     const room = 32 * 1024;
-    const guarded_read_write = 0x104;
     var in_out: u32 = room;
     _ = SetThreadStackGuarantee(&in_out);
     if (@frameAddress() - stack_low > 4 * room) _ = VirtualProtect(stack_low + 2 * room, 1, guarded_read_write, &in_out);
@@ -98,7 +99,7 @@ fn handle(exception: *const Exception) callconv(.winapi) c_long {
     const record = exception.record;
     const cause: halt.Cause, const address = switch (record.code) {
         0xc000_00fd => .{ .@"stack-overflow", if (record.count > 1) record.address else registers.sp.* },
-        0xc000_0005, 0xc000_0006 => .{ causeOfAccess(thread, registers, record.access, record.address), record.address },
+        0xc000_0005, 0xc000_0006, 0x8000_0001 => .{ causeOfAccess(thread, registers, record.access, record.address), record.address },
         0xc000_001d, 0xc000_0096, 0x8000_0003 => .{ .@"illegal-instruction", record.at },
         0xc000_0094, 0xc000_0095 => .{ .arithmetic, record.at },
         else => return search_on,
@@ -108,7 +109,8 @@ fn handle(exception: *const Exception) callconv(.winapi) c_long {
 
 fn causeOfAccess(thread: *Record, registers: Registers, access: usize, address: usize) halt.Cause {
     const write = 1;
-    if (halt.isOverflow(thread, registers, address)) return .@"stack-overflow";
+    // A large frame's probes run far ahead of the stack pointer.
+    if (halt.isOverflow(thread, registers, address) or thread.stack.contains(address)) return .@"stack-overflow";
     return if (access == write and imageOf(address) != 0) .@"constant-write" else .@"bad-pointer";
 }
 
@@ -122,8 +124,11 @@ pub fn lendStack(thread: *Record, address: usize) bool {
     return address >= thread.stack.low + 2 * 4096;
 }
 
-pub fn reclaimStack(_: *Record) void {
+/// A guard page serves only once, so the system's is set again, and the JVM's four.
+pub fn reclaimStack(thread: *Record) void {
     _ = _resetstkoflw();
+    var old: u32 = undefined;
+    if (thread.parent == null) _ = VirtualProtect(thread.stack.low, 4 * 4096, guarded_read_write, &old);
 }
 
 /// New registers take effect only when the wait is over, and so would gain nothing.
@@ -134,6 +139,16 @@ pub fn isWaitingAt(_: usize) bool {
 pub fn imageOf(address: usize) usize {
     var base: usize = 0;
     return RtlPcToFileHeader(address, &base);
+}
+
+pub fn mayShareBlock(a: usize, b: usize) bool {
+    return blockOf(a) == blockOf(b);
+}
+
+/// The `AllocationBase` of a `MEMORY_BASIC_INFORMATION`.
+fn blockOf(address: usize) usize {
+    var region: [6]usize = undefined;
+    return if (VirtualQuery(address, &region, @sizeOf(@TypeOf(region))) == 0) 0 else region[1];
 }
 
 pub fn imageNamed(name: [*:0]const u8) usize {
@@ -182,6 +197,7 @@ extern "kernel32" fn SetThreadStackGuarantee(*u32) callconv(.winapi) c_int;
 extern "kernel32" fn Sleep(milliseconds: u32) callconv(.winapi) void;
 extern "kernel32" fn SuspendThread(usize) callconv(.winapi) u32;
 extern "kernel32" fn VirtualProtect(address: usize, len: usize, protection: u32, old: *u32) callconv(.winapi) c_int;
+extern "kernel32" fn VirtualQuery(address: usize, region: *[6]usize, size: usize) callconv(.winapi) usize;
 extern "ntdll" fn RtlDllShutdownInProgress() callconv(.winapi) u8;
 extern "ntdll" fn RtlLookupFunctionEntry(pc: usize, base: *usize, ?*anyopaque) callconv(.winapi) ?*anyopaque;
 extern "ntdll" fn RtlPcToFileHeader(pc: usize, base: *usize) callconv(.winapi) usize;
