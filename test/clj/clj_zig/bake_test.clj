@@ -38,7 +38,7 @@
                                 "far" {:git/sha "0123abc" :root "root.zig" :path "../../checkouts/far"}}})
        "(defnz ^:private from-modules [:ret :u8] \"return @import(\\\"near\\\").n + @import(\\\"far\\\").n;\")"
        (zig-deps {:c/include-path "../../checkouts/include"})
-       (defnz from-c [:ret :i32] "const c = @cImport(@cInclude(\"answer.h\")); return c.ANSWER;")
+       (defnz from-c [:ret :i32] "const c = @import(\"answer.h\"); return c.ANSWER;")
        ;; What comes after a function is no part of it.
        (defz later "const round_word = \"later\";")
        (zig-deps {:zig/optimize :Debug})])
@@ -137,7 +137,7 @@
   (let [target {:id "linux-aarch64" :triple "aarch64-linux-gnu"}
         {:keys [libraries]} (bake-small! (write! (temp-dir) {"include/n.h" "#define N 1\n"}) 'headers {:targets [target]}
                                          '(zig-deps {:c/include-path "../include"})
-                                         '(defnz n [:ret :u8] "const c = @cImport(@cInclude(\"n.h\")); return c.N;"))
+                                         '(defnz n [:ret :u8] "const c = @import(\"n.h\"); return c.N;"))
         elf-machine #(aget (java.nio.file.Files/readAllBytes (.toPath (io/file %))) 18)]
     (is (= [["linux-aarch64" (unchecked-byte 183)]] (map (juxt :target (comp elf-machine :library)) libraries)))))
 

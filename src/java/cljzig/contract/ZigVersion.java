@@ -12,7 +12,7 @@ public enum ZigVersion {
   V0_16(
       16,
       "invalid builtin function: '@c(Import|Include|Define|Undef)'"
-          + "|error: .*\\R.*[\"}\\])] ?\\*\\* ?[\\w(@]"
+          + "|error: .*\\R.*( \\*\\* |[\"}]\\*\\*)"
           + "|error: .*\\R.*errdefer *\\|"
           + "|no field named '\\w+' in struct 'lang\\.Type\\."
           + "|no field named '(Debug|Release\\w+)' in enum 'lang\\.Optimize'"
