@@ -22,6 +22,7 @@ import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Keyword;
 import clojure.lang.RT;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -68,7 +69,12 @@ public final class ZigFunction {
     for (Fragment text : reach.texts().values()) {
       imports.follow(text);
     }
-    externals = new Externals(this.spec.options(), imports.headers());
+    Options options = this.spec.options();
+    Supplier<Externals> reading = () -> new Externals(options, imports.headers());
+    externals =
+        written.isImported()
+            ? written.files().once(List.of(options, imports.headers()), Externals.class, reading)
+            : reading.get();
   }
 
   /** The same function, with the files, types and declarations as they are now. */

@@ -100,7 +100,7 @@ public final class Imports {
           .build();
     }
     if (isZig && !sources.containsKey(path)) {
-      Source source = found.source();
+      Source source = files.once(found.location(), Source.class, found::source);
       sources.put(path, source);
       follow(
           source.tokens(), (Origin) source.origin(), path.substring(0, path.lastIndexOf('/') + 1));

@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The files that one evaluation of a form reads. Each is read once, so a rebuild sees the same. */
@@ -21,6 +22,12 @@ public final class SourceFiles {
   }
 
   private final Map<String, Found> read = new ConcurrentHashMap<>();
+  private final Map<Object, Object> derived = new ConcurrentHashMap<>();
+
+  /** What comes of reading other files, once for all the hundreds of functions of an import. */
+  public <T> T once(Object key, Class<T> type, Supplier<T> reading) {
+    return type.cast(derived.computeIfAbsent(List.of(type, key), _ -> reading.get()));
+  }
 
   public @Nullable Found first(List<Location> candidates) {
     for (Location location : candidates) {
