@@ -84,7 +84,7 @@ final class OwnLinker {
     if (constants == null || end == null || file.getInt(header) != PT_PHDR) {
       return;
     }
-    long size = end.address() - constants.address();
+    long size = (long) end.address() - constants.address();
     file.putInt(header, PT_GNU_RELRO).position(header + P_OFFSET);
     file.putLong(constants.offset()).putLong(constants.address()).putLong(constants.address());
     file.putLong(size).putLong(size);
