@@ -56,7 +56,7 @@
 
 (defnz copy-pair [pair Pair :ret [:error-union anyerror Pair]]
   "const value = pair.value orelse return pair;
-   return .{ .name = pair.name, .value = try std.heap.c_allocator.dupeZ(u8, std.mem.span(value)) };")
+   return .{ .name = pair.name, .value = try std.heap.c_allocator.dupeSentinel(u8, std.mem.span(value), 0) };")
 
 (defnz variable [name :c-string :ret [:nilable :c-string]]
   "return std.c.getenv(name);")
@@ -122,7 +122,7 @@
    for (all, 0..) |*page, i| {
        page.* = .{ .title = null, .body = pool.take(1)[0..i % 2] };
        @memset(page.body, 7);
-       if (i > 0) page.title = std.fmt.bufPrintZ(pool.take(8)[0..8], \"p{d}\", .{i}) catch unreachable;
+       if (i > 0) page.title = std.fmt.bufPrintSentinel(pool.take(8)[0..8], \"p{d}\", .{i}, 0) catch unreachable;
    }
    return all;")
 

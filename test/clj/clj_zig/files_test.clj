@@ -170,7 +170,10 @@
     (is (= 42 ((load! dir "a.clj"))))))
 
 (deftest options-reach-the-compiler-from-each-place
-  (let [probe "const b = @import(\\\"builtin\\\"); return .{ @tagName(b.mode), b.cpu.model.name, if (b.single_threaded) \\\"single\\\" else \\\"\\\" };"
+  (let [probe "const b = @import(\\\"builtin\\\");
+               const Mode = @TypeOf(b.mode);
+               const mode = switch (b.mode) { Mode.ReleaseSmall => \\\"ReleaseSmall\\\", Mode.Debug => \\\"Debug\\\", else => \\\"\\\" };
+               return .{ mode, b.cpu.model.name, if (b.single_threaded) \\\"single\\\" else \\\"\\\" };"
         result (load! (write! (temp-dir)
                               {"a.clj" (str "(zig-deps {:zig/optimize :ReleaseSmall :zig/single-threaded true :zig/pic true})
                                              (defnz f [:ret [:array 3 :string]] \"" probe "\")

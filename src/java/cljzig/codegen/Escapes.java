@@ -15,8 +15,8 @@ public final class Escapes {
   /** What the standard library calls functions that copy an argument, or only look at it. */
   private static final Pattern READERS =
       Pattern.compile(
-          "dupe|dupeZ|@memcpy|writeAll|print|allocPrint|eql|startsWith|endsWith|indexOf|order"
-              + "|get|getPtr|contains|remove|fetchRemove|swapRemove|orderedRemove|hash");
+          "dupe|dupeZ|dupeSentinel|@memcpy|writeAll|print|allocPrint|eql|startsWith|endsWith|indexOf"
+              + "|order|get|getPtr|contains|remove|fetchRemove|swapRemove|orderedRemove|hash");
 
   private final Tokens tokens;
   private final Set<String> variables = new HashSet<>();

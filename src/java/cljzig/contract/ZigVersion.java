@@ -16,6 +16,7 @@ public enum ZigVersion {
           + "|error: .*\\R.*errdefer *\\|"
           + "|no field named '\\w+' in struct 'lang\\.Type\\."
           + "|no field named '(Debug|Release\\w+)' in enum 'lang\\.Optimize'"
+          + "|named 'dupeZ' in 'mem\\.Allocator'"
           + "|error: deprecated in favor of"
           + "|'(heap|fmt|meta)' has no member named"
           + " '(stackFallback|MemoryPool(Aligned|Extra)|bufPrintZ|Int|Tuple)'"),
