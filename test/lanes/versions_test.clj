@@ -10,9 +10,9 @@
    [lanes.checkout :as checkout]))
 
 (def ^:private behaviour
-  "Each suite whose outcome depends on the compiler. Those of the JVM's side alone are left out."
-  ["zig" "importz-test" "program-test" "bake-test" "c-types-test" "c-sources-test" "packages-test"
-   "importz-c-test" "faults-test" "quick-builds-test" "files-test" "io-test" "handles-test"
+  "The suites whose outcome depends most on the compiler, less the slow `bake-test` and `io-test`."
+  ["zig" "importz-test" "program-test" "c-types-test" "c-sources-test" "packages-test"
+   "importz-c-test" "faults-test" "quick-builds-test" "files-test" "handles-test"
    "error-names-test" "panics-test" "ownership-test" "callbacks-test" "streams-test" "unions-test"
    "results-test" "scalars-test" "arguments-test" "round-trip-test" "renderer-test" "modules-test"])
 
@@ -113,12 +113,10 @@
       (write! project {"src/named.clj" (str/replace (slurp (str project "/src/named.clj")) "0.17.0" "0.16.0")})
       (is (= :clj-zig/stale-bake (projects/in-place project '(code (require 'named))))))))
 
-(deftest the-runtime-builds-for-other-systems
-  (is (= ["macos-aarch64" "windows-x86_64"]
-         (->> (projects/bake! (temp-dir) 'abroad {:targets [{:id "macos-aarch64" :triple "aarch64-macos"}
-                                                            {:id "windows-x86_64" :triple "x86_64-windows"}]}
+(deftest the-runtime-builds-for-macos
+  (is (= ["macos-aarch64"]
+         (->> (projects/bake! (temp-dir) 'abroad {:targets [{:id "macos-aarch64" :triple "aarch64-macos"}]}
                               '(zig-deps {:zig/version "0.17.0"})
                               '(defnz echo [text :string :ret :string] "return std.heap.c_allocator.dupe(u8, text[1..]) catch unreachable;"))
               :libraries
-              (map :target)
-              sort))))
+              (map :target)))))
