@@ -128,7 +128,7 @@
         (testing "an option that it lacks, or of another type"
           (is (re-find #"Zig error:\n  error: the package dep has no option named fats. It has: .*fast"
                        (message (repl {:hash hash :options {:fats true}}))))
-          (is (str/includes? (message (repl {:hash hash :options {:fast 3}})) "Expected -Dfast to be a boolean")))
+          (is (re-find #"[Ee]xpected -Dfast to be a boolean" (message (repl {:hash hash :options {:fast 3}})))))
         (projects/bake! project 'fetched {} (define {:hash hash}))
         (is (= 40 ((resolve 'fetched/n))))
         (reset! requests 0)

@@ -158,14 +158,17 @@ public final class ZigBuild {
     byte[] ir = compiled && !recipe.quick() ? IrText.readWithoutData(folder.resolve(IR)) : null;
     boolean described = library != null && !recipe.portable() && file.endsWith(".dylib");
     return new Result(
-        library, described ? objectOf(file, folder) : null, ir, result.exitCode(), result.stderr());
+        library, described ? objectIn(folder) : null, ir, result.exitCode(), result.stderr());
   }
 
-  /** Zig leaves it in a temporary folder, for debuggers. */
-  private static byte @Nullable [] objectOf(String dylib, Path folder) throws IOException {
-    String name = dylib.replace(".dylib", "_zcu.o");
+  /** Zig leaves it in a temporary folder, for debuggers. Releases differ in how they name it. */
+  private static byte @Nullable [] objectIn(Path folder) throws IOException {
     try (Stream<Path> files = Files.walk(folder.resolve("cache"))) {
-      Path object = files.filter(file -> file.endsWith(name)).findAny().orElse(null);
+      Path object =
+          files
+              .filter(file -> file.getFileName().toString().matches(NAME + ".*_zcu\\.o"))
+              .findAny()
+              .orElse(null);
       return object == null ? null : Files.readAllBytes(object);
     }
   }

@@ -25,7 +25,7 @@ final class PackageGraph {
   private static final Pattern NOISE =
       Pattern.compile(
           "(?:error: invalid option: .*\\R)+(?:.*: 0x\\w+ in .*\\R.*\\R *\\^\\R)*"
-              + "|(?m:^(?:debug|info: available option): .*\\R)"
+              + "|(?m:^(?:debug(?:\\(\\w+\\))?|info: available option): .*\\R)"
               + "|error: the following build command .*\\R.*"
               + "|error: configure command exited .*");
 
