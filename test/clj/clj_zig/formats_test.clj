@@ -41,3 +41,23 @@
          (run-from "1-inferred.jar"
                    '(use 'fixture.inferred)
                    '[(widen {:from 1 :to 2} 3) (widen {:from 1 :to 1} 3) (shout "ab") (:arglists (meta #'shout))]))))
+
+(deftest a-jar-of-format-2-runs-without-zig-from-source-or-compiled
+  (doseq [jar ["2.jar" "2-aot.jar"]]
+    (is (= {:value [5 10 15 -6 [3 97] [:Stored "Stored"] [8] "bc" '[fixture.two/leak] 4 [4 6 120]]
+            :started-a-process? false}
+           (run-from jar
+                     '(use 'fixture.two)
+                     '(require 'clj-zig.zigtest)
+                     '[(do (tally 5) (tally))
+                       (scaled 2)
+                       (scaled 3)
+                       (tripled -2)
+                       (measure "abc")
+                       (with-open [s (slot)] [(raise s) (name-of s)])
+                       (vec (.toByteArray (doto (java.io.ByteArrayOutputStream.) (as-> out (copy (byte-array [7]) out inc)))))
+                       (view "abc")
+                       (try (clj-zig.zigtest/with-leak-check (leak)) (catch Exception e (vec (keys (:leaks (ex-data e))))))
+                       (halve 8)
+                       [sides (area {:full-width 3}) (with-open [c (cursor-init "xy")] (cursor-first c))]]))
+        jar)))

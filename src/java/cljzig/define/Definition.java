@@ -98,10 +98,8 @@ public final class Definition {
     Namespace namespace = Namespace.find(name);
     Map<Var, Definition> found = new LinkedHashMap<>();
     for (Object mapping : Data.items(namespace == null ? null : RT.vals(namespace.getMappings()))) {
-      if (mapping instanceof Var own
-          && own.ns.equals(namespace)
-          && of(own) instanceof Definition definition) {
-        found.put(own, definition);
+      if (mapping instanceof Var own && own.ns.equals(namespace)) {
+        found.computeIfAbsent(own, Definition::of);
       }
     }
     return found;
