@@ -51,27 +51,28 @@
     (bake-quietly "hundred")
     (write! "plain.clj" (str/join "\n" (cons "(ns plain)" (for [i (range 100)] (str "(defn f" i " [a b] (+ a b " i "))")))))
     (let [[clojure one cached baked plain]
-          (medians 11 (starting {} "nil") (starting {} (using "one")) (starting {} (using "cached"))
+          (medians 9 (starting {} "nil") (starting {} (using "one")) (starting {} (using "cached"))
                    (starting consumer (using "hundred")) (starting {} (using "plain")))]
       [["start, define cached and call, against clojure.main" one clojure]
        ["start with 100 cached functions, against 100 defns" cached plain]
        ["start with 100 baked functions, against 100 defns" baked plain]])))
 
 (defn- large-module
-  "3,000 functions of seven lines, in chains of 100."
+  "3,000 functions of seven lines, and a table of each hundred."
   []
   (let [salt (mod (System/nanoTime) 1000003)]
-    (str/join (for [i (range 3000)]
-                (str "pub fn g" i "(x: u64) u64 {\n    var y = x *% " (+ salt i) ";\n    for (0..x & 3) |k| y ^= y >> @intCast(k + 1);\n"
-                     "    if (y % 7 == 0) y +%= " i ";\n    return "
-                     (if (zero? (mod i 100)) "y" (str "g" (dec i) "(y)")) ";\n}\n\n")))))
+    (str/join (concat (for [i (range 3000)]
+                        (str "fn g" i "(x: u64) u64 {\n    var y = x *% " (+ salt i) ";\n    for (0..x & 3) |k| y ^= y >> @intCast(k + 1);\n"
+                             "    if (y % 7 == 0) y +%= " i ";\n    return y;\n}\n\n"))
+                      (for [[i group] (map-indexed vector (partition 100 (range 3000)))]
+                        (str "pub const table" i " = [_]*const fn (u64) u64{ " (str/join ", " (map #(str "g" %) group)) " };\n"))))))
 
 (defn- large-module-rows []
   (let [file (write-namespace!
                "large"
                (cons (list 'zig-deps {:zig/modules {"large" {:path (write! "module/large.zig" (large-module))}}})
                      (for [i (range 30)]
-                       (list 'defnz (function-name i) '[x :u64 :ret :u64] (str "return @import(\"large\").g" (+ 99 (* 100 i)) "(x);")))))]
+                       (list 'defnz (function-name i) '[x :u64 :ret :u64] (str "return @import(\"large\").table" i "[x % 100](x);")))))]
     [["load 30 functions over a module of 21,000 lines, cold" (millis #(load-file file)) nil]
      ["bake them for the host" (millis #(bake-quietly "large")) nil]]))
 

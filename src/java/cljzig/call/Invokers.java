@@ -12,14 +12,17 @@ import java.lang.invoke.MethodType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes a hidden class per function, which holds each arity's handle in a static final field:
  *
  * {@snippet :
  * final class Invoker extends NativeFn {
- *   static final MethodHandle h0 = Invokers.handle(MethodHandles.lookup(), 0);
+ *   static final MethodHandle h0 = order.handle(0);
+ *   static { order.made = new Invoker(order.identity, order.arities); }
  *   public Object invoke(Object a, Object b) { return h0.invokeExact(a, b); }
  * }
  * }
@@ -31,10 +34,33 @@ final class Invokers {
   private static final int MOST_FIXED_ARGUMENTS = 20;
   private static final Type SELF = Type.getObjectType("cljzig/call/Invoker");
   private static final Type BASE = Type.getType(NativeFn.class);
+  private static final Type ORDER = Type.getType(Order.class);
+  private static final Method INIT =
+      method("<init>", MethodType.methodType(void.class, NativeFn.Identity.class, List.class));
   private static final Type HANDLE = Type.getType(MethodHandle.class);
 
   /** By the number of arguments of each arity, which is all that the bytes depend on. */
   private static final Map<List<Integer>, byte[]> CLASSES = new ConcurrentHashMap<>();
+
+  /** A class's data. The class makes its own instance, as reflection would cost more than it. */
+  static final class Order {
+    final NativeFn.Identity identity;
+    final List<Arity> arities;
+    @Nullable NativeFn made;
+
+    Order(NativeFn.Identity identity, List<Arity> arities) {
+      this.identity = identity;
+      this.arities = arities;
+    }
+
+    static Order of(MethodHandles.Lookup own) {
+      return HiddenClasses.classData(own, Order.class);
+    }
+
+    MethodHandle handle(int index) {
+      return arities.get(index).handle();
+    }
+  }
 
   private Invokers() {}
 
@@ -43,15 +69,13 @@ final class Invokers {
     for (Arity arity : arities) {
       counts.add(arity.variadic() ? Integer.MAX_VALUE : arity.required());
     }
+    Order order = new Order(identity, arities);
     try {
-      return (NativeFn)
-          HiddenClasses.define(
-                  Invokers.class, CLASSES.computeIfAbsent(counts, Invokers::write), arities)
-              .getConstructors()[0]
-              .newInstance(identity, arities);
-    } catch (ReflectiveOperationException e) {
+      HiddenClasses.define(Invokers.class, CLASSES.computeIfAbsent(counts, Invokers::write), order);
+    } catch (IllegalAccessException e) {
       throw new LinkageError("Cannot make the class of " + identity.name(), e);
     }
+    return Objects.requireNonNull(order.made);
   }
 
   private static byte[] write(List<Integer> counts) {
@@ -66,43 +90,52 @@ final class Invokers {
     constructor(out);
     GeneratorAdapter initialiser =
         begin(out, Opcodes.ACC_STATIC, method("<clinit>", MethodType.methodType(void.class)));
+    initialiser.invokeStatic(
+        Type.getType(MethodHandles.class),
+        method("lookup", MethodType.methodType(MethodHandles.Lookup.class)));
+    initialiser.invokeStatic(
+        ORDER, method("of", MethodType.methodType(Order.class, MethodHandles.Lookup.class)));
     for (int i = 0; i < counts.size(); i++) {
       if (counts.get(i) <= MOST_FIXED_ARGUMENTS) {
         field(out, initialiser, i);
         invoke(out, i, MethodType.genericMethodType(counts.get(i)));
       }
     }
+    deliver(initialiser);
     end(initialiser);
     return out.toByteArray();
   }
 
-  /** Called by each class's initialiser. */
-  static MethodHandle handle(MethodHandles.Lookup own, int index) {
-    return ((Arity) HiddenClasses.classData(own, List.class).get(index)).handle();
+  /** With the order on the stack. */
+  private static void deliver(GeneratorAdapter initialiser) {
+    int order = initialiser.newLocal(ORDER);
+    initialiser.dup();
+    initialiser.storeLocal(order);
+    initialiser.newInstance(SELF);
+    initialiser.dup();
+    initialiser.loadLocal(order);
+    initialiser.getField(ORDER, "identity", Type.getType(NativeFn.Identity.class));
+    initialiser.loadLocal(order);
+    initialiser.getField(ORDER, "arities", Type.getType(List.class));
+    initialiser.invokeConstructor(SELF, INIT);
+    initialiser.putField(ORDER, "made", BASE);
   }
 
   private static void constructor(ClassWriter out) {
-    Method init =
-        method("<init>", MethodType.methodType(void.class, NativeFn.Identity.class, List.class));
-    GeneratorAdapter code = begin(out, Opcodes.ACC_PUBLIC, init);
+    GeneratorAdapter code = begin(out, Opcodes.ACC_PUBLIC, INIT);
     code.loadThis();
     code.loadArgs();
-    code.invokeConstructor(BASE, init);
+    code.invokeConstructor(BASE, INIT);
     end(code);
   }
 
   private static void field(ClassWriter out, GeneratorAdapter initialiser, int index) {
     out.visitField(
         Opcodes.ACC_STATIC | Opcodes.ACC_FINAL, "h" + index, HANDLE.getDescriptor(), null, null);
-    initialiser.invokeStatic(
-        Type.getType(MethodHandles.class),
-        method("lookup", MethodType.methodType(MethodHandles.Lookup.class)));
+    initialiser.dup();
     initialiser.push(index);
-    initialiser.invokeStatic(
-        Type.getType(Invokers.class),
-        method(
-            "handle",
-            MethodType.methodType(MethodHandle.class, MethodHandles.Lookup.class, int.class)));
+    initialiser.invokeVirtual(
+        ORDER, method("handle", MethodType.methodType(MethodHandle.class, int.class)));
     initialiser.putStatic(SELF, "h" + index, HANDLE);
   }
 

@@ -48,6 +48,7 @@ public record Options(IPersistentMap map) {
   private static final List<String> MODES =
       List.of("Debug", "ReleaseSafe", "ReleaseFast", "ReleaseSmall");
 
+  private static final List<String> KEYS = List.copyOf(keys());
   private static final int MAX_READ_AHEAD = 1 << 16;
 
   /** Checks the options among the entries of {@code map}, and ignores other entries. */
@@ -83,7 +84,7 @@ public record Options(IPersistentMap map) {
   }
 
   public static void requireKnownKeys(@Nullable Object map) {
-    requireKnownKeys(map, keys());
+    requireKnownKeys(map, KEYS);
   }
 
   static void requireKnownKeys(@Nullable Object map, List<String> known) {

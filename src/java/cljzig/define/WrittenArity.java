@@ -61,7 +61,7 @@ record WrittenArity(
     Options attributes = OptionPaths.absolute(Options.of(Data.get(expansion, "options")), site);
     List<WrittenArity> written = new ArrayList<>();
     for (Object arity : arities) {
-      Site own = Site.fromData(Data.get(arity, "site"));
+      Site own = Data.isSet(arity, "site") ? Site.fromData(Data.get(arity, "site")) : site;
       written.add(of(own, name, arity, attributes, arities.size() == 1));
     }
     return written;

@@ -9,7 +9,6 @@ import cljzig.build.ZigFunction;
 import cljzig.contract.Data;
 import cljzig.contract.Failure;
 import cljzig.define.ImportedCall;
-import cljzig.define.LookAhead;
 import cljzig.namespace.Declarations;
 import cljzig.namespace.NamespaceTypes;
 import cljzig.program.LiveFunction;

@@ -45,7 +45,7 @@ public final class Swap {
   /** Returns once no quick build is waiting for its swap. */
   public static void awaitAll() throws InterruptedException, ExecutionException {
     while (!PENDING.isEmpty()) {
-      for (Swap swap : PENDING) {
+      for (Swap swap : List.copyOf(PENDING)) {
         try {
           swap.task.get();
         } catch (CancellationException _) {
@@ -69,7 +69,7 @@ public final class Swap {
         of(program, function.placement()).functions.add(function);
       }
     }
-    for (Swap swap : PENDING) {
+    for (Swap swap : List.copyOf(PENDING)) {
       if (swap.program.equals(program) && !swap.isNeeded()) {
         PENDING.remove(swap);
         swap.task.cancel(true);

@@ -1,4 +1,6 @@
-/** Finds and reads what the user wrote: Zig files, their imports, and the forms' places. Internal. */
+/**
+ * Finds and reads what the user wrote: Zig files, their imports, and the forms' places. Internal.
+ */
 @NullMarked
 package cljzig.source;
 
