@@ -1,6 +1,6 @@
 (ns lanes.abi-test
   "Runs the harness of test/resources/abi on each ABI that the panic guard has code for.
-  The host must be x86-64 Linux, with qemu-user and wine."
+  The host must be x86-64 Linux, with wine, qemu-user and AArch64's libc."
   (:require
    [clj-zig.support :as support]
    [clojure.java.io :as io]
@@ -27,9 +27,9 @@
    :registers (concat ["rbx" "rbp" "rdi" "rsi"] (numbered "r" 12 15) (numbered "xmm" 6 15))})
 
 (def ^:private aarch64
-  "Linked statically, since qemu-user comes with no dynamic loader."
-  {:target "aarch64-linux-musl"
-   :emulator ["qemu-aarch64"]
+  {:target "aarch64-linux-gnu"
+   :library "harness.so"
+   :emulator ["qemu-aarch64" "-L" "/usr/aarch64-linux-gnu"]
    :registers (concat (numbered "x" 19 29) (numbered "d" 8 15))})
 
 (use-fixtures :once
@@ -58,10 +58,8 @@
     (checkout/zig! dir "build-obj" "-lc" "-fllvm" (vec exports) (str "-femit-bin=" object)
       flags "--dep" "unit" (str "-Mroot=" (path runtime "runtime.zig"))
       flags (str "-Munit=" (path "test/resources/abi" unit)))
-    (let [command (if library
-                    (do (link! dir target ["build-lib" "-dynamic"] object library)
-                        [(loader target) (str "./" library)])
-                    [(link! dir target "build-exe" object "harness")])
+    (link! dir target ["build-lib" "-dynamic"] object library)
+    (let [command [(loader target) (str "./" library)]
           {:keys [exit err]} (checkout/run dir (concat ["timeout" "300"] emulator command) (jvms/wine-environment))]
       (into {:exit exit}
             (for [[_ subject seen] (re-seq #"(?m)^([a-z ]+):(.*)$" err)]
@@ -120,7 +118,7 @@
   (holds-in-every-build aarch64))
 
 (deftest the-tracker-sees-the-allocations-of-a-shared-library
-  (doseq [abi [system-v windows]]
+  (doseq [abi [system-v windows aarch64]]
     (testing (:target abi)
       (is (= {} (differences (assoc (expected abi) "tracker" "2 live, 1 known, 0 left")
                              (observe abi {:mode "ReleaseSafe" :unit "tracked.zig"})))))))
@@ -129,7 +127,7 @@
   (doseq [[abi right wrong lost] [[system-v "popq %%r13" "popq %%rcx" #{"r13"}]
                                   [windows "(%%rsp), %%xmm\\n" "(%%rsp), %%xmm0" (set (numbered "xmm" 6 15))]
                                   [aarch64 "ldp d10, d11" "ldp d0, d1" #{"d10" "d11"}]]
-          :let [files (into {} (map (juxt #(.getName %) slurp)) (.listFiles (io/file "resources/zig")))
+          :let [files (into {} (comp (filter #(.isFile %)) (map (juxt #(.getName %) slurp))) (.listFiles (io/file "resources/zig")))
                 runtime (support/write! (support/temp-dir) (update files "trampoline.zig" str/replace right wrong))
                 seen (observe abi {:mode "Debug" :stripped? true :runtime runtime})
                 kept (str/join " " (remove lost (:registers abi)))]]
