@@ -76,7 +76,7 @@
   (write-test! "chosen" '(deftest the-chosen-one (is true)) '(deftest another (is false)))
   (are [arguments expected] (= expected (apply verdict arguments))
     ["the-chosen-one" "sample.chosen-test/the-chosen-one"] [0 "2 passed, 0 failed"]
-    ["ReleasesTest#windowsGetsAZip"] [0 "1 passed, 0 failed"]
+    ["ReleasesTest#pipServesEveryHost"] [0 "1 passed, 0 failed"]
     ["sample.chosen-test/absent"] [1 "0 passed, 1 failed"]
     ["no-such-thing"] [1 "0 passed, 1 failed"]
     ["--lane" "no-such-lane"] [1 "0 passed, 1 failed"]))
