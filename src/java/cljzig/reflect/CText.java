@@ -112,8 +112,8 @@ final class CText {
     lastFunction = "";
   }
 
-  private long breaks(int start, int end) {
-    return text.substring(start, end).chars().filter(c -> c == '\n').count();
+  private long breaks(int from, int to) {
+    return text.substring(from, to).chars().filter(c -> c == '\n').count();
   }
 
   private String firstParagraph(int start, int end) {
