@@ -83,7 +83,7 @@ final class Mail {
       boxOf(new Sender(Memory.word(letter + CALLER), Memory.word(letter + CALL)))
           .add(
               new Mailbox.Letter(
-                  Mailbox.Kind.values()[(int) Memory.word(letter + KIND)],
+                  Mailbox.Kind.at(letter + KIND),
                   Memory.word(letter + WORD),
                   Memory.ALL
                       .asSlice(letter + TEXT, Memory.word(letter + LENGTH))

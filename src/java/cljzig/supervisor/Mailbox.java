@@ -2,6 +2,7 @@ package cljzig.supervisor;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import cljzig.memory.Memory;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintWriter;
 import java.util.Queue;
@@ -14,7 +15,11 @@ final class Mailbox {
   enum Kind {
     TEXT,
     THREAD_STARTED,
-    THREAD_ENDED
+    THREAD_ENDED;
+
+    static Kind at(long address) {
+      return values()[(int) Memory.word(address)];
+    }
   }
 
   /**
