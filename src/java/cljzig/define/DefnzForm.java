@@ -86,7 +86,7 @@ public final class DefnzForm {
       expanded.add(
           Data.map(
               "site",
-              arity.site().equals(site) ? null : quote(arity.site().toData()),
+              expanded.isEmpty() ? null : quote(arity.site().toData()),
               "signature",
               quote(signature.form()),
               "defaults",
