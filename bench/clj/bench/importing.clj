@@ -10,13 +10,13 @@
 (defn- header-rows []
   (process/exec "examples/sqlite/fetch")
   (let [vendor (.getAbsolutePath (io/file "examples/sqlite/vendor"))
-        ;; A new include path makes it a new import, of the same C.
-        unseen (.getParent (io/file (write! (str (System/nanoTime) "/empty.h") "")))
-        options (list 'zig-deps {:c/sources (str vendor "/sqlite3.c") :c/include-path vendor :c/flags "-Os"})
+        ;; A new name makes it a new import, of the same C.
+        unseen (io/file (write! (str "headers/sqlite" (System/nanoTime) ".h") (slurp (io/file vendor "sqlite3.h"))))
+        options (list 'zig-deps {:c/sources (str vendor "/sqlite3.c") :c/include-path [vendor (.getParent unseen)] :c/flags "-Os"})
         one '(defnz sqlite3-libversion [:ret :c-string] "const c = @cImport(@cInclude(\"sqlite3.h\")); return c.sqlite3_libversion();")
         start #(starting {"CLJ_ZIG_CACHE_DIR" (str (io/file folder "consumer"))} (str "(require '" % ") (" % "/sqlite3-libversion)"))]
     (load-file (write-namespace! "single" [options one]))
-    (let [cold (millis #(load-file (write-namespace! "whole" [options (list 'importz {:c/header "sqlite3.h" :c/system-include-path unseen})])))]
+    (let [cold (millis #(load-file (write-namespace! "whole" [options (list 'importz {:c/header (.getName unseen)})])))]
       (run! bake-quietly ["single" "whole"])
       (let [[whole single] (medians 7 (start "whole") (start "single"))]
         [["import all of sqlite3.h, with its C built" cold nil]
