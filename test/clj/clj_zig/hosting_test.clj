@@ -31,28 +31,44 @@
                            (- after before)))))]
     (is (< kilobytes (* 200 50)))))
 
+(defn- deploy-and-close
+  "The program's value in a class loader of its own, and whether that is then collected."
+  [settings program]
+  (support/in-jvm
+    settings
+    (list 'def 'classpath support/classpath)
+    (list 'def 'program (support/forms-text (cons '(ns app (:require [clj-zig.core :refer :all])) program)))
+    '(defn deploy []
+       (with-open [loader (java.net.URLClassLoader.
+                            (into-array (map #(.toURL (.toURI (java.io.File. %))) classpath))
+                            (ClassLoader/getPlatformClassLoader))]
+         (let [task (java.util.concurrent.FutureTask.
+                      #(-> (.loadClass loader "clojure.java.api.Clojure")
+                           (clojure.lang.Reflector/invokeStaticMethod "var" (object-array ["clojure.core/load-string"]))
+                           (.invoke program)))]
+           (doto (Thread. task) (.setContextClassLoader loader) .start .join)
+           [(.get task) (java.lang.ref.WeakReference. loader)])))
+    '(let [[answer loader] (deploy)]
+       [answer (some true? (repeatedly 50 #(do (System/gc) (Thread/sleep 20) (.refersTo loader nil))))])))
+
 (deftest a-class-loader-that-used-callbacks-is-collected
   (is (= [42 true]
-         (support/in-jvm
-           {}
-           (list 'def 'classpath support/classpath)
-           (list 'def 'program
-                 (support/forms-text '[(ns app (:require [clj-zig.core :refer [defnz]]))
-                                       (defnz call [f [:fn [:i64] :i64] xs [:slice :i64] :ret :i64] "return f(xs[0]);")
-                                       (shutdown-agents)
-                                       (call inc (long-array [41]))]))
-           '(defn deploy []
-              (with-open [loader (java.net.URLClassLoader.
-                                   (into-array (map #(.toURL (.toURI (java.io.File. %))) classpath))
-                                   (ClassLoader/getPlatformClassLoader))]
-                (let [task (java.util.concurrent.FutureTask.
-                             #(-> (.loadClass loader "clojure.java.api.Clojure")
-                                  (clojure.lang.Reflector/invokeStaticMethod "var" (object-array ["clojure.core/load-string"]))
-                                  (.invoke program)))]
-                  (doto (Thread. task) (.setContextClassLoader loader) .start .join)
-                  [(.get task) (java.lang.ref.WeakReference. loader)])))
-           '(let [[answer loader] (deploy)]
-              [answer (some true? (repeatedly 50 #(do (System/gc) (Thread/sleep 20) (.refersTo loader nil))))])))))
+         (deploy-and-close {} '[(defnz call [f [:fn [:i64] :i64] xs [:slice :i64] :ret :i64] "return f(xs[0]);")
+                                (shutdown-agents)
+                                (call inc (long-array [41]))]))))
+
+;; The JDK softly caches the last type that it linked a record's equals or hashCode for.
+(deftest a-class-loader-that-used-types-and-state-is-held-at-most-softly
+  (is (= [42 true]
+         (deploy-and-close {:options ["-XX:SoftRefLRUPolicyMSPerMB=0"]}
+                           '[(defenumz Kind [odd 0 even 1])
+                             (defrecordz Step [by :i64 kind Kind])
+                             (defz state "var n: i64 = 40;")
+                             (defnz advance [f [:fn [Step] :i64] :ret :void] "n += f(.{ .by = 2, .kind = .even });")
+                             (defnz total [:ret :i64] "return n;")
+                             (advance :by)
+                             (shutdown-agents)
+                             (total)]))))
 
 (def ^:private with-no-locale
   "The script is copied, since such a JVM could not open it where it is."
