@@ -66,20 +66,12 @@ public final class LookAhead {
 
   private List<ZigFunction> read() {
     // Each form gives its notices in its own turn.
-    Var.pushThreadBindings(
-        RT.map(
-            RT.READEVAL,
-            false,
-            RT.var("clojure.core", "*suppress-read*"),
-            true,
-            RT.ERR,
-            Writer.nullWriter()));
+    Var.pushThreadBindings(RT.map(RT.ERR, Writer.nullWriter()));
     try (LineNumberingPushbackReader reader =
         new LineNumberingPushbackReader(new StringReader(start.fileText()))) {
-      Object options = Data.map("eof", END, "read-cond", Data.keyword("allow"));
       Object form;
       do {
-        form = LispReader.read(reader, options);
+        form = next(reader);
       } while (!END.equals(form) && follow(form));
     } catch (Exception _) {
       // What cannot be read or declared yet, the load will read later or report.
@@ -87,6 +79,17 @@ public final class LookAhead {
       Var.popThreadBindings();
     }
     return found;
+  }
+
+  /** These bindings must not outlast the read, as they make every EDN string read as nil. */
+  private static @Nullable Object next(LineNumberingPushbackReader reader) {
+    Var.pushThreadBindings(
+        RT.map(RT.READEVAL, false, RT.var("clojure.core", "*suppress-read*"), true));
+    try {
+      return LispReader.read(reader, Data.map("eof", END, "read-cond", Data.keyword("allow")));
+    } finally {
+      Var.popThreadBindings();
+    }
   }
 
   /** Returns false at a form after which nothing can be foreseen. */
