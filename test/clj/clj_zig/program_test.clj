@@ -36,7 +36,8 @@
                   pub fn file_total() i64 { return total; }"
    "sub/shared.zig" "pub var hits: i64 = 0;"
    "sub/other.zig" "fn hit() void { @import(\"shared.zig\").hits += 1; }"
-   "module.zig" "pub fn Cell(comptime T: type) type { return struct { pub var value: T = 0; }; }"})
+   "module.zig" "pub fn Cell(comptime T: type) type { return struct { pub var value: T = 0; }; }
+                 pub fn Tally(comptime T: type) type { return struct { pub var value: i64 = @sizeOf(T) - 1; }; }"})
 
 (def ^:private everywhere
   "Each kind of global is written, and only then is its reader defined."
@@ -205,3 +206,26 @@
                                (hit)
                                (defnz hits [:ret :i64] "return @import(\"hits.zig\").hits;")
                                (hits)])))))
+
+(deftest inferred-functions-are-built-together-too
+  (is (= [1 []]
+         (noticing #(load-in (fresh-ns) (temp-dir) files
+                             '[(defnz add-to-file) (add-to-file) (defnz file-total) (file-total)])))))
+
+(deftest a-variable-is-one-whichever-file-a-build-declares-it-in
+  (let [tally (fn [type] (str "@import(\"m\").Tally(" type ").value"))
+        outcome (fn [declaration variable]
+                  (let [dir (write! (temp-dir) (assoc files "program.clj" "" "a.zig" (str "fn seen() i64 { return " variable "; }")))]
+                    (noticing #(binding [*ns* (fresh-ns) *file* (str (io/file dir "program.clj"))]
+                                 (run! eval [(first everywhere)
+                                             declaration
+                                             (list 'defnz 'bump! [:ret :void] (str variable " += 1;"))
+                                             '(defnz seen [:ret :i64] {:zig/file "a.zig"})])
+                                 (eval '(do (bump!) (seen)))))))]
+    (testing "in a type whose name ends as the file's does"
+      (is (= [1 []] (outcome '(defz state "const Data = struct { var n: i64 = 0; };") "Data.n"))))
+    (testing "in a generic's instance for one of the namespace's types"
+      (is (= [1 []] (outcome '(defz id "const Id = enum(u8) { _ };") (tally "Id")))))
+    (testing "and if each file has that type for itself, a notice says so"
+      (is (re-find #"own copy of module\.Tally\(Id\)\.value"
+                   (str (second (outcome '(deftypez Id [n :u8]) (tally "Id")))))))))

@@ -7,6 +7,7 @@ import cljzig.contract.Spec;
 import cljzig.contract.Type;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -14,6 +15,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -57,7 +60,7 @@ public record Footprint(
     for (Survey.Uses uses : survey.uses()) {
       for (Survey.Global found : uses.globals()) {
         Global global = globals.computeIfAbsent(found, _ -> identify(found, source));
-        if (global != null && found.variable() && !found.file().startsWith("/")) {
+        if (global != null && found.variable()) {
           instances
               .computeIfAbsent(global, _ -> new HashSet<>())
               .add(NUMBERED.matcher(found.name()).replaceAll(""));
@@ -111,11 +114,13 @@ public record Footprint(
   private static @Nullable Global identify(Survey.Global found, LibrarySource source) {
     String name = NUMBERED.matcher(MergedFile.original(found.name())).replaceAll("");
     String file = found.file();
+    if (name.contains("(")) {
+      name = withoutPathsInArguments(name, file, source);
+    }
     if (file.startsWith("/")) {
       return new Global(file, name, false);
     }
-    // Zig starts a name with the path of its file, and may have it again in a generic's arguments.
-    name = name.replace(file.replaceFirst("\\.zig$", "").replace('/', '.') + ".", "");
+    name = name.replaceFirst("^" + qualifier(file), "");
     LibrarySource.Line line = source.line(file, found.line());
     Source text = line == null ? source.imported(file) : line.listing().sourceOf(line.line());
     if (line != null && text != null && name.startsWith(BODY)) {
@@ -128,5 +133,22 @@ public record Footprint(
       return new Global(which, name.substring(BODY.length()), true);
     }
     return text == null ? null : new Global(text.origin().home(), name, false);
+  }
+
+  /** Where a type's file lies, and what a generated one is called, depends on the whole library. */
+  private static String withoutPathsInArguments(String name, String file, LibrarySource source) {
+    String qualifiers =
+        Stream.concat(Stream.of(file), source.fileNames().stream())
+            .sorted(Comparator.comparingInt(String::length).reversed())
+            .map(Footprint::qualifier)
+            .collect(Collectors.joining("|"));
+    int open = name.indexOf('(');
+    return name.substring(0, open)
+        + name.substring(open).replaceAll("(?<![\\w.-])(" + qualifiers + ")", "");
+  }
+
+  /** A pattern for what Zig puts before the names that a file declares. */
+  private static String qualifier(String file) {
+    return Pattern.quote(file.replaceAll("^/|\\.zig$", "").replace('/', '.') + ".");
   }
 }

@@ -192,6 +192,10 @@ public final class LibrarySource {
     return listings.get(function);
   }
 
+  Set<String> fileNames() {
+    return files.keySet();
+  }
+
   boolean isGenerated(String file) {
     return units.containsKey(file);
   }
