@@ -21,14 +21,12 @@ pub noinline fn nameOf(err: anyerror) []const u8 {
 }
 
 /// Mirrored by `cljzig.library.Carrying`.
-pub const Carrying = enum(u64) { data, functions, unknown, errors };
+pub const Carrying = enum(u64) { data, back_end, unknown, errors };
 
 /// The most that can be had from a `T`: as a value, behind a pointer, or by calling something.
 pub fn carriedBy(comptime T: type) Carrying {
     @setEvalBranchQuota(10_000_000);
     var search: Search = .{};
-    // The C translator names each opaque type after its tag.
-    if (@typeInfo(T) == .@"opaque" and std.mem.indexOf(u8, @typeName(T), ".struct_") == null) search.note(.unknown);
     search.visit(T);
     // The compiler lists its errors only for a library that names one.
     if (search.most == .unknown or search.most == .errors) _ = &nameOf;
@@ -47,9 +45,12 @@ const Search = struct {
         if (search.most == .errors) return;
         switch (@typeInfo(T)) {
             .error_set, .error_union => search.note(.errors),
+            // The C translator names each opaque type after its tag.
+            .@"opaque" => if (std.mem.indexOf(u8, @typeName(T), ".struct_") == null) search.note(.unknown),
+            .vector => search.note(.back_end),
             inline .pointer, .array, .optional => |holder| search.visit(holder.child),
             .@"fn" => |function| {
-                if (compat.function(T).convention == .auto) search.note(.functions);
+                if (compat.function(T).convention == .auto) search.note(.back_end);
                 for (compat.function(T).parameters) |Parameter| search.visit(Parameter orelse void);
                 search.visit(function.return_type orelse void);
             },
@@ -57,18 +58,40 @@ const Search = struct {
                 for (search.seen) |Seen| if (Seen == T) return;
                 search.seen = search.seen ++ .{T};
                 for (std.meta.fieldNames(T)) |name| search.visit(@FieldType(T, name));
+                search.visit(ElementOf(T));
             },
             else => {},
         }
     }
 };
 
+/// What a container of `std` holds, if its fields show only bytes or links.
+fn ElementOf(comptime T: type) type {
+    if (T == std.SinglyLinkedList.Node or T == std.DoublyLinkedList.Node) return anyopaque;
+    if (std.mem.startsWith(u8, @typeName(T), "hash_map.") and @hasDecl(T, "KV")) return T.KV;
+    if (std.mem.startsWith(u8, @typeName(T), "multi_array_list.") and @hasDecl(T, "get")) return @typeInfo(@TypeOf(T.get)).@"fn".return_type.?;
+    return void;
+}
+
 test "a type carries errors in its fields, its pointers and its functions" {
     const Node = struct { next: ?*@This(), failure: ?anyerror };
     inline for (.{ Node, std.Io.Reader, [2]*const fn (error{A}) void }) |T| {
         try std.testing.expectEqual(.errors, comptime carriedBy(T));
     }
-    try std.testing.expectEqual(.functions, comptime carriedBy(struct { gpa: std.mem.Allocator }));
+    try std.testing.expectEqual(.back_end, comptime carriedBy(struct { f: *const fn () void }));
+    try std.testing.expectEqual(.back_end, comptime carriedBy([]@Vector(2, f32)));
     try std.testing.expectEqual(.data, comptime carriedBy(struct { next: ?*@This(), c: *const fn () callconv(.c) void }));
     try std.testing.expectEqual(.unknown, comptime carriedBy(anyopaque));
+}
+
+test "a container carries what its elements do, though its fields do not show them" {
+    inline for (.{ .{ anyerror, .errors }, .{ u8, .data } }) |case| {
+        const V, const expected = case;
+        inline for (.{ std.AutoHashMapUnmanaged(u8, V), std.array_hash_map.Auto(u8, V), std.MultiArrayList(struct { v: V }) }) |T| {
+            try std.testing.expectEqual(expected, comptime carriedBy(T));
+        }
+    }
+    inline for (.{ struct { context: *anyopaque }, std.mem.Allocator, std.DoublyLinkedList }) |T| {
+        try std.testing.expectEqual(.unknown, comptime carriedBy(T));
+    }
 }

@@ -44,6 +44,26 @@
     (testing "a function that only passes errors on is not built again"
       (is (= before (raise-library))))))
 
+(deftest an-error-keeps-its-name-where-no-field-shows-it
+  (testing "in a hash map"
+    (is (= "error.Late"
+           (evaluate '(defz types "const Failures = std.AutoHashMapUnmanaged(u8, anyerror);")
+                     '(defnz make [:ret [:handle Failures]]
+                        "const m = std.heap.c_allocator.create(Failures) catch unreachable; m.* = .empty; return m;")
+                     '(defnz show [arena :arena m [:handle Failures] :ret :string]
+                        "return std.fmt.allocPrint(arena, \"{}\", .{m.get(1).?}) catch unreachable;")
+                     '(defnz put! [m [:handle Failures] :ret :void] "m.put(std.heap.c_allocator, 1, error.Late) catch unreachable;")
+                     '(show (doto (make) put!))))))
+  (testing "behind an opaque pointer"
+    (is (= :Hidden
+           (evaluate '(defz types "const Task = struct { context: *anyopaque };")
+                     '(defnz make [:ret [:error-union anyerror [:handle Task]]]
+                        "const failure = try std.heap.c_allocator.create(anyerror); failure.* = error.Hidden;
+                         const task = try std.heap.c_allocator.create(Task); task.context = failure; return task;")
+                     '(defnz raise [task [:handle Task] own :bool :ret [:error-union anyerror :void]]
+                        "return if (own) error.Own else @as(*anyerror, @ptrCast(@alignCast(task.context))).*;")
+                     '(raise (make) false))))))
+
 (deftest jars-agree-if-they-were-baked-together-and-are-refused-if-not
   (let [project (temp-dir)
         header #(list 'ns % (list* :require '[clj-zig.core :refer :all] %&))

@@ -70,6 +70,24 @@
                                         "std.mem.sort(u8, xs, {}, std.sort.asc(u8)); return p.n + @sizeOf(Box);")]]]
       (is (= expected (tier (eval-in ns form))) (second form)))))
 
+(deftest vectors-lie-alike-before-and-after-a-swap
+  (let [ns (fresh-ns)
+        module (str (support/write! (support/temp-dir) {"m.zig" "pub const Points = @import(\"std\").ArrayList(@Vector(2, f32));"}) "/m.zig")
+        outcomes #(eval-in ns '[(last-y points) (second-y [1 2 3 4 5 6 7 8])])]
+    (eval-in ns
+             '(defnz second-y [xs [:slice :const :f32] :ret :f32]
+                "const points: [*]align(4) const @Vector(2, f32) = @ptrCast(xs.ptr); return points[1][1];")
+             (list 'zig-deps {:zig/modules {"m" {:path module}}})
+             '(defz types "const Points = @import(\"m\").Points;")
+             '(defnz make [:ret [:error-union anyerror [:handle Points]]]
+                "const points = try std.heap.c_allocator.create(Points); points.* = .empty;
+                 try points.appendSlice(std.heap.c_allocator, &.{ .{ 1, 2 }, .{ 3, 4 } }); return points;")
+             '(def points (make))
+             '(defnz last-y [points [:handle Points] :ret :f32] "return points.items[1][1];"))
+    (is (= [4.0 4.0] (outcomes)))
+    (zig/await-optimized)
+    (is (= [4.0 4.0] (outcomes)))))
+
 (deftest outside-the-mode-there-are-no-tiers
   (System/setProperty "clj-zig.interactive" "false")
   (let [v (evaluate '(defnz f [:ret :u8] "return 1;"))]

@@ -21,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 final class QuickBuilder {
   private static final List<String> FIXED_BY = List.of("zig/optimize", "zig/track-allocations");
 
+  /** Results that use these depend on the back end. Each gives a vector a size of its own. */
+  private static final List<String> UNSETTLED = List.of("@setFloatMode", "@Vector");
+
   private QuickBuilder() {}
 
   /** Null if it has state, or fails: the optimised build is the one to report that. */
@@ -31,7 +34,9 @@ final class QuickBuilder {
     }
     source.externals().requireModules(recipe.target().id());
     List<Tokens> texts = texts(source);
-    if (texts.stream().flatMap(text -> text.all().stream()).anyMatch(t -> t.is("@setFloatMode"))) {
+    if (texts.stream()
+        .flatMap(text -> text.all().stream())
+        .anyMatch(t -> UNSETTLED.stream().anyMatch(t::is))) {
       return null;
     }
     // A quick build does not say what it reaches, so that is asked beside it.

@@ -7,9 +7,9 @@ import cljzig.memory.Memory;
  */
 public enum Carrying {
   DATA,
-  /** Pointers to functions with Zig's own calling convention. */
-  FUNCTIONS,
-  /** It is opaque, and not C's. */
+  /** What each back end does in its own way: vectors, and functions with Zig's own convention. */
+  BACK_END,
+  /** It is or leads to something opaque, and not C's. */
   UNKNOWN,
   ERRORS;
 

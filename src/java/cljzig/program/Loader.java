@@ -64,7 +64,7 @@ final class Loader {
     CachedBuilds builds = new CachedBuilds();
     Library library = builds.findOrBuildQuickly(source, zig);
     Placement first = library == null ? null : loadIfItWill(library, builds);
-    // The two back ends call Zig's functions in different ways, and number errors apart.
+    // The two back ends differ in how they call Zig's functions, lay out vectors and number errors.
     return first != null
             && first.library().exports().stream()
                 .map(first::beside)

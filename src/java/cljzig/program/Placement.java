@@ -46,7 +46,7 @@ public record Placement(Library library, NativeLibrary loaded, Library.Export ex
   }
 
   boolean hasOnlyData() {
-    return handlesCarrying(Carrying.FUNCTIONS).isEmpty()
+    return handlesCarrying(Carrying.BACK_END).isEmpty()
         && !(function().body() instanceof Body.Raw && function().hasHandles());
   }
 
