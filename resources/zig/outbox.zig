@@ -8,6 +8,7 @@ const std = @import("std");
 const Arena = @import("arena.zig").Arena;
 const Call = @import("call.zig").Call;
 const guard = @import("guard.zig");
+const supervision = @import("supervision.zig");
 const Bounds = @import("stack.zig").Bounds;
 
 /// The longest array that a JVM can make.
@@ -72,6 +73,7 @@ pub const Outbox = struct {
     fn admit(out: *Outbox, address: usize, count: usize, size: usize, site: Site) bool {
         if (count == 0 or address == 0 or out.dangles(address, site)) return false;
         const sound = count <= max_length;
+        if (sound and supervision.supervisor != null) touch(address, size);
         if (out.call) |call| if (site.owned and (size > 0 or !sound) and !out.thread_data.contains(address)) {
             call.claim(.{ .address = address, .size = if (sound) size else 0, .site = site.name });
         };
@@ -109,6 +111,16 @@ pub const Outbox = struct {
         };
     }
 };
+
+/// Reads a byte of each page. A bad pointer is an exception here, and fatal once the JVM reads it.
+noinline fn touch(address: usize, size: usize) void {
+    @setRuntimeSafety(false);
+    const page = std.heap.page_size_min;
+    var offset: usize = 0;
+    while (offset < size) : (offset += page - (address +% offset) % page) {
+        _ = @as(*const volatile u8, @ptrFromInt(address +% offset)).*;
+    }
+}
 
 /// Hides a pointer's type from the optimiser, which would take it on trust that it is not null.
 pub fn opaqueAddress(pointer: *const anyopaque) usize {

@@ -95,6 +95,10 @@
   (is (= 3 (m/call-back (fn [_] (if (= :zig/fault (code (m/peek-at 8))) 1 0)) 3)))
   (is (= :zig/fault (code (m/call-back (fn [_] (m/recurse false)) 1)))))
 
+(deftest memory-that-is-gone-is-a-fault-before-the-jvm-reads-it
+  (doseq [f [m/freed-text m/too-long #(m/pass-on 4096 identity)]]
+    (is (= [:zig/fault :bad-pointer] ((juxt :error/code :zig/fault) (failure (f)))))))
+
 (deftest the-jvm-keeps-its-own-signals-inside-callbacks
   (is (= 2 (m/call-back (fn [_] (if (= [99996 :overflow] (jvm-signals)) 1 0)) 2)))
   (testing "and inside an upcall that the guard knows nothing of"

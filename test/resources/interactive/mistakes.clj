@@ -68,6 +68,17 @@
 
 (defnz trap [:ret :void] "@trap(); // trap")
 
+(defnz freed-text [:ret [:error-union anyerror :string]]
+  "const text = try std.heap.page_allocator.alloc(u8, 1 << 24);
+   defer std.heap.page_allocator.free(text);
+   return text[0..3];")
+
+(defnz too-long [:ret [:borrowed [:bytes [:slice :u8]]]]
+  "var start: [*]const u8 = \"short\"; _ = &start; return start[0 .. 1 << 30];")
+
+(defnz pass-on [address :usize f [:fn [:string] :void] :ret :void]
+  "f(@as([*]const u8, @ptrFromInt(address))[0..3]);")
+
 (defnz call-back [f [:fn [:i64] :i64] times :i64 :ret :i64]
   "var sum: i64 = 0;
    var i: i64 = 0;
