@@ -43,6 +43,8 @@ const Search = struct {
 
     fn visit(comptime search: *Search, comptime T: type) void {
         if (search.most == .errors) return;
+        // Its opaque pointer is only for its own functions, which have no errors.
+        if (T == std.mem.Allocator) return search.note(.back_end);
         switch (@typeInfo(T)) {
             .error_set, .error_union => search.note(.errors),
             // The C translator names each opaque type after its tag.
@@ -78,6 +80,7 @@ test "a type carries errors in its fields, its pointers and its functions" {
     inline for (.{ Node, std.Io.Reader, [2]*const fn (error{A}) void }) |T| {
         try std.testing.expectEqual(.errors, comptime carriedBy(T));
     }
+    try std.testing.expectEqual(.back_end, comptime carriedBy(struct { gpa: std.mem.Allocator }));
     try std.testing.expectEqual(.back_end, comptime carriedBy(struct { f: *const fn () void }));
     try std.testing.expectEqual(.back_end, comptime carriedBy([]@Vector(2, f32)));
     try std.testing.expectEqual(.data, comptime carriedBy(struct { next: ?*@This(), c: *const fn () callconv(.c) void }));
@@ -91,7 +94,7 @@ test "a container carries what its elements do, though its fields do not show th
             try std.testing.expectEqual(expected, comptime carriedBy(T));
         }
     }
-    inline for (.{ struct { context: *anyopaque }, std.mem.Allocator, std.DoublyLinkedList }) |T| {
+    inline for (.{ struct { context: *anyopaque }, std.DoublyLinkedList }) |T| {
         try std.testing.expectEqual(.unknown, comptime carriedBy(T));
     }
 }

@@ -62,7 +62,14 @@
                          const task = try std.heap.c_allocator.create(Task); task.context = failure; return task;")
                      '(defnz raise [task [:handle Task] own :bool :ret [:error-union anyerror :void]]
                         "return if (own) error.Own else @as(*anyerror, @ptrCast(@alignCast(task.context))).*;")
-                     '(raise (make) false))))))
+                     '(raise (make) false)))))
+  (testing "in an opaque handle, for a function that was built before the error"
+    (is (= "Unforeseen"
+           (evaluate '(defnz name-of [failure [:handle anyopaque] :ret :string]
+                        "return @errorName(@as(*anyerror, @ptrCast(@alignCast(failure))).*);")
+                     '(defnz make [:ret [:error-union anyerror [:handle anyopaque]]]
+                        "const failure = try std.heap.c_allocator.create(anyerror); failure.* = error.Unforeseen; return failure;")
+                     '(name-of (make)))))))
 
 (deftest jars-agree-if-they-were-baked-together-and-are-refused-if-not
   (let [project (temp-dir)

@@ -96,7 +96,7 @@
   (is (= :zig/fault (code (m/call-back (fn [_] (m/recurse false)) 1)))))
 
 (deftest memory-that-is-gone-is-a-fault-before-the-jvm-reads-it
-  (doseq [f [m/freed-text m/too-long #(m/pass-on 4096 identity)]]
+  (doseq [f (cond-> [m/freed-text #(m/pass-on 4096 identity)] (not windows?) (conj m/too-long))]
     (is (= [:zig/fault :bad-pointer] ((juxt :error/code :zig/fault) (failure (f)))))))
 
 (deftest the-jvm-keeps-its-own-signals-inside-callbacks

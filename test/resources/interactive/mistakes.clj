@@ -74,7 +74,9 @@
    return text[0..3];")
 
 (defnz too-long [:ret [:borrowed [:bytes [:slice :u8]]]]
-  "var start: [*]const u8 = \"short\"; _ = &start; return start[0 .. 1 << 30];")
+  "const bytes = std.heap.page_allocator.alloc(u8, 1 << 24) catch unreachable;
+   _ = std.heap.page_allocator.resize(bytes, 1 << 20);
+   return bytes;")
 
 (defnz pass-on [address :usize f [:fn [:string] :void] :ret :void]
   "f(@as([*]const u8, @ptrFromInt(address))[0..3]);")

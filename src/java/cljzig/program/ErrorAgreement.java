@@ -92,7 +92,7 @@ public final class ErrorAgreement {
       ErrorNumbers numbers = placement.loaded().errorNumbers();
       int known = placement.library().errors().size();
       if (numbers != null
-          && placement.handlesCarrying(Carrying.ERRORS).stream()
+          && placement.handlesCarrying(Carrying.UNKNOWN).stream()
               .anyMatch(
                   handle -> MOST_KNOWN.getOrDefault(List.of(numbers, handle.tag()), 0) > known)) {
         outdated.add(function);
