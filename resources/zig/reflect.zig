@@ -184,12 +184,16 @@ fn value(comptime v: anytype) Text {
         .optional => if (v) |present| value(present) else "nil",
         .enum_literal => "(:member " ++ string(@tagName(v)) ++ ")",
         .@"enum" => if (std.enums.tagName(T, v)) |name| "(:member " ++ string(name) ++ ")" else integer(@intFromEnum(v)),
-        .@"union" => "(:union " ++ string(@tagName(v)) ++ " " ++ value(@field(v, @tagName(v))) ++ ")",
+        .@"union" => "(:union " ++ string(@tagName(v)) ++ " " ++ payload(@field(v, @tagName(v))) ++ ")",
         .@"struct" => |info| if (info.is_tuple) sequence(v, v.len) else fields(v),
         inline .array, .vector => |row| sequence(v, row.len),
         .pointer => pointee(v),
         else => @compileError("holds a value of type " ++ @typeName(T) ++ ", which is not data"),
     };
+}
+
+fn payload(comptime v: anytype) Text {
+    return if (@TypeOf(v) == void) "" else value(v);
 }
 
 fn pointee(comptime v: anytype) Text {

@@ -7,6 +7,8 @@ const fit = @import("fit.zig");
 
 /// `value` as parameter `index` of the function type `F`.
 pub inline fn argument(comptime F: type, comptime index: usize, value: anytype) fit.Parameter(F, index, @TypeOf(value)) {
+    // All the arguments of a call count towards one quota.
+    @setEvalBranchQuota(100_000);
     const W = fit.Parameter(F, index, @TypeOf(value));
     if (fit.Target(W) == @TypeOf(value)) @compileError("expected type '" ++ @typeName(W) ++ "', found '" ++ @typeName(@TypeOf(value)) ++ "'");
     return to(W, value);
@@ -67,6 +69,7 @@ fn isSameButConst(comptime A: type, comptime B: type) bool {
     // Each translation of a header has opaque types of its own.
     if (@typeInfo(A) == .@"opaque") return std.mem.eql(u8, @typeName(A), @typeName(B));
     const a = fit.Target(A) orelse return A == B;
+    if (fit.isNullable(A) and a == fit.Target(B)) return true;
     return @typeInfo(a) == .@"opaque" and isSameButConst(a, fit.Target(B) orelse void) or A == B;
 }
 

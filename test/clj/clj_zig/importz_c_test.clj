@@ -55,6 +55,79 @@
                         (each store nil) (sum (byte-array [1 0 -1]) 3) (abs -3) KV_NAME]
                        (finally (close store))))))))
 
+(defn- imported
+  "Gives what is skipped of `a.h`, and then the value of `form`."
+  [files options form]
+  (let [import (list 'importz (merge {:c/header "a.h"} options))
+        dir (write! (temp-dir) (assoc files "a.clj" (pr-str import)))]
+    (binding [*ns* (fresh-ns)]
+      [(:skipped (load-file (str dir "/a.clj"))) (eval form)])))
+
+(deftest bytes-are-not-read-as-a-string-nor-an-array-as-an-out-parameter
+  (is (= [{"first_of" "takes an array of pointers; give it a signature with :signatures"}
+          [1 200 200 200 "text" 2]]
+         (imported {"a.h" "#include <stdint.h>
+                           #include <string.h>
+                           typedef struct { const uint8_t *data; int size; } blob;
+                           typedef int (*sink)(int size, const uint8_t *data);
+                           static const uint8_t three[] = {1, 0, 200};
+                           static inline int at(void *bytes, int i) { return ((uint8_t *)bytes)[i]; }
+                           static inline blob get_blob(void) { blob b = {three, 3}; return b; }
+                           static inline int last_of(blob b) { return b.data[b.size - 1]; }
+                           static inline void peek(const unsigned char **out) { *out = three; }
+                           static inline int emit(sink to) { return to(3, three); }
+                           static inline void label(const char **out) { *out = \"text\"; }
+                           static inline int first_of(char *words[]) { return words[0][0]; }
+                           static inline int length(const char **argv) { return strlen(argv[1]); }"}
+                   '{:signatures {"length" [argv [:slice :const :c-string] :ret :c-int]}}
+                   '(with-open [b (get-blob)]
+                      (let [[bytes] (peek)]
+                        [(at bytes 0) (at bytes 2) (last-of b) (emit (fn [size data] (at data (dec size))))
+                         (first (label)) (length ["a" "bc"])]))))))
+
+(deftest a-struct-has-the-layout-that-c-gives-it-or-does-not-cross
+  (let [reason "returns a struct by value that Zig would not pass as C does"]
+    (is (= [{"get_tight" reason "get_packed" reason} [{:checked 1 :forced 2 :last 3} 9]]
+           (imported {"a.h" "#pragma pack(push, 1)
+                             typedef struct { char a; int b; } tight;
+                             #pragma pack(pop)
+                             struct __attribute__((packed)) packed { char a; int b; };
+                             typedef struct {
+                             #ifndef NDEBUG
+                               int checked;
+                             #endif
+                             #ifdef FORCED
+                               int forced;
+                             #endif
+                             #ifdef GONE
+                               int gone;
+                             #endif
+                               int last;
+                             } settings;
+                             tight get_tight(void);
+                             struct packed get_packed(void);
+                             const tight *one_tight(void);
+                             int b_of(const tight *);
+                             settings get_settings(void);"
+                      "forced.h" "#define FORCED 1\n"
+                      "a.c" "#include \"a.h\"
+                             static tight one = {1, 9};
+                             tight get_tight(void) { return one; }
+                             struct packed get_packed(void) { return (struct packed){1, 9}; }
+                             const tight *one_tight(void) { return &one; }
+                             int b_of(const tight *t) { return t->b; }
+                             settings get_settings(void) { return (settings){1, 2, 3}; }"}
+                     {:c/sources "a.c" :zig/optimize :ReleaseFast :c/flags ["-include" "forced.h" "-DGONE" "-UGONE"]}
+                     '[(get-settings) (b-of (one-tight))])))))
+
+(deftest a-systems-header-brings-its-own-parts
+  (is (= [{} [1 nil]]
+         (imported {"system/a.h" "#include \"a/part.h\"\n#include <other.h>\n"
+                    "system/a/part.h" "#define PART 1\n"
+                    "system/other.h" "#define OTHER 2\n"}
+                   {:c/system-include-path "system"}
+                   '[PART (resolve 'OTHER)]))))
+
 (deftest a-systems-function-can-be-asked-for-by-name
   (is (= [3 :clj-zig/not-importable]
          (let [ns (fresh-ns)]

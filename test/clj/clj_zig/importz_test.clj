@@ -50,7 +50,7 @@
 (deftest constants-are-values
   (gives geo
     [max-depth KV_FULL greeting ratio primes] [12 -3 "grüß \"dich\"\n" 0.25 [2 3 5]]
-    default-shape [:circle 1.5]
+    [default-shape no-shape] [[:circle 1.5] [:nothing]]
     point-origin {:visible true :x 0.0 :y-offset 0.0 :size :large}))
 
 (deftest data-crosses-as-maps-keywords-and-vectors
@@ -141,8 +141,19 @@
       [(index-title index) (mapv #(index-get index (str "key " %)) [0 49 50])])
     ["first name" [0 49 nil]]
 
+    (with-open [roster (roster-init ["ann" "bob"])
+                token (token-create "word")]
+      (roster-enrol roster "cyd")
+      (overwrite (apply str (repeat 200 "x")))
+      [(roster-joined roster) (token-text token)])
+    ["ann bob cyd" "word"]
+
     (try (index-init "") (catch Exception e (:zig/error (ex-data e)))) :Nameless
     (do (remember "kept") (careless 100) (.close (index-init "other")) [(recall) (remember "")]) ["kept" nil]))
+
+(deftest a-value-that-allocates-itself-keeps-a-copy-too
+  (gives stores
+    (let [user (user-create "ann")] (overwrite "xxx") (user-label user)) "ann"))
 
 (deftest refresh-follows-an-edit-and-an-older-handle-still-frees-what-it-keeps
   (let [zig #(str "pub const Box = struct { text: []const u8, pub fn deinit(_: *Box) void {} };
@@ -168,7 +179,10 @@
     (are [source reason] (str/starts-with? (skipped source) reason)
       "Stack.grow" "returns memory that it may also keep"
       "Stack.same" "returns a value that may share memory"
-      "Stack.adopt" "may keep an argument")))
+      "Stack.adopt" "may keep an argument"
+      "Roster.intern" "returns memory that it may also keep"
+      "Roster.clone" "may share with a handle the arguments"
+      "adoptNote" "may keep an argument in a variable")))
 
 (deftest only-and-exclude-take-names-and-patterns
   (let [{:keys [ns result]} (importing '(importz {:zig/module "std" :only ["ascii.isHex" #"ascii\.to.*er"] :exclude [#".*Upper"]
@@ -236,6 +250,16 @@
         {:keys [ns result]} (importing `(~'importz ~(file "a.zig")) `(~'importz ~(file "b.zig")) '(with-open [b (box)] (open b)))]
     (is (= 3 result))
     (is (= :clj-zig/name-collision (code (eval-in ns `(~'importz ~(file "c.zig"))))))))
+
+(deftest files-of-one-name-stand-side-by-side-and-a-function-may-have-many-parameters
+  (let [parameters (str/join ", " (for [n (range 24)] (str (if (= n 23) "last" "_") ": u8")))
+        dir (write! (temp-dir) {"a/util.zig" "pub const P = struct { n: u8 }; pub fn f(_: P) void {}"
+                                "b/util.zig" (str "pub fn g(" parameters ") u8 { return last; }")})]
+    (is (= [7 23]
+           (:result (importing `(~'importz ~(str dir "/a/util.zig"))
+                               `(~'importz ~(str dir "/b/util.zig"))
+                               '(defnz h [p P :ret :u8] "return p.n;")
+                               '[(h {:n 7}) (apply g (range 24))]))))))
 
 (deftest a-mistaken-form-says-what-is-wrong
   (let [geo "test/resources/importz/geo.zig"]

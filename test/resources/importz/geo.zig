@@ -10,8 +10,8 @@ pub const greeting = "grüß \"dich\"\n";
 pub const ratio: f32 = 0.25;
 pub const primes = [_]u8{ 2, 3, 5 };
 pub const default_shape: Shape = .{ .circle = 1.5 };
+pub const no_shape: Shape = .nothing;
 pub var calls: u32 = 0;
-
 pub const Year = u16;
 pub const Size = enum { very_small, large };
 

@@ -102,6 +102,70 @@ pub const Session = opaque {
     }
 };
 
+/// What it holds does not show in its type.
+pub const Token = opaque {
+    pub fn create(gpa: Allocator, spelling: []const u8) !*Token {
+        const cell = try gpa.create([]const u8);
+        cell.* = spelling;
+        return @ptrCast(cell);
+    }
+
+    pub fn text(self: *Token) []const u8 {
+        return @as(*[]const u8, @ptrCast(@alignCast(self))).*;
+    }
+
+    pub fn destroy(self: *Token, gpa: Allocator) void {
+        gpa.destroy(@as(*[]const u8, @ptrCast(@alignCast(self))));
+    }
+};
+
+/// Is passed by value, and changed all the same.
+pub const Roster = struct {
+    names: *std.ArrayList([]const u8),
+
+    pub fn init(gpa: Allocator, first: []const []const u8) !Roster {
+        const names = try gpa.create(std.ArrayList([]const u8));
+        names.* = .fromOwnedSlice(try gpa.dupe([]const u8, first));
+        return .{ .names = names };
+    }
+
+    pub fn deinit(self: Roster, gpa: Allocator) void {
+        self.names.deinit(gpa);
+        gpa.destroy(self.names);
+    }
+
+    pub fn enrol(self: Roster, gpa: Allocator, name: []const u8) !void {
+        try self.names.append(gpa, name);
+    }
+
+    pub fn intern(self: Roster, gpa: Allocator, name: []const u8) ![]const u8 {
+        try self.names.append(gpa, try gpa.dupe(u8, name));
+        return self.names.getLast();
+    }
+
+    pub fn joined(self: Roster, gpa: Allocator) ![]u8 {
+        return std.mem.join(gpa, " ", self.names.items);
+    }
+
+    pub fn clone(self: Roster, gpa: Allocator) !Roster {
+        return init(gpa, self.names.items);
+    }
+};
+
+pub const User = struct {
+    name: []const u8,
+
+    pub fn create(name: []const u8) !*User {
+        const user = try std.heap.c_allocator.create(User);
+        user.* = .{ .name = name };
+        return user;
+    }
+
+    pub fn label(self: *const User) []const u8 {
+        return self.name;
+    }
+};
+
 pub const Cell = struct { n: u32 };
 
 pub fn newCell(n: u32) !*Cell {
@@ -120,6 +184,14 @@ pub const Numbers = std.ArrayList(u16);
 pub fn remember(gpa: Allocator, text: []const u8) !void {
     gpa.free(note);
     note = try gpa.dupe(u8, text);
+}
+
+pub fn adoptNote(text: []const u8) void {
+    note = std.mem.trim(u8, text, " ");
+}
+
+pub fn overwrite(text: []const u8) usize {
+    return text.len;
 }
 
 pub fn recall() []const u8 {

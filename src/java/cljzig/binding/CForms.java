@@ -4,6 +4,7 @@ import static cljzig.binding.Forms.form;
 
 import cljzig.binding.Place.Depth;
 import cljzig.binding.Place.Flow;
+import cljzig.codegen.Prototype;
 import cljzig.reflect.ZigType;
 import cljzig.reflect.ZigType.Pointer;
 import cljzig.reflect.ZigType.Primitive;
@@ -52,6 +53,13 @@ final class CForms {
         && pointer.constant()
         && (pointer.target().equals(Primitive.ANYOPAQUE)
             || (isText(pointer) && !written.isEmpty() && !written.matches("(const )?char\\b.*")));
+  }
+
+  /** A pointer to pointers that is plainly an array, and so no out-parameter. */
+  static boolean takesPointers(ZigType type, Prototype.Parameter written) {
+    return type instanceof Pointer pointer
+        && pointer.target().present() instanceof Pointer
+        && (written.type().contains("[") || written.name().endsWith("argv"));
   }
 
   /** A result that is bytes, and so need not end in a NUL. Text is often unsigned, but const. */

@@ -55,6 +55,7 @@ final class ImportedFunction {
       return new Bound(Signatures.of(names, parameters, marked, Lifetimes.Memory.NONE), null);
     }
     lifetimes.requireNoMoves();
+    lifetimes.requireNoneInVariables();
     for (int index : updated) {
       addName(names.get(index) + "-after");
       parameters.add(form("out", form("borrowed", parameters.get(index))));
@@ -64,7 +65,7 @@ final class ImportedFunction {
         Signatures.of(names, parameters, Signatures.marked(result, this::mark), lifetimes.memory()),
         keeping.parameters().isEmpty() && updated.isEmpty()
             ? null
-            : Shim.ofFunction(wishes.root(), function.name(), taken.size(), keeping, updated));
+            : Shim.ofFunction(wishes.root(), function.name(), taken, keeping, updated));
   }
 
   /** The type of the handle that it returns, if the caller is to close that. */
@@ -89,8 +90,12 @@ final class ImportedFunction {
   private Object parameter(int index, ZigType type) {
     Prototype.Parameter written = function.prototype().parameter(index);
     Place own = place.parameter(index, written.name(), false);
+    requireLayout(type);
     if (wishes.ofHeader() && (written.type() + type).contains("va_list")) {
       throw Refusal.of("a va_list");
+    }
+    if (wishes.ofHeader() && CForms.takesPointers(type, written)) {
+      throw Refusal.ofOwnership("an array of pointers");
     }
     if (wishes.ofHeader() && CForms.takesBytes(type, written.type())) {
       return form("nilable", Forms.STRING);
@@ -121,10 +126,27 @@ final class ImportedFunction {
 
   private Object result() {
     ZigType type = function.type().result();
+    requireLayout(type);
     if (wishes.ofHeader() && CForms.returnsBytes(type, function.prototype().result())) {
       throw Refusal.ofOwnership("a pointer with no length");
     }
     return forms.of(type, place.result(false));
+  }
+
+  /**
+   * A struct is opaque here if C lays it out otherwise. Zig passes a packed one in the wrong way.
+   */
+  private void requireLayout(ZigType type) {
+    if (type instanceof ZigType.Array array) {
+      requireLayout(array.element());
+    } else if (wishes.ofHeader()
+        && type instanceof Named named
+        && types.container(named) instanceof Container struct) {
+      if (struct.kind() == Container.Kind.OPAQUE || struct.aligned()) {
+        throw Refusal.of("a struct by value that Zig would not pass as C does");
+      }
+      struct.members().forEach(field -> requireLayout(field.type()));
+    }
   }
 
   private Object mark(Object result) {

@@ -47,7 +47,10 @@ final class Kinds {
 
   boolean isHandle(Named type) {
     if (!containers.containsKey(type)) {
-      throw Refusal.of("the type " + type.name() + ", which does not compile or is comptime only");
+      throw Refusal.of(
+          "the type "
+              + type.name()
+              + ", which does not compile, is comptime only or has a namesake");
     }
     return !data.computeIfAbsent(type, _ -> new Trial().isData(type));
   }

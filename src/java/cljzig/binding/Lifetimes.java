@@ -1,5 +1,7 @@
 package cljzig.binding;
 
+import cljzig.codegen.Prototype;
+import cljzig.codegen.Use;
 import cljzig.reflect.Container;
 import cljzig.reflect.Declaration;
 import cljzig.reflect.ZigType;
@@ -12,6 +14,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 /**
  * Which memory outlives a call of one function, going by what its handles are able to hold. Where
@@ -89,9 +92,14 @@ final class Lifetimes {
       keepers.add(RESULT);
     }
     for (int i = 0; i < parameters.size(); i++) {
-      if (forms.isHandle(parameters.get(i)) && isMutable(parameters.get(i))) {
+      if (forms.isHandle(parameters.get(i)) && isChanged(i)) {
         keepers.add(i);
       }
+    }
+    // Last, since a pointer that only seems new would lose the copies that it has.
+    if (forms.isHandle(result)
+        && ClojureNames.hasWord(function.name().last(), "create|new|init|make|open")) {
+      keepers.add(RESULT);
     }
     for (int keeper : keepers) {
       List<Integer> kept = keptBy(keeper);
@@ -102,11 +110,32 @@ final class Lifetimes {
     return new Keeping(RESULT, List.of());
   }
 
+  /** The type of the handle that is given copies, if one is. */
+  List<ZigType> keeperType() {
+    Keeping keeping = keeping();
+    return keeping.parameters().isEmpty() ? List.of() : List.of(typeOf(keeping.keeper()));
+  }
+
   /** Whether it makes a value with its allocator, and returns a pointer to that. */
   boolean isFactory() {
     return result instanceof Pointer
         && parameters.contains(Standard.ALLOCATOR)
         && !anyHandle(_ -> true, false);
+  }
+
+  /** No handle's close would free a copy for a variable. */
+  void requireNoneInVariables() {
+    for (int i = 0; i < parameters.size(); i++) {
+      if (function.prototype().parameter(i).inVariable()
+          && !buffersIn(parameters.get(i)).isEmpty()) {
+        throw Refusal.ofOwnership("may keep an argument in a variable, and not a copy of it");
+      }
+    }
+  }
+
+  /** Whether it makes a second value like the handle of that type which it is given. */
+  boolean clones(ZigType type) {
+    return result.equals(type) && anyHandle(type::equals, false);
   }
 
   /** Zig moves a value by copying it, and then two handles would close the same memory. */
@@ -124,15 +153,22 @@ final class Lifetimes {
     }
   }
 
+  private ZigType typeOf(int keeper) {
+    return target(keeper == RESULT ? result : parameters.get(keeper));
+  }
+
   private List<Integer> keptBy(int keeper) {
-    ZigType holder = target(keeper == RESULT ? result : parameters.get(keeper));
+    ZigType holder = typeOf(keeper);
     List<Integer> kept = new ArrayList<>();
     for (int i = 0; i < parameters.size(); i++) {
-      if (function.prototype().parameter(i).onlyRead()) {
-        continue;
-      }
+      Use use = function.prototype().parameter(i).use();
+      boolean hidden = hides(holder) && !use.holders().isEmpty();
       for (Pointer buffer : buffersIn(parameters.get(i))) {
-        if (canKeep(holder, buffer) && !(keeper != RESULT && isFilled(i, buffer))) {
+        boolean read =
+            use.onlyRead() && (!use.copied() || buffer.equals(parameters.get(i).present()));
+        if (!read
+            && (hidden || canKeep(holder, buffer))
+            && !(keeper != RESULT && isFilled(i, buffer))) {
           if (!buffer.constant() || TAKES.matcher(function.prototype().doc()).matches()) {
             throw Refusal.ofOwnership("may keep an argument, which lives only during the call");
           }
@@ -168,7 +204,12 @@ final class Lifetimes {
         }
       }
     }
-    return holdings.isOpaque(holder) || held.contains(Primitive.ANYOPAQUE);
+    return hides(holder);
+  }
+
+  /** Whether the type's fields do not tell all that it can hold. */
+  private boolean hides(ZigType holder) {
+    return holdings.isOpaque(holder) || holdings.of(holder).contains(Primitive.ANYOPAQUE);
   }
 
   private boolean sharesWithResult(ZigType holder) {
@@ -198,10 +239,10 @@ final class Lifetimes {
   }
 
   /** Whether the type of some handle among the parameters passes the test. */
-  private boolean anyHandle(Predicate<ZigType> test, boolean onlyMutable) {
-    return parameters.stream()
-        .filter(type -> forms.isHandle(type) && (!onlyMutable || isMutable(type)))
-        .map(Lifetimes::target)
+  private boolean anyHandle(Predicate<ZigType> test, boolean onlyChanged) {
+    return IntStream.range(0, parameters.size())
+        .filter(i -> forms.isHandle(parameters.get(i)) && (!onlyChanged || isChanged(i)))
+        .mapToObj(i -> target(parameters.get(i)))
         .anyMatch(test);
   }
 
@@ -224,8 +265,14 @@ final class Lifetimes {
     return buffers;
   }
 
-  private static boolean isMutable(ZigType type) {
-    return type.present() instanceof Pointer pointer && !pointer.constant();
+  /** A handle that is constant, or is passed by value, can still lead to what is changed. */
+  private boolean isChanged(int handle) {
+    Prototype prototype = function.prototype();
+    String name = prototype.parameter(handle).name();
+    return (parameters.get(handle).present() instanceof Pointer pointer && !pointer.constant())
+        || (!(parameters.get(handle) instanceof ZigType.Optional)
+            && prototype.parameters().stream()
+                .anyMatch(other -> other.use().holders().contains(name)));
   }
 
   static ZigType target(ZigType handle) {

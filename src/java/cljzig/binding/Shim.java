@@ -3,6 +3,7 @@ package cljzig.binding;
 import cljzig.binding.Lifetimes.Keeping;
 import cljzig.contract.Names;
 import cljzig.reflect.Name;
+import cljzig.reflect.ZigType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
@@ -22,19 +23,23 @@ record Shim(String name, String text) {
    *     as a value, and goes back through an out-parameter after the others
    */
   static Shim ofFunction(
-      String root, Name function, int arity, Keeping keeping, List<Integer> updated) {
+      String root, Name function, List<ZigType> taken, Keeping keeping, List<Integer> updated) {
     String callee = function.under(root);
     List<String> parameters = new ArrayList<>();
     List<String> outs = new ArrayList<>();
     StringJoiner arguments = new StringJoiner(", ", callee + "(", ")");
     StringBuilder statements = new StringBuilder();
-    for (int i = 0; i < arity; i++) {
+    for (int i = 0; i < taken.size(); i++) {
       String type = "__rt.fit.Parameter(@TypeOf(" + callee + "), " + i + ", void)";
       if (updated.contains(i)) {
         parameters.add("__%d: __rt.reflect.Core(%s)".formatted(i, type));
         outs.add("__out%d: %s".formatted(i, type));
         statements.append("    __out%1$d.* = __%1$d;\n".formatted(i));
         arguments.add("__out" + i);
+      } else if (i == keeping.keeper() && taken.get(i) instanceof ZigType.Named) {
+        // Its copies are found by its address.
+        parameters.add("__" + i + ": *" + type);
+        arguments.add("__" + i + ".*");
       } else {
         parameters.add("__" + i + ": " + type);
         arguments.add(keeping.parameters().contains(i) ? "__copies.keep(__" + i + ")" : "__" + i);

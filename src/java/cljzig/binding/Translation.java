@@ -39,6 +39,9 @@ public final class Translation {
 
   private final Set<ZigType> unowned = new HashSet<>();
 
+  /** The types of the handles that are given copies of arguments. */
+  private final Set<ZigType> keepers = new HashSet<>();
+
   private final List<Binding> vars = new ArrayList<>();
   private final Map<String, String> skipped = new LinkedHashMap<>();
   private final StringJoiner text = new StringJoiner("\n");
@@ -67,6 +70,7 @@ public final class Translation {
       if (declaration instanceof Declaration.Function function) {
         Named closed = new ImportedFunction(function, wishes, types).ownedResult();
         (closed == null ? unowned : owned).add(Lifetimes.target(function.type().result()));
+        keepers.addAll(new Lifetimes(function, types).keeperType());
       } else if (declaration instanceof Declaration.Constant constant && isPrototype(constant)) {
         owned.add(constant.type());
       }
@@ -100,6 +104,9 @@ public final class Translation {
       addCall(function, doc, signature, null);
     } else if (!isCloser(function)) {
       ImportedFunction.Bound bound = new ImportedFunction(function, wishes, types).bind();
+      if (keepers.stream().anyMatch(new Lifetimes(function, types)::clones)) {
+        throw Refusal.ofOwnership("may share with a handle the arguments that closing it frees");
+      }
       try {
         validate(function, bound.signature());
       } catch (ExceptionInfo invalid) {

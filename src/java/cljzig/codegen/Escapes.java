@@ -5,19 +5,12 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.Set;
-import java.util.regex.Pattern;
 
 /**
  * Whether a function of a file may keep a pointer beyond its call, as far as the text shows:
  * reflection sees neither a body nor a private variable. In doubt, it may.
  */
 public final class Escapes {
-  /** What the standard library calls functions that copy an argument, or only look at it. */
-  private static final Pattern READERS =
-      Pattern.compile(
-          "dupe|dupeZ|dupeSentinel|@memcpy|writeAll|print|allocPrint|eql|startsWith|endsWith|indexOf"
-              + "|order|get|getPtr|contains|remove|fetchRemove|swapRemove|orderedRemove|hash");
-
   private final Tokens tokens;
   private final Set<String> variables = new HashSet<>();
   private final Set<String> keepers = new HashSet<>();
@@ -35,26 +28,6 @@ public final class Escapes {
     }
   }
 
-  /** Whether the function that starts these tokens only measures, copies or looks up a name. */
-  static boolean onlyReads(Tokens function, String name) {
-    int open = bodyOf(function, 0);
-    Deque<String> calls = new ArrayDeque<>();
-    for (int i = open, end = function.closing(open); i < end; i++) {
-      Token token = function.at(i);
-      if (token.is("(")) {
-        calls.push(function.at(i - 1).value());
-      } else if (token.is(")")) {
-        calls.poll();
-      } else if (token.isName() && token.value().equals(name) && !function.at(i - 1).is(".")) {
-        boolean measured = function.at(i + 1).is(".") && function.at(i + 2).is("len");
-        if (!measured && (calls.isEmpty() || !READERS.matcher(calls.peek()).matches())) {
-          return false;
-        }
-      }
-    }
-    return function.at(open).is("{");
-  }
-
   /**
    * Whether the function whose {@code fn} is at {@code keyword} may store a pointer in a global.
    */
@@ -70,7 +43,12 @@ public final class Escapes {
     return false;
   }
 
-  private static int bodyOf(Tokens tokens, int keyword) {
+  /** Those that outlive a call, and may hold a pointer. */
+  Set<String> variables() {
+    return variables;
+  }
+
+  static int bodyOf(Tokens tokens, int keyword) {
     int open = keyword;
     while (open < tokens.size()
         && !tokens.at(open).is(";")
@@ -113,13 +91,25 @@ public final class Escapes {
 
   /** Whether the variable, or a part of it, is assigned, pointed to, or has a method called. */
   private boolean mayChange(int index) {
+    int next = afterPath(tokens, index);
+    return tokens.at(index - 1).is("&")
+        || tokens.at(next).is("(")
+        || isAssignment(tokens, next)
+        || (tokens.at(next + 1).is("|") && tokens.at(next + 2).is("*"));
+  }
+
+  /** Where the fields and indices end that follow the name at {@code index}. */
+  static int afterPath(Tokens tokens, int index) {
     int next = index + 1;
     while (tokens.at(next).is(".") || tokens.at(next).is("[")) {
       next = tokens.at(next).is(".") ? next + 2 : tokens.closing(next) + 1;
     }
-    return tokens.at(index - 1).is("&")
-        || tokens.at(next).is("(")
-        || (tokens.at(next).is("=") && !tokens.at(next + 1).is("=") && !tokens.at(next + 1).is(">"))
-        || (tokens.at(next + 1).is("|") && tokens.at(next + 2).is("*"));
+    return next;
+  }
+
+  static boolean isAssignment(Tokens tokens, int index) {
+    return tokens.at(index).is("=")
+        && !tokens.at(index + 1).is("=")
+        && !tokens.at(index + 1).is(">");
   }
 }

@@ -28,12 +28,16 @@ public record Prototype(
   /**
    * The name or the type is empty if it is not written.
    *
-   * @param onlyRead whether the body plainly keeps no pointer from it
+   * @param inVariable whether the body plainly stores it in a variable of its file
    */
-  public record Parameter(String name, String type, boolean onlyRead) {}
+  public record Parameter(String name, String type, Use use, boolean inVariable) {
+    public Parameter(String name, String type) {
+      this(name, type, Use.UNKNOWN, false);
+    }
+  }
 
   public Parameter parameter(int index) {
-    return index < parameters.size() ? parameters.get(index) : new Parameter("", "", false);
+    return index < parameters.size() ? parameters.get(index) : new Parameter("", "");
   }
 
   public Prototype withDoc(String other) {
@@ -47,7 +51,9 @@ public record Prototype(
     while (keyword < all.size() && !all.at(keyword).is("fn")) {
       keyword++;
     }
-    return keyword == all.size() ? UNKNOWN : read(source, keyword, escapes.keepsState(keyword));
+    return keyword == all.size()
+        ? UNKNOWN
+        : read(source, keyword, escapes.keepsState(keyword), escapes.variables());
   }
 
   /** Of a top-level function. Throws if there is none, or if it is not even well formed. */
@@ -81,7 +87,10 @@ public record Prototype(
 
   private static Prototype of(Source source, Tokens function) {
     return read(
-        source, source.tokens().indexAt(function.at(function.indexOf("fn")).start()), false);
+        source,
+        source.tokens().indexAt(function.at(function.indexOf("fn")).start()),
+        false,
+        Set.of());
   }
 
   static Tokens declaration(Source source, String entry) {
@@ -137,14 +146,17 @@ public record Prototype(
     return tokens.slice(first, end);
   }
 
-  private static Prototype read(Source source, int keyword, boolean keepsState) {
+  private static Prototype read(
+      Source source, int keyword, boolean keepsState, Set<String> variables) {
     Tokens function = source.tokens().slice(keyword, source.tokens().size());
     int open = function.indexOf("(");
     List<Parameter> parameters = new ArrayList<>();
     for (Tokens parameter : parameters(function, open)) {
       Tokens type = typeOf(parameter);
       String name = parameter.at(parameter.size() - type.size() - 2).value();
-      parameters.add(new Parameter(name, source.textOf(type), Escapes.onlyReads(function, name)));
+      Use use = Use.of(function, name);
+      boolean inVariable = use.holders().stream().anyMatch(variables::contains);
+      parameters.add(new Parameter(name, source.textOf(type), use, inVariable));
     }
     Tokens result = resultType(function, open);
     int end = Math.max(result.at(result.size() - 1).end(), function.at(0).end());

@@ -6,6 +6,7 @@ import cljzig.cache.Cache;
 import cljzig.cache.Digest;
 import cljzig.codegen.HeaderImports;
 import cljzig.codegen.Tokens;
+import cljzig.contract.CFlags;
 import cljzig.contract.Names;
 import cljzig.toolchain.Toolchain;
 import java.io.IOException;
@@ -73,7 +74,7 @@ final class HeaderModules {
 
   /** In a folder that stays, where Zig keeps the translation until a header changes. */
   private String translate(List<String> headers, Toolchain zig, Cache cache) {
-    String includes = Preprocessor.includes(headers);
+    String includes = prelude() + Preprocessor.includes(headers);
     Digest digest = new Digest().add(recipe.version().toString()).add(includes);
     Cache.Entry entry = new Cache.Entry("headers", digest.key(), "txt");
     Path marker = cache.find(entry);
@@ -89,6 +90,13 @@ final class HeaderModules {
     return result.exitCode() == 0
         ? result.stdout()
         : "comptime { @compileError(" + Names.literal(complaint(result.stderr())) + "); }\n";
+  }
+
+  /** What C sources get from their flags, and the translator would not. */
+  private String prelude() {
+    CFlags flags = recipe.options().cFlags();
+    boolean asserts = flags.macros().stream().noneMatch(macro -> macro.matches("NDEBUG(=.*)?"));
+    return (asserts ? "#undef NDEBUG\n" : "") + Preprocessor.includes(flags.includes());
   }
 
   /** Without the lines about our own file of includes. */

@@ -8,7 +8,7 @@ import java.util.function.UnaryOperator;
 public final class CFlags {
   private static final List<String> FOLDERS = List.of("-I", "-isystem", "-iquote", "-idirafter");
   private static final List<String> FILES = List.of("-include", "-imacros");
-  private static final List<String> MACROS = List.of("-D");
+  private static final List<String> MACROS = List.of("-D", "-U");
 
   /** An argument, split after its name if it is one of the above. */
   private record Flag(String name, String value) {
@@ -64,9 +64,16 @@ public final class CFlags {
    * single-header library for its code is not among them, as Zig would translate a second copy.
    */
   public List<String> macros() {
-    return valuesOf(MACROS).stream()
-        .filter(macro -> !macro.matches("\\w+_IMPL(EMENTATION)?(=.*)?"))
-        .toList();
+    List<String> macros = new ArrayList<>();
+    for (Flag flag : flags) {
+      if (flag.name().equals("-U")) {
+        macros.removeIf(macro -> macro.replaceFirst("[=(].*", "").equals(flag.value()));
+      } else if (flag.name().equals("-D")
+          && !flag.value().matches("\\w+_IMPL(EMENTATION)?(=.*)?")) {
+        macros.add(flag.value());
+      }
+    }
+    return macros;
   }
 
   public boolean sanitizes() {

@@ -20,6 +20,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -220,12 +221,13 @@ public final class Externals {
   }
 
   private void addHeaders(List<String> names) {
+    List<String> forced = options.isSet("c/flags") ? options.cFlags().includes() : List.of();
     new Headers(options)
-        .reachedFrom(names, null)
+        .reachedFrom(Stream.concat(forced.stream(), names.stream()).toList(), null)
         .forEach(
             (file, name) ->
                 digests.merge(
-                    "header:" + name,
+                    "header:" + (forced.contains(name) ? file.getFileName() : name),
                     FileSummary.of(file).digest(),
                     (first, second) -> Digest.ofText(first + second)));
   }

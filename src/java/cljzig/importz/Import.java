@@ -67,13 +67,18 @@ final class Import {
     return now == null || now.subject.anchor().key().equals(subject.anchor().key()) ? null : now;
   }
 
+  /** Two files from different folders may have one name, but not one root. */
+  String key() {
+    return form.key() + root.substring(form.imported().zigName().length());
+  }
+
   Subject subject() {
     return subject;
   }
 
   /** What was baked for this form, if it still holds. */
   @Nullable Bindings baked() {
-    Object data = subject.baked(form.key());
+    Object data = subject.baked(key());
     return data == null ? null : Bindings.fromData(data);
   }
 
@@ -118,7 +123,7 @@ final class Import {
   /** Takes out again what {@link #declare} put in, unless it has been replaced. */
   void retract(Bindings bindings) {
     Declarations declarations = Declarations.of(site.namespace());
-    declarations.declareText(Symbol.intern(null, form.key()), List.of(), null);
+    declarations.declareText(Symbol.intern(null, key()), List.of(), null);
     for (OwnType type : bindings.types()) {
       if (!type.isHandle()) {
         declarations.retractType(type.declaration(site.namespace()));
@@ -143,7 +148,7 @@ final class Import {
     String text = "const " + root + " = " + form.imported().expression() + ";\n" + more;
     Declarations.of(site.namespace())
         .declareText(
-            Symbol.intern(null, form.key()),
+            Symbol.intern(null, key()),
             Fragment.declarations(Source.of(text, form.imported().start(site))),
             null);
   }

@@ -51,7 +51,7 @@ record Installed(Import source, Surroundings around, Bindings bindings) implemen
             () -> source.calls(there).values().stream().map(ImportedCall::function).toList());
     boolean alike = there.types().equals(bindings.types());
     return new Variant(
-        source.subject().note(source.form.key(), there.toData()),
+        source.subject().note(source.key(), there.toData()),
         functions,
         function -> alike || !usesSource(function) ? function : seeing(there, function::present));
   }

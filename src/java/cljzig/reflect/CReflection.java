@@ -39,7 +39,9 @@ public final class CReflection {
       Declaration declaration = replies.declaration(declarations.size(), name);
       if (declaration instanceof Declaration.Function function) {
         Prototype prototype = text.prototype(name.last());
-        declaration = new Declaration.Function(name, function.type(), prototype);
+        declaration =
+            new Declaration.Function(
+                name, text.bytes.inFunction(function.type(), prototype), prototype);
         if (function.type().convention() == ZigType.Convention.C) {
           functions.add(name.under(root));
         }
@@ -52,6 +54,9 @@ public final class CReflection {
             undefined.contains(declaration.name().last())
                 ? new Declaration.Unusable(declaration.name(), UNDEFINED)
                 : declaration);
-    return replies.answers.describe(declarations, translated);
+    Description description = replies.answers.describe(declarations, translated);
+    description.containers().replaceAll(text.bytes::inFields);
+    CLayouts.check(probe, headers, description.containers());
+    return description;
   }
 }

@@ -71,6 +71,28 @@ final class CStatement {
     return new Prototype(text(tokens), "", parameters, text(tokens.subList(0, open - 1)), false);
   }
 
+  /** The name and the type of a typedef that is not of a struct, a union or an enum. */
+  Prototype.@Nullable Parameter alias() {
+    List<String> words = new ArrayList<>(tokens);
+    if (!words.remove("typedef") || words.isEmpty() || TAGS.contains(words.getFirst())) {
+      return null;
+    }
+    Prototype.Parameter alias = parameter(words);
+    return words.contains(alias.name()) ? null : alias;
+  }
+
+  /** Those of the struct that it defines. Of several in one declaration, it has the last. */
+  List<Prototype.Parameter> fields() {
+    List<Prototype.Parameter> fields = new ArrayList<>();
+    for (int first = tokens.indexOf("{") + 1, i = first; first > 0 && i < tokens.size(); i++) {
+      if (at(i).equals(";")) {
+        fields.add(parameter(new ArrayList<>(tokens.subList(first, i))));
+        first = i + 1;
+      }
+    }
+    return fields;
+  }
+
   /** Where the parameters of {@code f(..)} or {@code (f)(..)} open, or minus one. */
   private int parameterList() {
     int open = tokens.indexOf("(");
@@ -94,7 +116,7 @@ final class CStatement {
             && !TAGS.contains(words.get(last - 1))
             && !QUALIFIERS.containsAll(words.subList(0, last));
     String name = named ? words.remove(last) : "";
-    return new Prototype.Parameter(name, text(words), false);
+    return new Prototype.Parameter(name, text(words));
   }
 
   private static String text(List<String> words) {

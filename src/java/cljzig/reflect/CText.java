@@ -8,13 +8,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
  * Reads preprocessed C for what its translation has lost: which file a name is from, the names of
  * parameters, and comments. A header's own names are those that first appear in it, or in a header
- * that it includes and that is not the system's.
+ * that it includes and that is not the system's. One of the system's names its own parts in quotes.
  */
 final class CText {
   private static final Pattern TOKEN =
@@ -27,6 +28,8 @@ final class CText {
 
   private static final Pattern MACRO = Pattern.compile("#define ([\\w$]+)(.*)\\r?");
 
+  final CBytes bytes = new CBytes();
+
   private final String text;
   private final List<String> headers;
   private final Set<String> ownFiles = new HashSet<>();
@@ -37,6 +40,11 @@ final class CText {
   private final Map<String, Prototype> prototypes = new HashMap<>();
   private final List<String> statement = new ArrayList<>();
   private String file = "";
+  private boolean inSystem;
+
+  /** Whether the last include was a system header's, of one of its own parts. */
+  private boolean ofPart;
+
   private int depth;
   private boolean inBody;
 
@@ -62,6 +70,10 @@ final class CText {
     }
   }
 
+  static List<String> tokens(String text) {
+    return TOKEN.matcher(text).results().map(MatchResult::group).toList();
+  }
+
   /** Zig calls {@code struct s} {@code struct_s}. */
   boolean declares(String name) {
     return names.getOrDefault(name, false)
@@ -78,10 +90,13 @@ final class CText {
     above = statement.isEmpty() ? "" : above;
     if (marker.matches()) {
       String next = marker.group(1).replace("\\\\", "/");
-      if (marker.group(2).startsWith(" 1") && isOwn(next, marker.group(2).contains("3"))) {
+      inSystem = marker.group(2).contains("3");
+      if (marker.group(2).startsWith(" 1") && isOwn(next, inSystem && !ofPart)) {
         ownFiles.add(next);
       }
       file = next;
+    } else if (line.startsWith("#include")) {
+      ofPart = inSystem && line.startsWith("#include \"");
     } else if (macro.matches() && !macro.group(2).isBlank()) {
       names.putIfAbsent(macro.group(1), ownFiles.contains(file));
     }
@@ -149,6 +164,7 @@ final class CText {
 
   private void finish(CStatement whole) {
     whole.names().forEach(name -> names.putIfAbsent(name, ownFiles.contains(file)));
+    bytes.add(whole);
     String function = whole.function();
     lastFunction = function == null ? "" : function;
     if (function != null) {

@@ -2,6 +2,7 @@ package cljzig.reflect;
 
 import java.math.BigInteger;
 import java.util.List;
+import java.util.function.Function;
 
 /**
  * A struct, union, enum or opaque type.
@@ -17,6 +18,14 @@ public record Container(
     boolean aligned,
     boolean hasDeinit,
     boolean hasDestroy) {
+
+  Container withTypes(Function<Member, ZigType> type) {
+    List<Member> changed =
+        members.stream()
+            .map(old -> new Member(old.name, type.apply(old), old.position, old.hasDefault))
+            .toList();
+    return new Container(kind, changed, backing, size, aligned, hasDeinit, hasDestroy);
+  }
 
   public enum Kind {
     STRUCT,

@@ -86,9 +86,17 @@ public final class Probe {
   /** Some headers after the preprocessor, with their comments, macros and line markers. */
   String preprocess(List<String> headers) {
     return remembered(
-        with("// " + headers),
+        with("// preprocessed " + headers),
         () -> Preprocessor.run(recipe, headers, zig.get(), cache),
         text -> !text.isEmpty());
+  }
+
+  /** What the C compiler says of some text that follows the headers. */
+  String complaints(List<String> headers, String text) {
+    return remembered(
+        with("// " + headers + text),
+        () -> Preprocessor.complaints(recipe, headers, text, zig.get(), cache),
+        said -> !said.isEmpty());
   }
 
   Prototype prototypeAt(String path, int line, int column) {
