@@ -261,6 +261,11 @@
                                '(defnz h [p P :ret :u8] "return p.n;")
                                '[(h {:n 7}) (apply g (range 24))]))))))
 
+(deftest a-required-namespace-finds-a-file-outside-the-classpath
+  (let [dir (write! (temp-dir) {"src/my/lib.clj" "(ns my.lib (:require [clj-zig.core :refer [importz]])) (importz \"../../zig/a.zig\")"
+                                "zig/a.zig" "pub fn f() u8 { return 7; }"})]
+    (is (= 7 (support/in-jvm {:paths [(io/file dir "src")]} '(require 'my.lib) '(my.lib/f))))))
+
 (deftest a-mistaken-form-says-what-is-wrong
   (let [geo "test/resources/importz/geo.zig"]
     (are [argument expected text] (let [thrown (failure (importing (list 'importz argument)))]

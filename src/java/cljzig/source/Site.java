@@ -93,6 +93,15 @@ public record Site(Symbol namespace, String file, int line, int column) {
     }
     candidates.add(Location.file(path));
     candidates.add(Location.resource(path));
+    // A resource's name cannot leave the classpath, but a path from the same file on disk can.
+    for (Location definer : definingFiles()) {
+      boolean leaves =
+          definer.onClasspath() && Location.confine(definer.sibling(path).path()) == null;
+      Path onDisk = leaves ? definer.onDisk() : null;
+      if (onDisk != null) {
+        candidates.add(Location.file(onDisk.toString()).sibling(path));
+      }
+    }
     return candidates;
   }
 
