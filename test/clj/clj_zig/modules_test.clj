@@ -1,7 +1,7 @@
 (ns clj-zig.modules-test
-  "Which of the files around a module's root count."
+  "Which of the files around a module's root count, and its lines in a panic."
   (:require
-   [clj-zig.support :refer [temp-dir write!]]
+   [clj-zig.support :refer [evaluate message temp-dir write!]]
    [clojure.java.io :as io]
    [clojure.test :refer [are deftest is]])
   (:import
@@ -32,6 +32,12 @@
     true "const name = \"t.bin\"; const a = @embedFile(name);" "t.bin"
     false "const name = \"t.bin\"; const a = @embedFile(name);" "notes.txt"
     true "const a = @embedFile(std.fmt.comptimePrint(\"t{d}.bin\", .{1}));" "t1.bin"))
+
+(deftest ^:posix a-panic-in-a-module-has-its-line
+  (let [root (str (write! (temp-dir) {"root.zig" "pub fn more(n: u8) u8 {\n    return n + 250;\n}"}) "/root.zig")]
+    (is (re-find #"root\.zig:2"
+                 (message (evaluate (list 'defnz 'f {:zig/modules {"m" {:path root}}} '[n :u8 :ret :u8] "return @import(\"m\").more(n);")
+                                    '(f 10)))))))
 
 (deftest a-jar-of-format-1-has-the-digest-of-the-whole-folder
   (let [dir (write! (temp-dir) {"root.zig" "pub const n = @import(\"n.zig\").n;" "n.zig" "pub const n = 1;" "sub/other.zig" ""})

@@ -47,10 +47,12 @@ public record SourceMap(LibrarySource source, int index, ZigFunction function)
   }
 
   private @Nullable Source moduleFile(String path) {
-    if (source.externals().moduleOf(Path.of(path).normalize()) == null) {
+    // The compiler may name it by way of the build's folder, which is gone.
+    Path direct = Path.of(path).normalize();
+    if (source.externals().moduleOf(direct) == null) {
       return null;
     }
-    Location file = Location.file(path);
+    Location file = Location.file(direct.toString());
     String text = file.readText();
     return text == null ? null : Source.of(text, new Origin.OfFile(file));
   }
