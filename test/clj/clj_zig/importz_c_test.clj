@@ -2,7 +2,7 @@
   "Whole C headers."
   (:require
    [clj-zig :as zig]
-   [clj-zig.support :refer [code eval-in fresh-ns temp-dir write!]]
+   [clj-zig.support :refer [code eval-in fresh-ns message temp-dir write!]]
    [clojure.java.io :as io]
    [clojure.test :refer [are deftest is]]))
 
@@ -119,6 +119,9 @@
                              settings get_settings(void) { return (settings){1, 2, 3}; }"}
                      {:c/sources "a.c" :zig/optimize :ReleaseFast :c/flags ["-include" "forced.h" "-DGONE" "-UGONE"]}
                      '[(get-settings) (b-of (one-tight))])))))
+
+(deftest a-header-that-does-not-compile-is-an-error
+  (is (re-find #"a\.h:2:\d+: error" (message (imported {"a.h" "int f(void);\nint g(nope x);\n"} {} nil)))))
 
 (deftest a-systems-header-brings-its-own-parts
   (is (= [{} [1 nil]]

@@ -21,8 +21,9 @@ public final class CReflection {
    */
   public static @Nullable Description of(
       Probe probe, String root, List<String> headers, Selection selection) {
-    List<String> translated = probe.ask(List.of(root), false).answers.names.get(0);
-    if (translated == null) {
+    Replies whole = probe.ask(List.of(root), false);
+    List<String> translated = whole.answers.names.get(0);
+    if (translated == null || whole.hasFaults()) {
       return null;
     }
     CText text = new CText(probe.preprocess(headers), headers);
