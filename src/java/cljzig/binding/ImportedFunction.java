@@ -139,9 +139,10 @@ final class ImportedFunction {
   private void requireLayout(ZigType type) {
     if (type instanceof ZigType.Array array) {
       requireLayout(array.element());
-    } else if (wishes.ofHeader()
-        && type instanceof Named named
-        && types.container(named) instanceof Container struct) {
+    }
+    Container struct =
+        wishes.ofHeader() && type instanceof Named named ? types.container(named) : null;
+    if (struct != null) {
       if (struct.kind() == Container.Kind.OPAQUE || struct.aligned()) {
         throw Refusal.of("a struct by value that Zig would not pass as C does");
       }

@@ -90,7 +90,7 @@ final class CBytes {
   /** With those of the typedefs among them. */
   private Stream<String> words(String written) {
     return CText.tokens(written).stream()
-        .flatMap(word -> aliases.get(word) instanceof String type ? words(type) : Stream.of(word));
+        .flatMap(word -> aliases.containsKey(word) ? words(aliases.get(word)) : Stream.of(word));
   }
 
   private static boolean pointsToBytes(ZigType type) {
