@@ -3,6 +3,7 @@
 
 const std = @import("std");
 const compat = @import("compat.zig");
+const handle = @import("handle.zig");
 
 /// Set by the JVM, to `cljzig.library.ErrorNumbers`' table: a count, then the address of each name.
 pub var shared_names: ?[*]const usize = null;
@@ -60,20 +61,12 @@ const Search = struct {
                 for (search.seen) |Seen| if (Seen == T) return;
                 search.seen = search.seen ++ .{T};
                 for (std.meta.fieldNames(T)) |name| search.visit(@FieldType(T, name));
-                search.visit(ElementOf(T));
+                search.visit(handle.ElementOf(T));
             },
             else => {},
         }
     }
 };
-
-/// What a container of `std` holds, if its fields show only bytes or links.
-fn ElementOf(comptime T: type) type {
-    if (T == std.SinglyLinkedList.Node or T == std.DoublyLinkedList.Node) return anyopaque;
-    if (std.mem.startsWith(u8, @typeName(T), "hash_map.") and @hasDecl(T, "KV")) return T.KV;
-    if (std.mem.startsWith(u8, @typeName(T), "multi_array_list.") and @hasDecl(T, "get")) return @typeInfo(@TypeOf(T.get)).@"fn".return_type.?;
-    return void;
-}
 
 test "a type carries errors in its fields, its pointers and its functions" {
     const Node = struct { next: ?*@This(), failure: ?anyerror };

@@ -31,6 +31,23 @@ pub fn layoutOf(comptime T: type) u64 {
     return shape.hash | 1;
 }
 
+/// The same with the elements of containers, which jars of format 1 do not know.
+pub fn contentsOf(comptime T: type) u64 {
+    if (@typeInfo(T) == .@"opaque") return 0;
+    @setEvalBranchQuota(10_000_000);
+    var shape: Shape = .{ .with_elements = true };
+    shape.add(T);
+    return shape.hash | 1;
+}
+
+/// What a container of `std` holds, if its fields show only bytes or links.
+pub fn ElementOf(comptime T: type) type {
+    if (T == std.SinglyLinkedList.Node or T == std.DoublyLinkedList.Node) return anyopaque;
+    if (std.mem.startsWith(u8, @typeName(T), "hash_map.") and @hasDecl(T, "KV")) return T.KV;
+    if (std.mem.startsWith(u8, @typeName(T), "multi_array_list.") and @hasDecl(T, "get")) return @typeInfo(@TypeOf(T.get)).@"fn".return_type.?;
+    return void;
+}
+
 /// Whether the offsets of its fields say all about a `T`, so that any release reads it alike. Each
 /// may lay out an optional, a union or spare bits in its own way, and `std` keeps more behind its
 /// pointers than their types tell.
@@ -50,6 +67,7 @@ fn isFlat(comptime T: type) bool {
 const Shape = struct {
     hash: u64 = 0xcbf29ce484222325,
     seen: []const type = &.{},
+    with_elements: bool = false,
 
     fn number(comptime shape: *Shape, comptime n: u64) void {
         shape.hash = std.math.rotl(u64, shape.hash ^ n, 23) *% 0x9e3779b97f4a7c15;
@@ -99,6 +117,7 @@ const Shape = struct {
                 },
             }
         }
+        if (shape.with_elements) shape.add(ElementOf(T));
     }
 };
 

@@ -127,6 +127,24 @@
     (is (= :clj-zig/stale-handle (code (read-with "const Cell = struct { first: i64, value: i64 };"))))
     (.close cell)))
 
+(deftest a-handle-is-refused-once-its-container-holds-another-type
+  (doseq [[container add read] [["std.AutoHashMapUnmanaged(u8, Value)" "put(gpa, 0, value)" "get(0).?"]
+                                ["std.array_hash_map.Auto(u8, Value)" "put(gpa, 0, value)" "get(0).?"]
+                                ["std.MultiArrayList(Value)" "append(gpa, value)" "get(0)"]]]
+    (let [ns (support/fresh-ns)
+          declaring #(list 'defz 'box (str "const Value = struct { " % " }; const Box = " container ";"))
+          box (eval-in ns
+                       (declaring "n: i64")
+                       (list 'defnz 'make '[:ret [:error-union anyerror [:handle Box]]]
+                             (str "const gpa = std.heap.c_allocator; const value: Value = .{ .n = 7 };
+                                   const box = try gpa.create(Box); box.* = .empty; try box." add "; return box;"))
+                       '(make))
+          read-with #((eval-in ns (declaring %) (list 'defnz 'value '[box [:handle Box] :ret :f64]
+                                                      (str "return std.math.lossyCast(f64, box." read ".n);")))
+                      box)]
+      (is (= 7.0 (read-with "n: i64, fn unrelated() void {}")) container)
+      (is (= :clj-zig/stale-handle (code (read-with "n: f64"))) container))))
+
 (deftest a-handle-type-can-come-from-another-namespace
   (with-open [s (owned)]
     (push s 4)

@@ -150,6 +150,10 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     if (this instanceof BodyWrapper) {
       out.glue(
           PLUMBING,
+          "export const %s: u64 = __rt.handle.contentsOf(%s);"
+              .formatted(Names.identifier(symbol + "__contents_" + index), type));
+      out.glue(
+          PLUMBING,
           "export const %s: u64 = @intFromEnum(__rt.errors.carriedBy(%s));"
               .formatted(Names.identifier(symbol + "__errors_" + index), type));
     }

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * A handle as its address.
  *
  * @param layout the hash of the Zig type's layout; zero matches any
+ * @param contents the same with the elements of its containers, or zero if the library does not say
  * @param release of the Zig that built the function. Unless all releases read the type alike, the
  *     layout tells them apart too
  * @param errors null if the type can carry no error
@@ -25,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 public record HandleCodec(
     Keyword tag,
     long layout,
+    long contents,
     int release,
     @Nullable ErrorView errors,
     Callee callee,
@@ -36,6 +38,7 @@ public record HandleCodec(
     return new HandleCodec(
         Keyword.intern(type.tag()),
         Memory.word(callee.export("__layout_" + index)),
+        callee.library().wordOr(callee.prefix() + "__contents_" + index, 0),
         callee.library().release(),
         ErrorView.of(callee, index),
         callee,
@@ -53,7 +56,7 @@ public record HandleCodec(
     if (handle.release != release && (handle.layout != layout || layout == 0)) {
       throw otherRelease(handle);
     }
-    if (handle.layout != layout && handle.layout != 0 && layout != 0) {
+    if (differ(handle.layout, layout) || differ(handle.contents, contents)) {
       throw stale();
     }
     if (!(errors == null ? handle.numbers == null : errors.admits(handle))
@@ -93,6 +96,10 @@ public record HandleCodec(
     // A second, bare handle would not notice the owner's close.
     OwnedHandle owner = OwnedHandle.ownerOf(this, address);
     return owner != null ? owner : new NativeHandle(this, address);
+  }
+
+  private static boolean differ(long hash, long other) {
+    return hash != other && hash != 0 && other != 0;
   }
 
   private Misfit mismatch(@Nullable Object value) {

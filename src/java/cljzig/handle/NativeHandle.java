@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 public sealed class NativeHandle implements Opaque permits OwnedHandle {
   final Keyword tag;
   final long layout;
+  final long contents;
   final int release;
   final long address;
 
@@ -23,6 +24,7 @@ public sealed class NativeHandle implements Opaque permits OwnedHandle {
   NativeHandle(HandleCodec maker, long address) {
     this.tag = maker.tag();
     this.layout = maker.layout();
+    this.contents = maker.contents();
     this.release = maker.release();
     this.address = address;
     ErrorView errors = maker.errors();

@@ -1,7 +1,5 @@
 package cljzig.library;
 
-import cljzig.memory.Memory;
-
 /**
  * What a handle's type can carry from one library to another. In the order of {@code errors.zig}.
  */
@@ -15,7 +13,6 @@ public enum Carrying {
 
   /** For a function's handle of that index. A raw file, or a library of format 1, does not say. */
   public static Carrying of(NativeLibrary library, String prefix, int index) {
-    String export = prefix + "__errors_" + index;
-    return library.has(export) ? values()[(int) Memory.word(library.address(export))] : DATA;
+    return values()[(int) library.wordOr(prefix + "__errors_" + index, 0)];
   }
 }

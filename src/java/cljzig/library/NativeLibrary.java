@@ -79,9 +79,14 @@ public final class NativeLibrary {
     return Libraries.find(symbols, symbol).address();
   }
 
+  /** An exported constant, which a raw file or an earlier format may lack. */
+  public long wordOr(String symbol, long otherwise) {
+    return has(symbol) ? Memory.word(address(symbol)) : otherwise;
+  }
+
   /** The minor number of the Zig that built it. */
   public int release() {
-    return has(Abi.Library.RELEASE) ? (int) Memory.word(address(Abi.Library.RELEASE)) : 16;
+    return (int) wordOr(Abi.Library.RELEASE, 16);
   }
 
   public boolean isTracked() {
