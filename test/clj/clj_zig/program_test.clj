@@ -167,6 +167,26 @@
     (is (= [1 0] value))
     (is (= [true] (mapv #(boolean (re-find #"own copy of n, .* build options differ" %)) notices)))))
 
+(deftest a-function-made-from-data-is-a-program-of-its-own-and-says-so
+  (let [ns (doto (fresh-ns) (as-> ns (apply eval-in ns counter)))
+        make #(zig/fn (zig/build-spec {:ns (ns-name ns) :name 'alone :signature [:ret :i64]}) %)
+        [value notices] (noticing #(vector ((make "n += 5; return n;"))
+                                           ((make "const S = struct { var own: i64 = 0; }; S.own += 1; return S.own;"))
+                                           (eval-in ns '(current))))]
+    (is (= [5 1 0] value))
+    (is (= [true] (mapv #(str/includes? % "alone has its own copy of n,") notices)))))
+
+(deftest a-file-of-both-a-body-and-a-module-is-compiled-twice-and-says-so
+  (let [[value notices] (noticing #(load-in (fresh-ns) (temp-dir)
+                                            {"lib/root.zig" "pub const tally = @import(\"parts/tally.zig\");"
+                                             "lib/parts/tally.zig" "var n: i64 = 0; pub fn bump() i64 { n += 1; return n; }"}
+                                            '[(zig-deps {:zig/modules {"lib" {:path "lib/root.zig"}}})
+                                              (defnz bump [:ret :i64] {:zig/file "lib/parts/tally.zig"})
+                                              (defnz through-module [:ret :i64] "return @import(\"lib\").tally.bump();")
+                                              [(bump) (through-module)]]))]
+    (is (= [1 1] value))
+    (is (= [true] (mapv #(str/includes? % "own copy of n,") notices)))))
+
 (deftest a-variable-of-another-namespace-is-a-copy-and-says-so
   (let [home (doto (fresh-ns) (eval-in '(defz pool "const Item = struct { id: u8 }; var made: u8 = 0;")))
         [_ notices] (noticing #(support/evaluate (list 'defnz 'made ['_ [:handle (symbol (str home) "Item")] :ret :u8] "return made;")))]

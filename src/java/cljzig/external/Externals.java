@@ -14,6 +14,7 @@ import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -33,6 +34,7 @@ public final class Externals {
   private final List<ModuleRef> modules;
   private final SortedMap<String, Path> roots = new TreeMap<>();
   private final SortedMap<String, String> digests = new TreeMap<>();
+  private final Map<String, String> moduleOfFile = new HashMap<>();
   private List<CSource> sources = List.of();
   private @Nullable ExceptionInfo missing;
 
@@ -154,6 +156,11 @@ public final class Externals {
     return roots;
   }
 
+  /** The local module that reads the file with that absolute path, if any does. */
+  public @Nullable String moduleOf(String file) {
+    return moduleOfFile.get(file);
+  }
+
   /** Refuses to go on to a build that would lack a module, or that one is not for. */
   public void requireModules(String target) {
     modules.forEach(module -> module.requireVersion(Toolchain.versionFor(options)));
@@ -217,6 +224,9 @@ public final class Externals {
       ModuleFiles files = ModuleFiles.reachedFrom(root);
       digests.put("module:" + module.name(), files.fingerprint());
       included.addAll(files.headers());
+      for (Path file : files.files()) {
+        moduleOfFile.put(file.toAbsolutePath().toString(), module.name());
+      }
     }
   }
 

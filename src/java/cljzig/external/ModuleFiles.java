@@ -58,6 +58,10 @@ final class ModuleFiles {
     return digest.key();
   }
 
+  List<Path> files() {
+    return files;
+  }
+
   List<String> headers() {
     return headers;
   }

@@ -123,10 +123,14 @@ public final class Program {
   /** A library for the function alone, which is part of no namespace's program. */
   public static Placement standingAlone(ZigFunction function) {
     try {
-      return new Placer(new Program(null), List.of(function), List.of(), List::of, Mode.LATE)
-          .placeAll()
-          .wanted()
-          .getFirst();
+      Program own = new Program(null);
+      Placement placement =
+          new Placer(own, List.of(function), List.of(), List::of, Mode.LATE)
+              .placeAll()
+              .wanted()
+              .getFirst();
+      own.notices.standsAlone(placement);
+      return placement;
     } catch (Unbuilt e) {
       throw Util.sneakyThrow(e.getCause());
     }

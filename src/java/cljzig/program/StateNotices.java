@@ -106,6 +106,10 @@ final class StateNotices {
         if (lender != null && now.function().reach().texts().containsKey(variable.declaration())) {
           tell(now, Set.of(variable), lender.toString(), "each namespace is a program of its own");
         }
+        String module = now.function().externals().moduleOf(variable.home());
+        if (module != null) {
+          tell(now, Set.of(variable), "the module " + module, "its file is compiled for both");
+        }
       }
       for (LiveFunction function : live) {
         Placement other = function.placement();
@@ -119,6 +123,14 @@ final class StateNotices {
         }
       }
     }
+  }
+
+  /** Names the variables that a function of no program would otherwise share. */
+  void standsAlone(Placement now) {
+    Set<Footprint.Global> variables = new LinkedHashSet<>(now.footprint().variables());
+    variables.removeIf(Footprint.Global::local);
+    String namespace = now.function().spec().namespace().toString();
+    tell(now, variables, namespace, "compile! makes a program of its own");
   }
 
   /** Whether a later form of the file that is being loaded is about to replace it. */
