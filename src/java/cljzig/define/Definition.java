@@ -112,6 +112,10 @@ public final class Definition {
     }
   }
 
+  static @Nullable Object notedFailure(Var target) {
+    return Data.get(target.meta(), FAILED);
+  }
+
   List<DefinedArity> arities() {
     return arities;
   }

@@ -7,13 +7,17 @@ import cljzig.namespace.Declarations;
 import cljzig.program.LiveFunction;
 import cljzig.program.Program;
 import clojure.lang.ExceptionInfo;
+import clojure.lang.IObj;
+import clojure.lang.IPersistentMap;
 import clojure.lang.IPersistentVector;
 import clojure.lang.Namespace;
+import clojure.lang.RT;
 import clojure.lang.Symbol;
 import clojure.lang.Util;
 import clojure.lang.Var;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -28,7 +32,11 @@ import org.jspecify.annotations.Nullable;
 public final class Refresh {
   private record Owner(Var var, WrittenArity arity) {}
 
+  /** The metadata of a failure that a refresh noted, and that the next one finds again or not. */
+  private static final IPersistentMap OURS = Data.map("refresh", true);
+
   private final Set<Var> rebuilt = new LinkedHashSet<>();
+  private final Set<Var> failed = new HashSet<>();
   private @Nullable ExceptionInfo failure;
 
   private Refresh() {}
@@ -68,7 +76,8 @@ public final class Refresh {
       return;
     }
     Declarations.of(name).readFilesAgain();
-    definitions.forEach((var, definition) -> redefine(() -> inferAgain(var, definition)));
+    definitions.keySet().forEach(Refresh::forgetOurFailure);
+    definitions.forEach(this::inferAgain);
     definitions = Definition.byVarIn(name);
     Map<LiveFunction, ZigFunction> changed = new LinkedHashMap<>();
     Map<ZigFunction, Owner> owners = new HashMap<>();
@@ -100,12 +109,17 @@ public final class Refresh {
   }
 
   /** A function whose signature has changed with its file is a new definition. */
-  private static List<Var> inferAgain(Var var, Definition definition) {
-    WrittenArity was = definition.arities().getFirst().written();
-    WrittenArity now = was.inferredAgain();
-    return now == null
-        ? List.of()
-        : List.of(Definition.build(Data.map(), List.of(now), var, List::of).install(var));
+  private void inferAgain(Var var, Definition definition) {
+    WrittenArity arity = definition.arities().getFirst().written();
+    try {
+      WrittenArity now = arity.inferredAgain();
+      if (now != null) {
+        arity = now;
+        rebuilt.add(Definition.build(Data.map(), List.of(now), var, List::of).install(var));
+      }
+    } catch (ExceptionInfo e) {
+      fail(new Owner(var, arity), e);
+    }
   }
 
   /** What is baked, and has no source here, cannot have changed. */
@@ -121,7 +135,16 @@ public final class Refresh {
 
   private void succeed(Var var) {
     rebuilt.add(var);
-    Definition.noteFailure(var, null);
+    if (!failed.contains(var)) {
+      Definition.noteFailure(var, null);
+    }
+  }
+
+  /** An edit that is undone leaves nothing to build, so no success would clear its failure. */
+  private static void forgetOurFailure(Var var) {
+    if (OURS.equals(RT.meta(Definition.notedFailure(var)))) {
+      Definition.noteFailure(var, null);
+    }
   }
 
   private void fail(Owner owner, Throwable cause) {
@@ -129,7 +152,8 @@ public final class Refresh {
       throw Util.sneakyThrow(cause);
     }
     ExceptionInfo told = Attempt.told(cause, owner.arity());
-    Definition.noteFailure(owner.var(), told.getData());
+    failed.add(owner.var());
+    Definition.noteFailure(owner.var(), (IPersistentMap) ((IObj) told.getData()).withMeta(OURS));
     failure = failure == null ? told : failure;
   }
 }
