@@ -47,6 +47,14 @@
     (zig/await-optimized)
     (is (not= before (f)))))
 
+(deftest an-interrupt-ends-the-wait-and-not-the-swap
+  (let [v (evaluate (sorting 41))]
+    (.interrupt (Thread/currentThread))
+    (is (= [:clj-zig/interrupted "Interrupted while waiting for the optimised builds." true]
+           (conj ((juxt :error/code ::support/message) (failure (zig/await-optimized))) (Thread/interrupted))))
+    (zig/await-optimized)
+    (is (= [:optimized 42] [(tier v) (v (long-array [1]))]))))
+
 (deftest a-newer-edit-cancels-the-older-build
   (let [ns (fresh-ns)
         older @(eval-in ns (sorting 2))

@@ -54,10 +54,7 @@ final class BuildLocks {
         lock.unlock();
       }
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw Failure.of("interrupted", "Interrupted while waiting for a build.")
-          .explaining(e)
-          .build();
+      throw Failure.interrupted("waiting for a build", e);
     }
   }
 

@@ -33,6 +33,12 @@ public final class Failure {
         .with("message", message);
   }
 
+  /** Sets the thread's interrupt flag again, and returns the failure to throw. */
+  public static ExceptionInfo interrupted(String activity, Exception cause) {
+    Thread.currentThread().interrupt();
+    return of("interrupted", "Interrupted while " + activity + ".").explaining(cause).build();
+  }
+
   /** Starts a failure of {@code clj-zig.foreign}, whose codes have a key of their own. */
   public static Failure foreign(String error, String message) {
     return new Failure(message, PersistentArrayMap.EMPTY)

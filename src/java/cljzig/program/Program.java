@@ -145,10 +145,7 @@ public final class Program {
     try {
       lock.lockInterruptibly();
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw Failure.of("interrupted", "Interrupted while waiting for a build.")
-          .explaining(e)
-          .build();
+      throw Failure.interrupted("waiting for a build", e);
     }
     try {
       change.run();

@@ -2,6 +2,7 @@ package cljzig.program;
 
 import cljzig.build.Library;
 import cljzig.build.LibrarySource;
+import cljzig.contract.Failure;
 import cljzig.toolchain.Notices;
 import cljzig.toolchain.Toolchain;
 import clojure.lang.ExceptionInfo;
@@ -43,13 +44,15 @@ public final class Swap {
   }
 
   /** Returns once no quick build is waiting for its swap. */
-  public static void awaitAll() throws InterruptedException, ExecutionException {
+  public static void awaitAll() throws ExecutionException {
     while (!PENDING.isEmpty()) {
       for (Swap swap : List.copyOf(PENDING)) {
         try {
           swap.task.get();
         } catch (CancellationException _) {
           // A newer edit has a swap of its own.
+        } catch (InterruptedException e) {
+          throw Failure.interrupted("waiting for the optimised builds", e);
         } finally {
           if (swap.task.isDone()) {
             PENDING.remove(swap);

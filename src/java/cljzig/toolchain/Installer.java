@@ -51,7 +51,7 @@ final class Installer {
     try {
       THREADS.lockInterruptibly();
     } catch (InterruptedException e) {
-      throw Subprocess.interrupted("installing Zig", e);
+      throw Failure.interrupted("installing Zig", e);
     }
     try {
       installUnderFileLock(sources);
@@ -146,7 +146,7 @@ final class Installer {
   /** An interrupt surfaces as any of several I/O errors, none of which is a reason to go on. */
   private static void throwIfInterrupted(Exception symptom) {
     if (Thread.currentThread().isInterrupted()) {
-      throw Subprocess.interrupted("installing Zig", symptom);
+      throw Failure.interrupted("installing Zig", symptom);
     }
   }
 }

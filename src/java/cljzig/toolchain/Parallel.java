@@ -1,5 +1,6 @@
 package cljzig.toolchain;
 
+import cljzig.contract.Failure;
 import clojure.lang.Util;
 import clojure.lang.Var;
 import java.util.ArrayList;
@@ -40,7 +41,7 @@ public final class Parallel {
       } catch (ExecutionException e) {
         throw Util.sneakyThrow(e.getCause());
       } catch (InterruptedException e) {
-        throw Subprocess.interrupted("building", e);
+        throw Failure.interrupted("building", e);
       } finally {
         pool.shutdownNow();
       }

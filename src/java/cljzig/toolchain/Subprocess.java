@@ -5,7 +5,6 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import cljzig.contract.Failure;
-import clojure.lang.ExceptionInfo;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -35,7 +34,7 @@ final class Subprocess {
         Children.finish(process);
       }
     } catch (InterruptedException e) {
-      throw interrupted("running " + program, e);
+      throw Failure.interrupted("running " + program, e);
     } catch (TimeoutException e) {
       throw Failure.of(
               "build-timeout",
@@ -49,14 +48,6 @@ final class Subprocess {
           .explaining(e)
           .build();
     }
-  }
-
-  /** Sets the thread's interrupt flag again, and returns the failure to throw. */
-  static ExceptionInfo interrupted(String activity, Exception cause) {
-    Thread.currentThread().interrupt();
-    return Failure.of("interrupted", "Interrupted while " + activity + ".")
-        .explaining(cause)
-        .build();
   }
 
   private static Toolchain.Result await(Process process, long limit, Consumer<Duration> heartbeat)
