@@ -15,6 +15,8 @@
                      options.addOption(i32, \"step\", b.option(i32, \"step_size\", \"\") orelse 1);
                      options.addOption(bool, \"loud\", b.option(bool, \"is-loud\", \"\") orelse false);
                      options.addOption([]const []const u8, \"words\", b.option([]const []const u8, \"words\", \"\") orelse &.{});
+                     const Pace = enum { fast, slow_one };
+                     options.addOption(Pace, \"pace\", b.option(Pace, \"pace\", \"\") orelse .fast);
                      const m = b.addModule(\"counting\", .{ .root_source_file = b.path(\"root.zig\"), .target = target, .optimize = optimize });
                      m.addOptions(\"options\", options);
                      m.addAnonymousImport(\"c\", .{ .root_source_file = b.addWriteFiles().add(\"c.zig\", \"pub extern fn add(c_int) c_int;\") });
@@ -34,16 +36,17 @@
 (def ^:private program
   '[(zig-deps {:zig/packages {"tally" {:path "../vendor/tally"
                                        :module "counting"
-                                       :options {:step-size 3 :is-loud true :words [:a "\"é\\\n"]}}
+                                       :options {:step-size 3 :is-loud true :pace :slow-one :words [:a "\"é\\\n"]}}
                               "base" {:path "../vendor/base"}}
                :zig/modules {"c" {:path "../vendor/plain.zig"}}})
     (defnz bump! [:ret :i32] "return @import(\"tally\").bump();")
-    (deftypez Facts [loud :bool word :string sum :i32])
+    (deftypez Facts [loud :bool word :string pace :string sum :i32])
     (defnz facts [:ret Facts]
       "const tally = @import(\"tally\");
-       return .{ .loud = tally.options.loud, .word = tally.options.words[1], .sum = tally.base + @import(\"c\").n };")])
+       return .{ .loud = tally.options.loud, .word = tally.options.words[1], .pace = @tagName(tally.options.pace),
+                 .sum = tally.base + @import(\"c\").n };")])
 
-(def ^:private facts {:loud true :word "\"é\\\n" :sum 201})
+(def ^:private facts {:loud true :word "\"é\\\n" :pace "slow_one" :sum 201})
 
 (deftest packages-are-built-as-their-authors-meant-and-baked
   (let [project (write! (temp-dir) (merge tally base {"vendor/plain.zig" "pub const n = @import(\"base\").n + 1;" "src/x" ""}))

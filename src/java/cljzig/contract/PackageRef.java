@@ -2,6 +2,7 @@ package cljzig.contract;
 
 import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentMap;
+import clojure.lang.Keyword;
 import clojure.lang.Named;
 import clojure.lang.Sequential;
 import java.io.File;
@@ -126,17 +127,21 @@ public record PackageRef(
       if (entry.getValue() instanceof Sequential) {
         List<Object> words = new ArrayList<>();
         for (Object item : Data.items(entry.getValue())) {
-          words.add(word(name, item));
+          words.add(value(name, item));
         }
         options.put(option, words);
       } else if (entry.getValue() != null) {
-        options.put(option, word(name, entry.getValue()));
+        options.put(option, value(name, entry.getValue()));
       }
     }
     return options;
   }
 
-  /** A value as it would follow {@code -Dname=}. */
+  /** A value as it would follow {@code -Dname=}. A keyword is an enum's member, as in a call. */
+  private static Object value(String name, @Nullable Object value) {
+    return value instanceof Keyword member ? member.getName().replace('-', '_') : word(name, value);
+  }
+
   private static Object word(String name, @Nullable Object value) {
     if (value instanceof String || value instanceof Boolean || value instanceof Number) {
       return value.toString();
