@@ -7,6 +7,12 @@ const builtin = @import("builtin");
 /// The 17 of 0.17.0. `cljzig.library.NativeLibrary` reads it.
 pub const minor: u64 = builtin.zig_version.minor;
 
+/// Whether an enum is non-exhaustive.
+pub fn isOpen(comptime T: type) bool {
+    const info = @typeInfo(T).@"enum";
+    return if (minor < 17) !info.is_exhaustive else info.mode == .nonexhaustive;
+}
+
 /// A field of a struct, a union or an enum.
 pub const Field = struct {
     name: [:0]const u8,

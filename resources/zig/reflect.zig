@@ -116,14 +116,22 @@ fn tuple(comptime T: type, comptime place: Place) Text {
 /// Refers to a container by its name. Its definition is an answer of its own, given once.
 fn named(comptime T: type) Text {
     _ = Defined(T);
-    return "[:named " ++ string(@typeName(T)) ++ "]";
+    return reference(T);
+}
+
+/// Two modules may each have a `root.Options`. An anonymous struct's number tells them apart.
+fn reference(comptime T: type) Text {
+    const number = @typeName(struct {
+        const Of = T;
+    });
+    return "[:named " ++ string(@typeName(T)) ++ " " ++ string(number) ++ "]";
 }
 
 fn Defined(comptime T: type) type {
     return struct {
         comptime {
             @setEvalBranchQuota(quota);
-            answer(":container " ++ string(@typeName(T)) ++ " " ++ container(T));
+            answer(":container " ++ reference(T) ++ " " ++ container(T));
         }
     };
 }
@@ -133,7 +141,7 @@ fn container(comptime T: type) Text {
     const shape = switch (@typeInfo(T)) {
         .@"struct" => |info| (if (info.layout == .@"packed") ":packed" else ":struct") ++ members(T),
         .@"union" => |info| (if (info.tag_type == null) ":untagged" else ":union") ++ members(T),
-        .@"enum" => |info| ":enum :backing " ++ form(info.tag_type, .field) ++ members(T),
+        .@"enum" => |info| ":enum :backing " ++ form(info.tag_type, .field) ++ " :open " ++ value(compat.isOpen(T)) ++ members(T),
         else => ":opaque",
     };
     return "{:kind " ++ shape ++ closers ++ "}";
@@ -167,7 +175,7 @@ fn Default(comptime T: type, comptime index: usize) type {
             @setEvalBranchQuota(quota);
             const field = compat.fields(T)[index];
             const default: *const field.type = @ptrCast(@alignCast(field.default_value_ptr));
-            answer(":default " ++ string(@typeName(T)) ++ " " ++ string(field.name) ++ " " ++ value(default.*));
+            answer(":default " ++ reference(T) ++ " " ++ string(field.name) ++ " " ++ value(default.*));
         }
     };
 }

@@ -261,6 +261,66 @@
                                '(defnz h [p P :ret :u8] "return p.n;")
                                '[(h {:n 7}) (apply g (range 24))]))))))
 
+(def ^:private enums
+  (delay (importing '(importz "test/resources/importz/enums.zig"))))
+
+(deftest an-enum-with-one-member-is-a-keyword
+  (gives enums
+    (same :only-one) :only-one
+    (next-header {:n 1}) {:n 2 :version :only-one :more 7}
+    (marked {:version :only-one}) {:version :only-one}
+    (flags {:low 3 :version :only-one :high 9}) {:low 9 :version :only-one :high 3}
+    [(maybe :only-one) (maybe nil)] [:only-one nil]
+    [(wrapped [:version :only-one]) (wrapped [:n 4])] [[:version :only-one] [:n 4]]
+    (pair [:only-one :only-one]) [:only-one :only-one]
+    (vec (rest-of [:only-one :only-one :only-one])) [:only-one :only-one]
+    (through identity) :only-one)
+  (is (= :clj-zig/unknown-enum-member (code (eval-in (:ns @enums) '(same :other))))))
+
+(deftest a-non-exhaustive-enum-takes-any-number-that-fits
+  (gives enums
+    [(next-status :ok) (next-status 201) (next-status 403)] [201 202 :not-found]
+    (reply-status {:status 418}) 418
+    [(wide 5) (wide 0)] [5 :none])
+  (are [form expected] (= expected (code (eval-in (:ns @enums) 'form)))
+    (next-status 70000) :clj-zig/out-of-range
+    (next-status :teapot) :clj-zig/unknown-enum-member
+    (closed 1) :clj-zig/unknown-enum-member))
+
+(deftest a-long-enum-is-not-listed-in-an-error
+  (is (str/ends-with? (message (eval-in (:ns @enums) '(architecture :riscv-64))) "the nearest is :riscv64).")))
+
+(deftest types-of-one-name-from-two-modules-meet
+  (let [shared "pub const Same = struct { n: u8 }; pub const Box = struct { n: u8, pub fn deinit(_: *Box) void {} };"
+        dir (write! (temp-dir)
+                    {"a/root.zig" (str shared "pub const Thing = struct { n: u8 = 4 };")
+                     "b/root.zig" (str shared "pub const Thing = struct { word: []const u8, n: u8 = 9 };")
+                     "both.zig" "const std = @import(\"std\"); const a = @import(\"a\"); const b = @import(\"b\");
+                                 pub fn convert(thing: a.Thing) b.Thing { return .{ .word = \"b\", .n = thing.n }; }
+                                 pub fn back(thing: b.Thing) a.Thing { return .{ .n = thing.n }; }
+                                 pub fn sum(x: a.Same, y: b.Same) u8 { return x.n + y.n; }
+                                 pub fn box() a.Box { return .{ .n = 1 }; }
+                                 pub fn rebox(x: *a.Box) b.Box { return .{ .n = x.n + 1 }; }
+                                 pub fn unbox(x: *b.Box) u8 { return x.n; }
+                                 pub const Shelf = struct {
+                                     things: std.AutoHashMapUnmanaged(u8, b.Thing) = .empty,
+                                     pub fn init() Shelf { return .{}; }
+                                     pub fn deinit(self: *Shelf, gpa: std.mem.Allocator) void { self.things.deinit(gpa); }
+                                     pub fn put(self: *Shelf, gpa: std.mem.Allocator, thing: b.Thing) !void { try self.things.put(gpa, thing.n, thing); }
+                                     pub fn word(self: *Shelf, n: u8) []const u8 { return self.things.get(n).?.word; }
+                                 };"})
+        modules {"a" {:path (str dir "/a/root.zig")} "b" {:path (str dir "/b/root.zig")}}
+        both (delay (importing (list 'importz {:zig/file (str dir "/both.zig") :zig/modules modules})))]
+    (gives both
+      [(convert {}) (back {:word ""}) (sum {:n 1} {:n 2})] [{:word "b" :n 4} {:n 9} 3]
+      (with-open [a (box) b (rebox a)] (unbox b)) 2
+      (with-open [shelf (shelf-init)]
+        (shelf-put shelf {:word "kept" :n 1})
+        (shelf-put shelf {:word "over" :n 2})
+        (shelf-word shelf 1))
+      "kept")
+    (is (some? (code (eval-in (:ns @both) '(with-open [a (box)] (unbox a))))))))
+
 (deftest a-required-namespace-finds-a-file-outside-the-classpath
   (let [dir (write! (temp-dir) {"src/my/lib.clj" "(ns my.lib (:require [clj-zig.core :refer [importz]])) (importz \"../../zig/a.zig\")"
                                 "zig/a.zig" "pub fn f() u8 { return 7; }"})]

@@ -4,6 +4,7 @@ import cljzig.binding.Place.Depth;
 import cljzig.binding.Place.Flow;
 import cljzig.contract.Data;
 import cljzig.contract.Scalar;
+import cljzig.reflect.Container;
 import cljzig.reflect.ZigType;
 import cljzig.reflect.ZigType.Named;
 import cljzig.reflect.ZigType.Pointer;
@@ -70,6 +71,13 @@ record Forms(Vocabulary vocabulary) {
       case ZigType.Function _ -> throw Refusal.of("a function that must be known at comptime");
       case Named named -> named(named, place);
     };
+  }
+
+  /** An enum with one member needs no bits, which no other value may lack. */
+  Object backing(Container container, Place place) {
+    return container.backing().equals(new Primitive(Scalar.U0.zigName()))
+        ? Scalar.U0.keyword()
+        : of(container.backing(), place);
   }
 
   /** Whether the type is a handle, or a pointer that is one. */

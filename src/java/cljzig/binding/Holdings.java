@@ -32,7 +32,7 @@ final class Holdings {
 
   /** The type itself, and all that it leads to. */
   Set<ZigType> of(ZigType type) {
-    return known.computeIfAbsent(type, this::reach);
+    return known.computeIfAbsent(type, _ -> apartFrom(List.of(), type));
   }
 
   boolean hasPointer(ZigType type, Predicate<Pointer> test) {
@@ -45,11 +45,12 @@ final class Holdings {
     return container == null || container.kind() == Container.Kind.OPAQUE;
   }
 
-  private Set<ZigType> reach(ZigType type) {
+  /** The same as {@link #of}, without some types and what only they lead to. */
+  Set<ZigType> apartFrom(List<ZigType> others, ZigType type) {
     Set<ZigType> reached = new HashSet<>();
     Deque<ZigType> next = new ArrayDeque<>(List.of(type));
     for (ZigType held = next.poll(); held != null; held = next.poll()) {
-      if (reached.add(held)) {
+      if (!others.contains(held) && reached.add(held)) {
         next.addAll(held instanceof Named named ? partsOf(named) : partsOf(held));
       }
     }
@@ -73,7 +74,7 @@ final class Holdings {
       untyped |= member.type().present() instanceof Pointer p && p.size() == Size.MANY;
     }
     if (untyped && type.name().contains("(")) {
-      parts.addAll(argumentsOf(type.name()));
+      parts.addAll(argumentsOf(type.unnumbered().name()));
     }
     return parts;
   }
@@ -84,10 +85,22 @@ final class Holdings {
     String arguments = instance.substring(instance.indexOf('('));
     for (MatchResult argument : ARGUMENT.matcher(arguments).results().toList()) {
       String name = argument.group(3);
-      ZigType type = name.contains(".") ? new Named(name) : new ZigType.Primitive(name);
       boolean slice = argument.group(1) != null;
-      types.add(slice ? new Pointer(Size.SLICE, argument.group(2) != null, false, type) : type);
+      for (ZigType type : meaningsOf(name)) {
+        types.add(slice ? new Pointer(Size.SLICE, argument.group(2) != null, false, type) : type);
+      }
     }
     return types;
+  }
+
+  /** A name does not tell which of its bearers is meant. */
+  private List<? extends ZigType> meaningsOf(String name) {
+    if (!name.contains(".")) {
+      return List.of(new Primitive(name));
+    }
+    Named type = new Named(name);
+    List<Named> bearers =
+        containers.keySet().stream().filter(other -> other.unnumbered().equals(type)).toList();
+    return bearers.isEmpty() ? List.of(type) : bearers;
   }
 }

@@ -131,7 +131,7 @@ final class Kinds {
         for (Container.Member member : container.members()) {
           forms.of(member.type(), Place.named("", "").field(""));
         }
-        forms.of(container.backing(), Place.named("", ""));
+        forms.backing(container, Place.named("", ""));
       } catch (Refusal _) {
         return false;
       }

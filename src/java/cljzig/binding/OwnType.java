@@ -1,6 +1,7 @@
 package cljzig.binding;
 
 import cljzig.contract.Data;
+import cljzig.contract.Scalar;
 import cljzig.contract.TypeDeclaration;
 import cljzig.contract.TypeDeclarations;
 import clojure.lang.IPersistentMap;
@@ -49,13 +50,17 @@ public record OwnType(IPersistentMap data) {
             expression(),
             names,
             order == null ? null : Data.items(order).stream().map(RT::intCast).toList(),
-            Data.merge(Data.map(), Data.get(data, "defaults")));
+            Data.merge(Data.map(), Data.get(data, "defaults")),
+            Data.isSet(data, "open"));
     Object members = Data.vectorOf(items);
     return switch (text("kind")) {
-      case "enum" ->
-          forms
-              .enumeration(members, Data.map("backing", Data.get(data, "backing")))
-              .of(counterpart);
+      case "enum" -> {
+        Object backing = Data.get(data, "backing");
+        boolean empty = Scalar.U0.keyword().equals(backing);
+        TypeDeclaration.Enumeration parsed =
+            forms.enumeration(members, empty ? null : Data.map("backing", backing));
+        yield parsed.of(counterpart, empty ? Scalar.U0 : parsed.backing());
+      }
       case "union" -> forms.union(members, null).of(counterpart);
       case "packed" -> forms.struct(members, Data.map("packed", true), null, null).of(counterpart);
       default -> forms.struct(members, null, null, null).of(counterpart);

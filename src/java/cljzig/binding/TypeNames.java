@@ -102,7 +102,7 @@ final class TypeNames {
     boolean own =
         !name.isRoot()
             && declaration.type() instanceof Named type
-            && type.name().matches(".*\\.(struct_|union_)?\\Q" + name.last() + "\\E")
+            && type.unnumbered().name().matches(".*\\.(struct_|union_)?\\Q" + name.last() + "\\E")
             && !name.last().matches("(struct|union)_.*");
     boolean tag = !name.isRoot() && name.last().matches("(struct|union)_.*");
     return name.parts().size() * 3 + (own ? 0 : tag ? 2 : 1);

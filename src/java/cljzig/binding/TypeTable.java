@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 /** Gives the named types of one description their names in Clojure, and declares those in use. */
 class TypeTable implements Forms.Vocabulary {
   private static final Pattern ANONYMOUS =
-      Pattern.compile("__(struct|enum|union|opaque)_\\d+|_unnamed_\\d+");
+      Pattern.compile("__(struct|enum|union|opaque|namesake)_\\d+|_unnamed_\\d+");
 
   private final Description description;
   private final String root;
@@ -88,7 +88,9 @@ class TypeTable implements Forms.Vocabulary {
   /** For a type that the namespace has declared already. */
   final void reuse(Named type, String name) {
     name(type, name, "");
-    met.add(type);
+    if (names.containsKey(type)) {
+      met.add(type);
+    }
   }
 
   final @Nullable String nameOf(Named type) {
@@ -212,12 +214,14 @@ class TypeTable implements Forms.Vocabulary {
       }
     }
     boolean flat = container.kind() == Container.Kind.STRUCT && kinds.isFlat(type);
-    return Data.map(
-        "kind", container.kind().name().toLowerCase(Locale.ROOT),
-        "members", Data.vectorOf(members),
-        "backing", enumeration ? forms().of(container.backing(), own) : null,
-        "order", flat ? order(container.members()) : null,
-        "defaults", defaults.count() == 0 ? null : defaults);
+    IPersistentMap shape =
+        Data.map(
+            "kind", container.kind().name().toLowerCase(Locale.ROOT),
+            "members", Data.vectorOf(members),
+            "backing", enumeration ? forms().backing(container, own) : null,
+            "order", flat ? order(container.members()) : null,
+            "defaults", defaults.count() == 0 ? null : defaults);
+    return container.open() ? Data.assoc(shape, "open", true) : shape;
   }
 
   private static Object order(List<Container.Member> fields) {

@@ -82,7 +82,7 @@ final class WrittenTypes extends TypeTable {
     if (!written.containsKey(type)) {
       throw new Refusal(
           "unsupported-handle",
-          "a handle whose type needs a name, as in `const T = " + type.name() + ";`");
+          "a handle whose type needs a name, as in `const T = " + type.unnumbered().name() + ";`");
     }
     return Symbol.intern(null, written.get(type));
   }

@@ -1,6 +1,7 @@
 package cljzig.codec;
 
 import cljzig.contract.Data;
+import cljzig.contract.Spelling;
 import cljzig.contract.Type;
 import cljzig.contract.TypeDeclaration.Member;
 import clojure.lang.Keyword;
@@ -14,8 +15,14 @@ import org.jspecify.annotations.Nullable;
 /** An enum as keywords. {@code values} is sorted, and {@code keywords} is in the same order. */
 @SuppressWarnings("ArrayRecordComponent") // Never compared; a record, so that the JIT trusts it.
 record EnumCodec(
-    Symbol name, Scalars.IntegerCodec backing, long[] values, Keyword[] keywords, Keywords index)
+    Symbol name,
+    Scalars.IntegerCodec backing,
+    long[] values,
+    Keyword[] keywords,
+    Keywords index,
+    boolean open)
     implements WordCodec {
+  private static final int MOST_LISTED = 40;
 
   static EnumCodec of(Type.Enumeration type) {
     Map<Long, Keyword> sorted = new TreeMap<>();
@@ -33,16 +40,21 @@ record EnumCodec(
         Scalars.IntegerCodec.of(type.backing()),
         values,
         keywords,
-        Keywords.of(List.of(keywords)));
+        Keywords.of(List.of(keywords)),
+        type.declaration().isOpen());
   }
 
   @Override
   public long encode(@Nullable Object value) {
     int position = index.indexOf(value);
-    if (position < 0) {
-      throw unknown(name, index, value);
+    return position < 0 ? unlisted(value) : values[position];
+  }
+
+  private long unlisted(@Nullable Object value) {
+    if (open && value instanceof Number) {
+      return backing.encode(value);
     }
-    return values[position];
+    throw unknown(name, index, value);
   }
 
   /** A value that no member has comes back as the number. */
@@ -57,14 +69,16 @@ record EnumCodec(
   }
 
   static Misfit unknown(Symbol name, Keywords index, @Nullable Object value) {
+    List<String> members = index.all().stream().map(Keyword::toString).toList();
+    String listed =
+        members.size() <= MOST_LISTED
+            ? Data.vectorOf(index.all()).toString()
+            : "(of its %d, the nearest is %s)"
+                .formatted(
+                    members.size(), Spelling.nearest(String.valueOf(Misfit.brief(value)), members));
     return new Misfit(
             "unknown-enum-member",
-            "is "
-                + Data.describe(value)
-                + ", which is not a member of "
-                + name
-                + " "
-                + Data.vectorOf(index.all()))
+            "is " + Data.describe(value) + ", which is not a member of " + name + " " + listed)
         .with("type", name)
         .with("member", Misfit.brief(value));
   }

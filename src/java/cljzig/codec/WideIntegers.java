@@ -34,6 +34,9 @@ record WideIntegers(Scalar type, List<Bits> words, @Nullable Members members)
     }
 
     BigInteger encode(@Nullable Object keyword) {
+      if (keyword instanceof Number && type.declaration().isOpen()) {
+        return Scalars.exact(type.backing(), keyword);
+      }
       int position = keywords.indexOf(keyword);
       if (position < 0) {
         throw EnumCodec.unknown(type.declaration().name(), keywords, keyword);

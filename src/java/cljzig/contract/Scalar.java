@@ -39,6 +39,9 @@ public final class Scalar implements Type {
   public static final Scalar C_LONG = define("c_long", Kind.SIGNED, WINDOWS ? 32 : 64);
   public static final Scalar C_ULONG = define("c_ulong", Kind.UNSIGNED, C_LONG.bits);
 
+  /** Backs an imported enum that has one member. No signature can name it. */
+  public static final Scalar U0 = new Scalar("u0", Kind.UNSIGNED, 0);
+
   static {
     define("f80", Kind.FLOAT, 80);
     define("f128", Kind.FLOAT, 128);

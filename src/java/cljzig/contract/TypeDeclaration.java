@@ -28,12 +28,14 @@ public sealed interface TypeDeclaration {
    * @param names Zig's names for the members
    * @param order the fields as they lie in memory, if the struct can cross as its own bytes
    * @param defaults by key, the values of the fields that may be left out
+   * @param open whether it is an enum that also holds the numbers that it does not list
    */
   record Counterpart(
       String expression,
       List<String> names,
       @Nullable List<Integer> order,
-      IPersistentMap defaults) {
+      IPersistentMap defaults,
+      boolean open) {
     /** Ends the name of its alias in generated Zig. */
     public static final String SUFFIX = "__own";
 
@@ -86,8 +88,12 @@ public sealed interface TypeDeclaration {
       List<Member> members,
       @Nullable Counterpart counterpart)
       implements TypeDeclaration {
-    public Enumeration of(Counterpart type) {
-      return new Enumeration(namespace, name, backing, members, type);
+    public Enumeration of(Counterpart type, Scalar itsBacking) {
+      return new Enumeration(namespace, name, itsBacking, members, type);
+    }
+
+    public boolean isOpen() {
+      return counterpart != null && counterpart.open();
     }
 
     @Override

@@ -34,7 +34,14 @@ public final class Answers {
   private final Map<ZigType.Named, Map<String, Object>> defaults = new HashMap<>();
   private final Set<ZigType.Named> ambiguous = new HashSet<>();
 
-  Answers() {}
+  /** For each name, the numbers of the types that have it. */
+  private final Map<String, Set<Object>> bearers = new HashMap<>();
+
+  Answers(List<String> messages) {
+    List<List<Object>> answers = messages.stream().map(Answers::read).toList();
+    answers.forEach(this::noteBearer);
+    answers.forEach(this::add);
+  }
 
   /** The bytes of a string, which has a character for each. */
   public static byte[] bytes(@Nullable Object string) {
@@ -45,10 +52,22 @@ public final class Answers {
     return new String(bytes(string), StandardCharsets.UTF_8);
   }
 
-  void add(String message) {
-    List<Object> answer =
-        Data.items(
-            EdnReader.readString(message.substring(MARK.length() - 1), PersistentArrayMap.EMPTY));
+  private static List<Object> read(String message) {
+    return Data.items(
+        EdnReader.readString(message.substring(MARK.length() - 1), PersistentArrayMap.EMPTY));
+  }
+
+  /** Each translation of a header has opaque types of its own, which stand for one another. */
+  private void noteBearer(List<Object> answer) {
+    if (Data.keyword("container").equals(answer.getFirst())
+        && !Data.keyword("opaque").equals(Data.get(answer.get(2), "kind"))) {
+      bearers
+          .computeIfAbsent(text(RT.second(answer.get(1))), _ -> new HashSet<>())
+          .add(RT.third(answer.get(1)));
+    }
+  }
+
+  private void add(List<Object> answer) {
     Object subject = answer.get(1);
     switch (((Keyword) answer.getFirst()).getName()) {
       case "type" -> types.put(RT.intCast(subject), type(answer.get(2)));
@@ -60,13 +79,12 @@ public final class Answers {
       }
       case "default" ->
           defaults
-              .computeIfAbsent(new ZigType.Named(text(subject)), _ -> new HashMap<>())
+              .computeIfAbsent(named(subject), _ -> new HashMap<>())
               .put(text(answer.get(2)), answer.get(3));
-      default -> define(new ZigType.Named(text(subject)), container(answer.get(2)));
+      default -> define(named(subject), container(answer.get(2)));
     }
   }
 
-  /** Two modules may each have a {@code root.Options}, and then nothing tells which is meant. */
   Description describe(List<Declaration> declarations, List<String> known) {
     containers.keySet().removeAll(ambiguous);
     return new Description(declarations, known, containers, defaults);
@@ -79,7 +97,16 @@ public final class Answers {
     }
   }
 
-  private static Container container(Object data) {
+  private ZigType.Named named(Object reference) {
+    ZigType.Named type = new ZigType.Named(text(RT.second(reference)));
+    Set<Object> numbers = bearers.getOrDefault(type.name(), Set.of());
+    Object number = RT.third(reference);
+    return numbers.size() > 1 && numbers.contains(number)
+        ? type.numbered(text(number).replaceAll("\\D", ""))
+        : type;
+  }
+
+  private Container container(Object data) {
     List<Container.Member> members = new ArrayList<>();
     for (Object member : Data.items(Data.get(data, "members"))) {
       members.add(
@@ -94,13 +121,14 @@ public final class Answers {
         constant(Container.Kind.class, Data.get(data, "kind")),
         members,
         backing == null ? Primitive.VOID : type(backing),
+        Data.isSet(data, "open"),
         Data.get(data, "size") instanceof Long size ? size : 0,
         Data.isSet(data, "aligned"),
         Data.isSet(data, "deinit"),
         Data.isSet(data, "destroy"));
   }
 
-  private static ZigType type(Object form) {
+  private ZigType type(Object form) {
     if (form instanceof String name) {
       return new ZigType.Primitive(name);
     }
@@ -129,12 +157,12 @@ public final class Answers {
               constant(ZigType.Convention.class, items.getFirst()),
               types(Data.items(items.get(1))),
               type(items.getLast()));
-      default -> new ZigType.Named(text(items.getFirst()));
+      default -> named(form);
     };
   }
 
-  private static List<ZigType> types(List<Object> forms) {
-    return forms.stream().map(Answers::type).toList();
+  private List<ZigType> types(List<Object> forms) {
+    return forms.stream().map(this::type).toList();
   }
 
   private static <E extends Enum<E>> E constant(Class<E> type, @Nullable Object keyword) {

@@ -8,12 +8,14 @@ import java.util.function.Function;
  * A struct, union, enum or opaque type.
  *
  * @param backing an enum's integer type
+ * @param open whether an enum is non-exhaustive
  * @param aligned whether some field has an alignment of its own
  */
 public record Container(
     Kind kind,
     List<Member> members,
     ZigType backing,
+    boolean open,
     long size,
     boolean aligned,
     boolean hasDeinit,
@@ -24,7 +26,7 @@ public record Container(
         members.stream()
             .map(old -> new Member(old.name, type.apply(old), old.position, old.hasDefault))
             .toList();
-    return new Container(kind, changed, backing, size, aligned, hasDeinit, hasDestroy);
+    return new Container(kind, changed, backing, open, size, aligned, hasDeinit, hasDestroy);
   }
 
   public enum Kind {

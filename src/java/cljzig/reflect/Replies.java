@@ -4,6 +4,7 @@ import cljzig.codegen.MergedFile;
 import cljzig.codegen.Prototype;
 import cljzig.compiler.ZigBuild;
 import cljzig.reflect.ZigType.Primitive;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +26,7 @@ final class Replies {
     PLACE
   }
 
-  final Answers answers = new Answers();
+  final Answers answers;
 
   private final String file;
   private final int firstLine;
@@ -40,15 +41,17 @@ final class Replies {
     this.firstLine = firstLine;
     this.probe = probe;
     List<MatchResult> errors = ERROR.matcher(stderr).results().toList();
+    List<String> messages = new ArrayList<>();
     for (int i = 0; i < errors.size(); i++) {
       MatchResult error = errors.get(i);
       if (error.group(2).startsWith(Answers.MARK)) {
-        answers.add(error.group(2));
+        messages.add(error.group(2));
       } else {
         int end = i + 1 < errors.size() ? errors.get(i + 1).start() : stderr.length();
         sort(error, stderr.substring(error.start(), end));
       }
     }
+    answers = new Answers(messages);
   }
 
   /** Whether any code does not compile. Zig checks some things in all of a file, asked or not. */

@@ -64,7 +64,8 @@ public final class ZigReflection {
 
   /** A file makes all of {@code std}, or of some C headers, public only for its own convenience. */
   private static boolean isForeign(ZigType type, List<String> declared) {
-    return ZIGS_OWN.contains(type) || declared.contains("__STDC__");
+    return (type instanceof ZigType.Named named && ZIGS_OWN.contains(named.unnumbered()))
+        || declared.contains("__STDC__");
   }
 
   private static Replies ask(Probe probe, String root, List<Name> names) {

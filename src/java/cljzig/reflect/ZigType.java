@@ -72,5 +72,18 @@ public sealed interface ZigType {
       implements ZigType {}
 
   /** A {@link Container}, by the compiler's name for it. */
-  record Named(String name) implements ZigType {}
+  record Named(String name) implements ZigType {
+    private static final String NAMESAKE = "__namesake_";
+
+    /** For one of several types that have this name. The number lasts for one description. */
+    Named numbered(String number) {
+      return new Named(name + NAMESAKE + number);
+    }
+
+    /** As the compiler spells it. */
+    public Named unnumbered() {
+      int suffix = name.lastIndexOf(NAMESAKE);
+      return suffix < 0 ? this : new Named(name.substring(0, suffix));
+    }
+  }
 }
