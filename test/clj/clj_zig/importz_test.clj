@@ -321,6 +321,13 @@
       "kept")
     (is (some? (code (eval-in (:ns @both) '(with-open [a (box)] (unbox a))))))))
 
+(deftest a-value-that-only-points-to-another-handle-can-be-derived
+  (gives stores
+    (with-open [zone (zone-init "utc")
+                later (with-open [moment (moment-parse "41" zone)] (moment-later moment))]
+      [(moment-seconds later) (moment-zone-name later)])
+    [42 "utc"]))
+
 (deftest a-required-namespace-finds-a-file-outside-the-classpath
   (let [dir (write! (temp-dir) {"src/my/lib.clj" "(ns my.lib (:require [clj-zig.core :refer [importz]])) (importz \"../../zig/a.zig\")"
                                 "zig/a.zig" "pub fn f() u8 { return 7; }"})]

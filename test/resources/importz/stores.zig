@@ -186,6 +186,42 @@ pub fn remember(gpa: Allocator, text: []const u8) !void {
     note = try gpa.dupe(u8, text);
 }
 
+pub const Zone = struct {
+    name: []const u8,
+
+    pub fn init(name: []const u8) Zone {
+        return .{ .name = name };
+    }
+
+    pub fn deinit(_: *Zone) void {}
+};
+
+/// Leads to text, but only through its zone.
+pub const Moment = struct {
+    at: i64,
+    zone: *const Zone,
+
+    pub fn parse(text: []const u8, zone: *const Zone) !Moment {
+        return .{ .at = try std.fmt.parseInt(i64, text, 10), .zone = zone };
+    }
+
+    pub fn parseLocal(text: []const u8) !Moment {
+        return parse(text, &.{ .name = "local" });
+    }
+
+    pub fn later(self: Moment) Moment {
+        return .{ .at = self.at + 1, .zone = self.zone };
+    }
+
+    pub fn seconds(self: Moment) i64 {
+        return self.at;
+    }
+
+    pub fn zoneName(self: Moment) []const u8 {
+        return self.zone.name;
+    }
+};
+
 pub fn adoptNote(text: []const u8) void {
     note = std.mem.trim(u8, text, " ");
 }

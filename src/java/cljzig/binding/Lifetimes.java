@@ -110,10 +110,37 @@ final class Lifetimes {
     return new Keeping(RESULT, List.of());
   }
 
-  /** The type of the handle that is given copies, if one is. */
+  /** The type of the handle that is given copies which a clone could share, if one is. */
   List<ZigType> keeperType() {
     Keeping keeping = keeping();
-    return keeping.parameters().isEmpty() ? List.of() : List.of(typeOf(keeping.keeper()));
+    return keeping.parameters().isEmpty() || (keeping.keeper() == RESULT && onlyRefers())
+        ? List.of()
+        : List.of(typeOf(keeping.keeper()));
+  }
+
+  /**
+   * Whether the result owns nothing, and has only constant pointers to handles that close, as a
+   * time has to its zone. The function has no memory to make one in, so what those hold is theirs.
+   */
+  private boolean onlyRefers() {
+    List<ZigType> references =
+        holdings.of(result).stream()
+            .filter(
+                type ->
+                    type instanceof Pointer p
+                        && p.constant()
+                        && p.size() == ZigType.Size.ONE
+                        && isClosable(p.target()))
+            .toList();
+    return result instanceof Named
+        && !isClosable(result)
+        && parameters.stream()
+            .allMatch(
+                type ->
+                    references.contains(type)
+                        || !(forms.isHandle(type) || type == Standard.ALLOCATOR))
+        && !function.prototype().keepsState()
+        && holdings.apartFrom(references, result).stream().noneMatch(Pointer.class::isInstance);
   }
 
   /** Whether it makes a value with its allocator, and returns a pointer to that. */
