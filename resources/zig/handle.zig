@@ -22,21 +22,21 @@ pub fn isContainer(comptime T: type) bool {
 /// A hash of how `T` and all that it points to lie in memory. Zero, for an opaque type, matches any.
 /// Names of types play no part, as they differ between libraries. This is part of the baked format.
 pub fn layoutOf(comptime T: type) u64 {
-    if (@typeInfo(T) == .@"opaque") return 0;
-    @setEvalBranchQuota(10_000_000);
-    var shape: Shape = .{};
-    shape.add(T);
-    // Jars were baked with 0.16 before a hash had a release in it.
-    if (compat.minor != 16 and !isFlat(T)) shape.number(compat.minor);
-    return shape.hash | 1;
+    return hashOf(T, .{});
 }
 
 /// The same with the elements of containers, which jars of format 1 do not know.
 pub fn contentsOf(comptime T: type) u64 {
+    return hashOf(T, .{ .with_elements = true });
+}
+
+fn hashOf(comptime T: type, comptime start: Shape) u64 {
     if (@typeInfo(T) == .@"opaque") return 0;
     @setEvalBranchQuota(10_000_000);
-    var shape: Shape = .{ .with_elements = true };
+    var shape = start;
     shape.add(T);
+    // Jars were baked with 0.16 before a hash had a release in it.
+    if (compat.minor != 16 and !isFlat(T)) shape.number(compat.minor);
     return shape.hash | 1;
 }
 

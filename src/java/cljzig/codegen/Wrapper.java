@@ -137,25 +137,21 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
         "The stream needs `fn " + stream.functions().deinit() + "(" + iterator + ") void`.");
   }
 
+  private void exportWord(String suffix, String value, String hint) {
+    out.glue(hint, "export const " + Names.identifier(symbol + suffix) + ": u64 = " + value + ";");
+  }
+
   private void handle(Type.Handle handle, int index) {
     String type = ZigTypes.target(handle);
     out.blankLine();
-    out.glue(
-        "[:handle " + handle.tag() + "] needs a Zig type of that name, from a defz or the file.",
-        "export const "
-            + Names.identifier(symbol + "__layout_" + index)
-            + ": u64 = "
-            + layoutOf(handle)
-            + ";");
+    exportWord(
+        "__layout_" + index,
+        layoutOf(handle),
+        "[:handle " + handle.tag() + "] needs a Zig type of that name, from a defz or the file.");
     if (this instanceof BodyWrapper) {
-      out.glue(
-          PLUMBING,
-          "export const %s: u64 = __rt.handle.contentsOf(%s);"
-              .formatted(Names.identifier(symbol + "__contents_" + index), type));
-      out.glue(
-          PLUMBING,
-          "export const %s: u64 = @intFromEnum(__rt.errors.carriedBy(%s));"
-              .formatted(Names.identifier(symbol + "__errors_" + index), type));
+      exportWord("__contents_" + index, "__rt.handle.contentsOf(" + type + ")", PLUMBING);
+      exportWord(
+          "__errors_" + index, "@intFromEnum(__rt.errors.carriedBy(" + type + "))", PLUMBING);
     }
     if (handle.closer() != null) {
       String closer = ZigTypes.path(handle.closer().path());
