@@ -14,7 +14,6 @@ import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +33,7 @@ public final class Externals {
   private final List<ModuleRef> modules;
   private final SortedMap<String, Path> roots = new TreeMap<>();
   private final SortedMap<String, String> digests = new TreeMap<>();
-  private final Map<String, String> moduleOfFile = new HashMap<>();
+  private final SortedMap<String, ModuleFiles> localModules = new TreeMap<>();
   private List<CSource> sources = List.of();
   private @Nullable ExceptionInfo missing;
 
@@ -157,8 +156,13 @@ public final class Externals {
   }
 
   /** The local module that reads the file with that absolute path, if any does. */
-  public @Nullable String moduleOf(String file) {
-    return moduleOfFile.get(file);
+  public @Nullable String moduleReading(String file) {
+    for (Map.Entry<String, ModuleFiles> module : localModules.entrySet()) {
+      if (module.getValue().has(file)) {
+        return module.getKey();
+      }
+    }
+    return null;
   }
 
   /** Refuses to go on to a build that would lack a module, or that one is not for. */
@@ -224,9 +228,7 @@ public final class Externals {
       ModuleFiles files = ModuleFiles.reachedFrom(root);
       digests.put("module:" + module.name(), files.fingerprint());
       included.addAll(files.headers());
-      for (Path file : files.files()) {
-        moduleOfFile.put(file.toAbsolutePath().toString(), module.name());
-      }
+      localModules.put(module.name(), files);
     }
   }
 

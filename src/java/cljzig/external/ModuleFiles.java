@@ -58,8 +58,8 @@ final class ModuleFiles {
     return digest.key();
   }
 
-  List<Path> files() {
-    return files;
+  boolean has(String absolutePath) {
+    return files.stream().anyMatch(file -> file.toAbsolutePath().toString().equals(absolutePath));
   }
 
   List<String> headers() {

@@ -106,7 +106,7 @@ final class StateNotices {
         if (lender != null && now.function().reach().texts().containsKey(variable.declaration())) {
           tell(now, Set.of(variable), lender.toString(), "each namespace is a program of its own");
         }
-        String module = now.function().externals().moduleOf(variable.home());
+        String module = now.function().externals().moduleReading(variable.home());
         if (module != null) {
           tell(now, Set.of(variable), "the module " + module, "its file is compiled for both");
         }
