@@ -17,7 +17,6 @@ import clojure.lang.Util;
 import clojure.lang.Var;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -36,7 +35,6 @@ public final class Refresh {
   private static final IPersistentMap OURS = Data.map("refresh", true);
 
   private final Set<Var> rebuilt = new LinkedHashSet<>();
-  private final Set<Var> failed = new HashSet<>();
   private @Nullable ExceptionInfo failure;
 
   private Refresh() {}
@@ -135,16 +133,20 @@ public final class Refresh {
 
   private void succeed(Var var) {
     rebuilt.add(var);
-    if (!failed.contains(var)) {
+    if (!hasOurFailure(var)) {
       Definition.noteFailure(var, null);
     }
   }
 
   /** An edit that is undone leaves nothing to build, so no success would clear its failure. */
   private static void forgetOurFailure(Var var) {
-    if (OURS.equals(RT.meta(Definition.notedFailure(var)))) {
+    if (hasOurFailure(var)) {
       Definition.noteFailure(var, null);
     }
+  }
+
+  private static boolean hasOurFailure(Var var) {
+    return OURS.equals(RT.meta(Definition.notedFailure(var)));
   }
 
   private void fail(Owner owner, Throwable cause) {
@@ -152,7 +154,6 @@ public final class Refresh {
       throw Util.sneakyThrow(cause);
     }
     ExceptionInfo told = Attempt.told(cause, owner.arity());
-    failed.add(owner.var());
     Definition.noteFailure(owner.var(), (IPersistentMap) ((IObj) told.getData()).withMeta(OURS));
     failure = failure == null ? told : failure;
   }
