@@ -19,7 +19,7 @@
   (b/delete {:path "target"}))
 
 (defn compile-java
-  "Compiles src/java into target/classes."
+  "Compiles the Java sources into target/classes."
   [_]
   (javac/compile! :library (:classpath-roots (basis))))
 

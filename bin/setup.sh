@@ -124,7 +124,7 @@ short_lived_java() { java -XX:TieredStopAtLevel=1 -XX:+UseSerialGC "$@"; }
 compile_java() {
   local stamp=$root/target/classes.stamp runtime
   if [[ -d $root/target/classes && -f $stamp ]] &&
-    [[ -z $(cd "$root" && find src/java deps.edn dev/tooling/javac.clj -newer "$stamp") ]]; then
+    [[ -z $(cd "$root" && find src/java src/entry-points deps.edn dev/tooling/javac.clj -newer "$stamp") ]]; then
     return
   fi
   runtime=$(classpath runtime) || exit

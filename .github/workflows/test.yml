@@ -47,5 +47,5 @@ jobs:
             ~/Library/Caches/clj-zig/zig
             ~/AppData/Local/clj-zig/zig
             ~/AppData/Local/zig
-          key: ${{ matrix.os }}-${{ hashFiles('deps.edn', 'src/java/cljzig/toolchain/Releases.java') }}
+          key: ${{ matrix.os }}-${{ hashFiles('deps.edn', 'src/java/cljzig/building/toolchain/Releases.java') }}
       - run: ${{ matrix.command }}

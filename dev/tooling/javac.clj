@@ -15,14 +15,14 @@
 
 (def units
   "What can be compiled. `:uses` names the units whose classes it needs."
-  {:library {:sources "src/java"
+  {:library {:sources ["src/java" "src/entry-points"]
              :classes "target/classes"
              :options ["-proc:none"]}
-   :tests {:sources "test/java"
+   :tests {:sources ["test/java"]
            :classes "target/test-classes"
            :options ["-proc:none"]
            :uses [:library]}
-   :bench {:sources "bench/java"
+   :bench {:sources ["bench/java"]
            :classes "target/bench-classes"
            :options ["-processor" "org.openjdk.jmh.generators.BenchmarkProcessor"]
            :uses [:library]}})
@@ -41,7 +41,7 @@
        (let [compiled (modified (stamp unit))]
          (not-any? #(pos? (compare (modified %) compiled))
                    (concat ["deps.edn" "dev/tooling/javac.clj"]
-                           (file-seq (io/file sources))
+                           (mapcat (comp file-seq io/file) sources)
                            (map (comp stamp units) uses))))))
 
 (defn- javac! [arguments]
@@ -63,7 +63,7 @@
         visible (concat (map (comp :classes units) uses)
                         (filter #(str/ends-with? % ".jar") classpath))]
     (binding [*out* *err*]
-      (println (str "clj-zig: Compiling " sources ".")))
+      (println (str "clj-zig: Compiling " (first sources) ".")))
     (run! files/delete-tree! [(stamp unit) staging started])
     (spit started "")
     (.mkdirs staging)
@@ -71,7 +71,7 @@
       (javac! (concat options
                       (:options unit)
                       ["-d" staging "-cp" (files/join-paths visible)]
-                      (files/ending-in ".java" sources)))
+                      (mapcat #(files/ending-in ".java" %) sources)))
       (finally
         ;; tools.deps takes the folder as proof of a good build, so a failure must not leave it.
         (files/delete-tree! classes)))

@@ -11,7 +11,7 @@
   []
   (let [classes (.toURL (.toURI (io/file "target/classes")))]
     (with-open [loader (URLClassLoader. (into-array [classes]) (RT/baseLoader))]
-      (-> (.loadClass loader "cljzig.toolchain.Toolchain")
+      (-> (.loadClass loader "cljzig.building.toolchain.Toolchain")
           (Reflector/invokeStaticMethod "get" (object-array 0))
           (Reflector/invokeInstanceMethod "executable" (object-array 0))
           str))))

@@ -1,5 +1,5 @@
 //! The state of one call that both sides see. It lies in the JVM's call memory, and its fields up
-//! to the arena's chunks are mirrored by `cljzig.memory.Abi`.
+//! to the arena's chunks are mirrored by `cljzig.running.memory.Abi`.
 
 const std = @import("std");
 const Arena = @import("arena.zig").Arena;

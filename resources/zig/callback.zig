@@ -23,7 +23,7 @@ const Token = *const extern struct {
     stack_needed: usize,
 };
 
-/// Mirrored by `cljzig.callback.Callback`. Once one callback of a call has thrown, no other is called.
+/// Mirrored by `cljzig.running.callback.Callback`. Once one callback of a call has thrown, no other is called.
 const Answer = enum(u64) { returned, threw, not_called };
 
 /// One callback argument of a running call.

@@ -4,7 +4,7 @@
 const std = @import("std");
 const builtin = @import("builtin");
 
-/// The 17 of 0.17.0. `cljzig.library.NativeLibrary` reads it.
+/// The 17 of 0.17.0. `cljzig.running.library.NativeLibrary` reads it.
 pub const minor: u64 = builtin.zig_version.minor;
 
 /// Whether an enum is non-exhaustive.

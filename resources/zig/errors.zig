@@ -5,10 +5,10 @@ const std = @import("std");
 const compat = @import("compat.zig");
 const handle = @import("handle.zig");
 
-/// Set by the JVM, to `cljzig.library.ErrorNumbers`' table: a count, then the address of each name.
+/// Set by the JVM, to `cljzig.running.library.ErrorNumbers`' table: a count, then the address of each name.
 pub var shared_names: ?[*]const usize = null;
 
-/// `@errorName`, also for an error that this library has never heard of. `cljzig.build.Survey`
+/// `@errorName`, also for an error that this library has never heard of. `cljzig.building.artifact.GlobalUsage`
 /// knows this function by name.
 pub noinline fn nameOf(err: anyerror) []const u8 {
     @setRuntimeSafety(false);
@@ -21,7 +21,7 @@ pub noinline fn nameOf(err: anyerror) []const u8 {
     return name[0..len];
 }
 
-/// Mirrored by `cljzig.library.Carrying`.
+/// Mirrored by `cljzig.running.library.HandleContent`.
 pub const Carrying = enum(u64) { data, back_end, unknown, errors };
 
 /// The most that can be had from a `T`: as a value, behind a pointer, or by calling something.

@@ -1,4 +1,4 @@
-//! How a call says that it has no ordinary result. Mirrored by `cljzig.memory.Abi`.
+//! How a call says that it has no ordinary result. Mirrored by `cljzig.running.memory.Abi`.
 //!
 //! Every wrapper returns one 64-bit word. A word whose top 16 bits are `tag` holds the address of a
 //! `Fault`; a real result that happens to look so is itself sent in one. Success thus costs one

@@ -1,4 +1,4 @@
-//! What a library and the JVM tell each other once, at load. Mirrored by `cljzig.memory.Abi`.
+//! What a library and the JVM tell each other once, at load. Mirrored by `cljzig.running.memory.Abi`.
 
 const root = @import("root");
 const fault = @import("fault.zig");

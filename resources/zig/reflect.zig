@@ -2,7 +2,7 @@
 //! is a compile error that holds one line of EDN. Zig analyses each `comptime` block by itself, so
 //! a declaration that does not compile loses only its own answer.
 //!
-//! `cljzig.reflect.Answers` reads what this writes.
+//! `cljzig.importing.reflect.AnswerParser` reads what this writes.
 
 const std = @import("std");
 const compat = @import("compat.zig");

@@ -63,7 +63,7 @@ fn withoutSignalStack(given: std.Options) std.Options {
 }
 
 /// Zig's own linker puts constants between the variables. These give them pages of their own, which
-/// `cljzig.compiler.OwnLinker` has the loader protect.
+/// `cljzig.building.compiler.ElfFixups` has the loader protect.
 const page_edges = struct {
     const constant: u8 align(4096) = 1;
     var zeroed: u8 align(4096) linksection(".bss") = 0;

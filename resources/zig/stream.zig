@@ -4,7 +4,7 @@ const Call = @import("call.zig").Call;
 const guard = @import("guard.zig");
 const result = @import("result.zig");
 
-/// Mirrored by `cljzig.memory.Abi`.
+/// Mirrored by `cljzig.running.memory.Abi`.
 pub const Batch = extern struct {
     start: usize,
     limit: usize,

@@ -12,7 +12,7 @@ const SpinLock = @import("lock.zig").SpinLock;
 const original = heap.system.original;
 
 /// One table serves all libraries, since one function may free what another allocated. Mirrored by
-/// `cljzig.memory.Abi`.
+/// `cljzig.running.memory.Abi`.
 pub const Service = extern struct {
     remember: *const fn (*const Block) callconv(.c) void,
     /// Returns whether the block was known, and fills in the rest of it.

@@ -6,14 +6,16 @@
    [clj-zig.core]
    [clj-zig.inspect :as inspect])
   (:import
-   (cljzig.cache Cache)
-   (cljzig.call Tracker)
-   (cljzig.contract Options Signature TypeForms)
-   (cljzig.define DataFunctions Definition Refresh)
-   (cljzig.importz Importing)
-   (cljzig.layout Descriptors)
-   (cljzig.program Swap)
-   (cljzig.toolchain Toolchain)
+   (cljzig.building.cache Cache)
+   (cljzig.building.toolchain Toolchain)
+   (cljzig.defining.forms DataFunctions FunctionDefinition Refresh)
+   (cljzig.defining.importz Importer)
+   (cljzig.defining.program OptimizedRebuild)
+   (cljzig.model.layout Descriptors)
+   (cljzig.model.options Options)
+   (cljzig.model.signature Signature)
+   (cljzig.model.type TypeForms)
+   (cljzig.running.call LeakCheck)
    (java.io File)))
 
 (doseq [v [#'inspect/source #'inspect/generated-source #'inspect/spec #'inspect/signature
@@ -27,7 +29,7 @@
 
       (recompile! #'add)"
   [v]
-  (Definition/recompile v))
+  (FunctionDefinition/recompile v))
 
 (defn refresh!
   "Builds again each function whose Zig files, modules, types or declarations
@@ -36,7 +38,7 @@
 
       (refresh!) ;=> [#'my.lib/render]"
   []
-  (Refresh/all (clojure.core/fn [ns] (Importing/toRefresh ns))))
+  (Refresh/all (clojure.core/fn [ns] (Importer/toRefresh ns))))
 
 (defn await-optimized
   "Waits until each function that runs a quick build has its optimised one.
@@ -44,7 +46,7 @@
 
       (await-optimized) ;=> nil"
   []
-  (Swap/awaitAll))
+  (OptimizedRebuild/awaitAll))
 
 (defn clean!
   "Deletes the cached libraries, or all of `dir`. Returns true, or nil if there
@@ -69,7 +71,7 @@
 
       (live-allocations) ;=> {:count 0, :bytes 0}"
   []
-  (Tracker/liveAllocations))
+  (LeakCheck/liveAllocations))
 
 (defn normalize-type
   "A type form as a map. Only its shape is checked.

@@ -6,7 +6,7 @@
    [clojure.string :as str]
    [tooling.files :as files])
   (:import
-   (cljzig.toolchain Toolchain)
+   (cljzig.building.toolchain Toolchain)
    (java.io File)
    (java.nio.file Files)
    (java.nio.file.attribute FileAttribute)))

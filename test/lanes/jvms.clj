@@ -9,7 +9,7 @@
    [lanes.checkout :as checkout]
    [tooling.files :as files])
   (:import
-   (cljzig.toolchain Folders)
+   (cljzig.base.host Folders)
    (java.io File)
    (java.nio.channels FileChannel)
    (java.nio.file Files OpenOption StandardOpenOption)

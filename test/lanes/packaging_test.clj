@@ -118,7 +118,7 @@
           (is (str/includes? (slurp (uploaded ".pom")) part))))
       (testing "the jar has classes, source, the Zig runtime and the linter's hooks"
         (is (= [] (remove (entries (uploaded ".jar"))
-                          ["cljzig/toolchain/Toolchain.class"
+                          ["cljzig/building/toolchain/Toolchain.class"
                            "clj_zig/core.clj"
                            "zig/"
                            "clj-kondo.exports/clj-zig/clj-zig/config.edn"]))))

@@ -20,7 +20,7 @@
   (support/start-jvm (jvms/settings platform (assoc settings :paths [@jar]))
                      '(require 'platforms.behaviour)
                      '(assoc (platforms.behaviour/run)
-                             :host (cljzig.toolchain.Host/triple)
+                             :host (cljzig.base.host.Host/triple)
                              :java (.feature (Runtime/version)))))
 
 (defn- behaves [jvm host]
@@ -47,7 +47,7 @@
   (is (= ["new" "same" :refused]
          (support/in-jvm
            (jvms/settings :windows {})
-           '(defn write! [file text] (cljzig.cache.AtomicFiles/write (.toPath (java.io.File. file)) (.getBytes text)) (slurp file))
+           '(defn write! [file text] (cljzig.building.cache.AtomicFiles/write (.toPath (java.io.File. file)) (.getBytes text)) (slurp file))
            ;; Such a stream, like a scanner or the loader, lets nobody replace its file.
            '(defn hold [file text] (write! file text) (java.io.FileInputStream. file))
            '(let [scanner (hold "scanned" "old")]

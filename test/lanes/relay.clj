@@ -8,7 +8,7 @@
    [lanes.checkout :as checkout]
    [lanes.jvms :as jvms])
   (:import
-   (cljzig.toolchain Toolchain)
+   (cljzig.building.toolchain Toolchain)
    (java.io File)))
 
 (def for-windows

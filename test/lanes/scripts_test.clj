@@ -33,14 +33,14 @@
          (output *scratch* [(io/file *checkout* "bin/repl") "a script.clj" "two words"]))))
 
 (deftest the-classes-follow-the-sources
-  (let [source "src/java/cljzig/contract/Extra.java"
-        class-file "target/classes/cljzig/contract/Extra.class"]
+  (let [source "src/java/cljzig/model/type/Extra.java"
+        class-file "target/classes/cljzig/model/type/Extra.class"]
     (testing "a failed compile leaves no classes"
       (write! *checkout* source "not Java")
       (is (= [1 ""] ((juxt :exit :out) (script "classpath"))))
       (is (not (exists? "target/classes"))))
     (testing "a new source is compiled"
-      (write! *checkout* source "package cljzig.contract; class Extra {}")
+      (write! *checkout* source "package cljzig.model.type; class Extra {}")
       (script "classpath")
       (is (exists? class-file)))
     (testing "a deleted source loses its class"

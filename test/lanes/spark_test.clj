@@ -39,7 +39,7 @@
 
 (deftest an-install-without-them-says-what-is-missing
   (let [{:keys [err]} (checkout/run example
-                                    ["java" "-cp" @jar "clojure.main" "-e" "(cljzig.toolchain.Toolchain/get)"]
+                                    ["java" "-cp" @jar "clojure.main" "-e" "(cljzig.building.toolchain.Toolchain/get)"]
                                     {"PATH" (str (io/file (System/getProperty "java.home") "bin"))
                                      "XDG_CACHE_HOME" (str (support/temp-dir))
                                      "CLJ_ZIG_ZIG" ""

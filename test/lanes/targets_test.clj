@@ -12,11 +12,11 @@
    [lanes.binaries :as binaries]
    [lanes.checkout :as checkout])
   (:import
-   (cljzig.cache Cache)
-   (cljzig.compiler Linkage Recipe Target ZigBuild)
-   (cljzig.contract Options)
-   (cljzig.debug DebugInfo)
-   (cljzig.toolchain Toolchain)
+   (cljzig.base.debug DebugInfo)
+   (cljzig.building.cache Cache)
+   (cljzig.building.compiler Linkage Recipe Target ZigBuild)
+   (cljzig.building.toolchain Toolchain)
+   (cljzig.model.options Options)
    (java.util TreeMap)))
 
 (def ^:private sources

@@ -3,7 +3,7 @@
   (:require
    [clojure.test :as test])
   (:import
-   (cljzig.toolchain Host)))
+   (cljzig.base.host Host)))
 
 (defn- for-this-host?
   "The metadata of a test or of its namespace may have `:posix`, `:linux` or `:x86-64`."

@@ -3,7 +3,7 @@
   (:require
    [clojure.java.io :as io])
   (:import
-   (cljzig.toolchain Toolchain)))
+   (cljzig.building.toolchain Toolchain)))
 
 (defn- tally
   "Reads Zig's closing line. After a crash there is none, but each test that ended has a line."

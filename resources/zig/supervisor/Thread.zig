@@ -19,7 +19,7 @@ parent: ?Parent = null,
 /// The word of the first fault on a thread that the running call started, or zero.
 fault_of_child: u64 = 0,
 
-/// Mirrored by `cljzig.supervisor.Caller`.
+/// Mirrored by `cljzig.running.supervisor.Caller`.
 pub const Shared = extern struct {
     /// Written by the thread itself: how deeply its calls nest, in the bits of `depth`; then
     /// `critical` and `news`; and above those the number of the present outermost call.

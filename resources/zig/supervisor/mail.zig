@@ -1,5 +1,5 @@
 //! What calls and their threads have to tell the JVM. Not each of them can call it, so all
-//! goes through a queue. Mirrored by `cljzig.supervisor.Mail`.
+//! goes through a queue. Mirrored by `cljzig.running.supervisor.MessageRouter`.
 
 const std = @import("std");
 const rt = @import("root");

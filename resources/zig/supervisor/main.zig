@@ -1,5 +1,5 @@
 //! The supervisor: the library that makes exceptions of faults, stops calls, and carries what they
-//! print. It is built on the same runtime as any other. Mirrored by `cljzig.supervisor.Supervisor`.
+//! print. It is built on the same runtime as any other. Mirrored by `cljzig.running.supervisor.Supervisor`.
 
 const rt = @import("root");
 const Thread = @import("Thread.zig");

@@ -1,9 +1,9 @@
 (ns clj-zig.bake
   "Builds a namespace's functions ahead of time, for a jar that needs no Zig."
   (:import
-   (cljzig.compiler Target)
-   (cljzig.define Baking)
-   (cljzig.importz Importing)))
+   (cljzig.building.compiler Target)
+   (cljzig.defining.forms BakeCommand)
+   (cljzig.defining.importz Importer)))
 
 (def default-targets
   "What `:targets :all` stands for.
@@ -24,4 +24,4 @@
   What is up to date is not built again, and what is stale is removed. Returns
   a `{:var :target :resource :library}` for each function and target."
   [request]
-  (Baking/bake request Importing/toBake))
+  (BakeCommand/bake request Importer/toBake))

@@ -1,8 +1,8 @@
 (ns clj-zig.compile
   "Builds Zig that exports its own C functions, for use with `clj-zig.foreign`."
   (:import
-   (cljzig.define FreeStanding)
-   (cljzig.toolchain Host)))
+   (cljzig.base.host Host)
+   (cljzig.defining.forms StandaloneZig)))
 
 (defn compile!
   "Writes `:source` to `:source-path` and builds it as `:library-path`, with no
@@ -15,7 +15,7 @@
   It also takes `:options`, `:target` (a triple), `:aux-files` (`{:path :text}`
   maps), `:module-roots` (paths by name) and `:ctx` (added to a failure's data)."
   [request]
-  (FreeStanding/compile request))
+  (StandaloneZig/compile request))
 
 (defn dynamic-library-extension
   "The extension of a shared library on this machine.

@@ -1,12 +1,14 @@
 ;; Ahead of the ns form, whose expansion is the wait that this makes use of.
-(cljzig.define.WarmUp/start)
+(cljzig.defining.forms.WarmUp/start)
 
 (ns clj-zig.core
   "The macros that define Zig functions, types and declarations in a namespace."
   (:import
-   (cljzig.contract Opaque Options)
-   (cljzig.define DeclarationForms Definition DefnzForm LongLiterals)
+   (cljzig.base.data Opaque)
+   (cljzig.define DeclarationForms Definition)
+   (cljzig.defining.forms DeclarationMacros DefnzForm LongLiterals)
    (cljzig.importz Importing)
+   (cljzig.model.options Options)
    (java.io Writer)))
 
 (defmethod print-method Opaque [value ^Writer out]
@@ -50,7 +52,7 @@
 
   Evaluating the form again picks up edits. If that fails, nothing changes."
   [source]
-  `(Importing/run '~(DeclarationForms/site &form) ~(quote-signatures source)))
+  `(Importing/run '~(DeclarationMacros/site &form) ~(quote-signatures source)))
 
 (defmacro defz
   "Declares top-level Zig for the namespace's functions to use. `source` is a
@@ -58,11 +60,11 @@
 
       (defz helpers \"fn square(x: i64) i64 { return x * x; }\")"
   [name source]
-  `(let [text# (DeclarationForms/declareText '~(DeclarationForms/siteOfText &form) '~name ~(LongLiterals/split source))]
+  `(let [text# (DeclarationForms/declareText '~(DeclarationMacros/siteOfText &form) '~name ~(LongLiterals/split source))]
      (def ~(vary-meta name assoc :clj-zig/decl true) text#)))
 
 (defn- def-type [form kind]
-  (let [data (DeclarationForms/expandType form kind)]
+  (let [data (DeclarationMacros/expandType form kind)]
     `(def ~(vary-meta (second form) merge {:clj-zig/type-layout true} (select-keys data [:doc]))
        (DeclarationForms/declareType '~data))))
 
@@ -82,7 +84,7 @@
       (defrecordz Greeting [text :string length :u32])"
   {:arglists '([name doc? fields])}
   [& [name]]
-  (let [{:keys [doc items] :as data} (DeclarationForms/expandType &form "record")]
+  (let [{:keys [doc items] :as data} (DeclarationMacros/expandType &form "record")]
     `(do
        (defrecord ~name ~(vec (take-nth 2 items)))
        (DeclarationForms/declareType '~data)
@@ -116,8 +118,8 @@
       (defunionz Value [number :f64 table [:slice :const Entry]])
       (deftypez Entry [key :string value Value])"
   [& names]
-  (let [site (DeclarationForms/site &form)]
-    (DeclarationForms/announce site names)
+  (let [site (DeclarationMacros/site &form)]
+    (DeclarationMacros/announce site names)
     `(DeclarationForms/announce '~site '~names)))
 
 (defmacro zig-deps
@@ -127,4 +129,4 @@
       (zig-deps {:zig/optimize :ReleaseFast :c/link [\"m\"]})"
   [options]
   (Options/requireKnownKeys options)
-  `(DeclarationForms/declareOptions '~(DeclarationForms/site &form) ~options))
+  `(DeclarationForms/declareOptions '~(DeclarationMacros/site &form) ~options))

@@ -6,7 +6,8 @@
   (:require
    [clojure.java.io :as io])
   (:import
-   (cljzig.foreign AsyncStubs BoundedReads Dispatch Downcalls Libraries Teardown Upcall)
+   (cljzig.base.loader SharedLibraries)
+   (cljzig.running.foreign AsyncStubs BoundedReads Dispatch Downcalls Teardown Upcall)
    (java.lang.foreign FunctionDescriptor Linker MemoryLayout MemorySegment SymbolLookup ValueLayout)
    (java.lang.invoke MethodHandle)))
 
@@ -92,14 +93,14 @@
 
       (def zlib (library-lookup \"/usr/lib/libz.so\"))"
   ^SymbolLookup [path]
-  (Libraries/open (some-> path str)))
+  (SharedLibraries/open (some-> path str)))
 
 (defn find-symbol
   "Returns the address of the symbol `name`, or throws `:symbol-not-found`.
 
       (find-symbol zlib \"crc32\")"
   ^MemorySegment [lookup name]
-  (Libraries/find lookup name))
+  (SharedLibraries/find lookup name))
 
 (defn symbol-present?
   "Returns whether the library exports `name`.

@@ -3,7 +3,7 @@
   where there is nothing to tell. `clj-zig` has the same functions."
   (:refer-clojure :exclude [symbol])
   (:import
-   (cljzig.build Explanation)))
+   (cljzig.building.artifact FailureReport)))
 
 (defn- info [v]
   (:clj-zig/info (meta v)))
@@ -91,7 +91,7 @@
 
       (println (explain #'add))"
   [v]
-  (or (some-> (failed-attempt v) Explanation/of)
+  (or (some-> (failed-attempt v) FailureReport/of)
       (case (:tier (info v))
         :quick (str (clojure.core/symbol v) " runs a quick build for now.")
         :optimized (str (clojure.core/symbol v) " runs the optimised build.")

@@ -4,7 +4,7 @@
    [clojure.test :as test])
   (:import
    (cljzig.call Tracker)
-   (cljzig.define FreeStanding LongLiterals)))
+   (cljzig.defining.forms LongLiterals StandaloneZig)))
 
 (defn run-zig-test
   "Runs `zig test` on exactly `source`. Returns `{:pass true}`, or
@@ -14,7 +14,7 @@
       (run-zig-test \"test { try @import(\\\"std\\\").testing.expect(true); }\")
       ;=> {:pass true}"
   ([source] (run-zig-test source (ns-name *ns*)))
-  ([source namespace] (FreeStanding/test source namespace)))
+  ([source namespace] (StandaloneZig/test source namespace)))
 
 (defmacro deftestz
   "Defines a clojure.test test which asserts that `run-zig-test` passes.

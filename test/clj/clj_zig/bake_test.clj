@@ -11,8 +11,9 @@
    [clojure.string :as str]
    [clojure.test :refer [are deftest is testing]])
   (:import
-   (cljzig.compiler Target)
-   (cljzig.toolchain Host Toolchain)
+   (cljzig.base.host Host)
+   (cljzig.building.compiler Target)
+   (cljzig.building.toolchain Toolchain)
    (java.io File ObjectOutputStream StringWriter)
    (java.net InetAddress InetSocketAddress)
    (java.nio.channels ServerSocketChannel)
@@ -328,7 +329,7 @@
   []
   (let [dir (write! (temp-dir)
                     {"zig/runtime.zig" (str (slurp (io/resource "zig/runtime.zig")) "export fn later_runtime() void {}\n")
-                     "Listing.java" (str/replace (slurp "src/java/cljzig/codegen/Listing.java")
+                     "Listing.java" (str/replace (slurp "src/java/cljzig/building/codegen/Listing.java")
                                                  "return text.toString();"
                                                  "return text + \"export fn later_generator() void {}\";")})]
     (is (zero? (.run (ToolProvider/getSystemJavaCompiler) nil nil nil

@@ -9,7 +9,7 @@
    [clojure.string :as str]
    [clojure.test :refer [are deftest is testing]])
   (:import
-   (cljzig.toolchain Toolchain)))
+   (cljzig.building.toolchain Toolchain)))
 
 (def ^:private counter
   {"c/counter.h" "#include \"step.h\"\nint bump(void);\nextern int count;\n"

@@ -8,7 +8,7 @@
    [clojure.string :as str]
    [clojure.test :refer [deftest is testing use-fixtures]])
   (:import
-   (cljzig.cache Cache Cache$Entry)
+   (cljzig.building.cache Cache Cache$Entry)
    (java.io File)
    (java.lang ProcessHandle)
    (java.nio.file Files LinkOption)

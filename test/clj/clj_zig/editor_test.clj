@@ -9,7 +9,7 @@
    [clojure.string :as str]
    [clojure.test :refer [deftest is testing use-fixtures]])
   (:import
-   (cljzig.toolchain Interactive)
+   (cljzig.base.host Interactive)
    (clojure.lang DynamicClassLoader)
    (java.io Closeable)))
 
@@ -89,7 +89,7 @@
          (rest (str/split-lines (:out (evaluate "(clojure.repl/doc total)")))))))
 
 (deftest the-mode-is-on-at-a-repl-unless-the-setting-says-otherwise
-  (let [ask "(cljzig.toolchain.Interactive/isOn)"
+  (let [ask "(cljzig.base.host.Interactive/isOn)"
         with-setting (fn [setting f]
                        (System/setProperty "clj-zig.interactive" setting)
                        (try (f) (finally (System/clearProperty "clj-zig.interactive"))))]

@@ -1,6 +1,6 @@
 (ns clj-zig.errors-test
   "One row for each error code. Those that need more than a form name the test that shows them,
-  and the toolchain's have their rows in the tests of `cljzig.toolchain`."
+  and the toolchain's have their rows in the tests of `cljzig.building.toolchain`."
   (:require
    [clj-zig.support :as support :refer [failure]]
    [clojure.java.io :as io]

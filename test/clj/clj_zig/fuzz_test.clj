@@ -9,7 +9,8 @@
    [clojure.test.check.generators :as gen]
    [clojure.test.check.properties :as prop])
   (:import
-   (cljzig.codegen Fragment Header Inference Source Source$Unfiled)))
+   (cljzig.model.analysis Format1Signatures)
+   (cljzig.model.syntax Fragment NamespaceComment ZigSource ZigSource$Unfiled)))
 
 (defn- outcomes
   "Checks `f` on generated inputs, and returns the set of outcomes that it met."
@@ -60,8 +61,8 @@
 (deftest any-text-gives-a-signature-or-a-coded-error
   (let [seen (outcomes zig-text
                        (fn [text]
-                         (let [source (Source/of text (Source$Unfiled. "fuzz"))]
-                           (Header/namespaceOf source)
+                         (let [source (ZigSource/of text (ZigSource$Unfiled. "fuzz"))]
+                           (NamespaceComment/namespaceOf source)
                            (run! #(doto % .references .text) (Fragment/declarations source))
-                           (zig/build-spec {:ns 'a :name 'f :signature (Inference/signature source "f" (constantly false))}))))]
+                           (zig/build-spec {:ns 'a :name 'f :signature (Format1Signatures/signature source "f" (constantly false))}))))]
     (is (every? seen [:result :clj-zig/malformed-parameter :clj-zig/inferred-fn-not-found]))))

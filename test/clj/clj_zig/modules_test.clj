@@ -5,8 +5,8 @@
    [clojure.java.io :as io]
    [clojure.test :refer [are deftest is]])
   (:import
-   (cljzig.contract Options)
-   (cljzig.external Externals)))
+   (cljzig.building.external Externals)
+   (cljzig.model.options Options)))
 
 (defn- externals ^Externals [dir]
   (Externals. (Options/of {:zig/modules {"m" {:path (str (io/file dir "root.zig"))}}}) []))

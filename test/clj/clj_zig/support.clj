@@ -7,7 +7,7 @@
    [clojure.string :as str]
    [clojure.test :refer [is]])
   (:import
-   (cljzig.toolchain Folders)
+   (cljzig.base.host Folders)
    (clojure.lang Compiler$CompilerException)
    (java.io File)
    (java.nio.file Files)

@@ -4,7 +4,7 @@
   (:require
    [clojure.spec.alpha :as s])
   (:import
-   (cljzig.contract Scalar)))
+   (cljzig.model.type Scalar)))
 
 (defn- fits-long? [scalar]
   (<= (.bitLength (.max (Scalar/named (name scalar)))) 63))

@@ -1,0 +1,39 @@
+package cljzig.base.host;
+
+import clojure.lang.Namespace;
+import clojure.lang.RT;
+import clojure.lang.Symbol;
+import clojure.lang.Var;
+
+/**
+ * The one switch between development and production. Quick builds and signal handlers belong to
+ * definitions that are evaluated while it is on.
+ */
+public final class Interactive {
+  private static final String SETTING = "interactive";
+
+  private Interactive() {}
+
+  /**
+   * Whether what this thread evaluates now came from a REPL, unless the setting says otherwise. A
+   * REPL's bindings reach what it requires, and the futures that it starts.
+   */
+  public static boolean isOn() {
+    String setting = Settings.get(SETTING);
+    if (setting == null) {
+      return isBound("clojure.core", "*repl*")
+          || isBound("clojure.core.server", "*session*")
+          || isBound("nrepl.middleware.interruptible-eval", "*msg*");
+    }
+    if (!setting.equals("true") && !setting.equals("false")) {
+      throw Settings.invalid(SETTING, setting, "true or false");
+    }
+    return setting.equals("true");
+  }
+
+  private static boolean isBound(String namespace, String name) {
+    Namespace home = Namespace.find(Symbol.intern(namespace));
+    Var found = home == null ? null : home.findInternedVar(Symbol.intern(name));
+    return found != null && found.getThreadBinding() != null && RT.booleanCast(found.deref());
+  }
+}

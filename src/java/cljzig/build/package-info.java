@@ -1,7 +1,0 @@
-/**
- * From a set of functions to a library on disk, and what the compiler says they share. Internal.
- */
-@NullMarked
-package cljzig.build;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,129 @@
+package cljzig.building.artifact;
+
+import cljzig.building.cache.Cache;
+import cljzig.building.compiler.IrGraph;
+import cljzig.building.compiler.ZigBuild;
+import cljzig.building.toolchain.Toolchain;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Compiles a set of functions into one library. The first must be in it; any other that will not
+ * compile with it is left out, to be built, and to fail, in its own turn.
+ */
+public final class Builder {
+  private static final Pattern PLACE = Pattern.compile("(\\S[^\\n(]*?\\.zig):(\\d+)");
+  private static final Pattern NEXT_ERROR = Pattern.compile("(?m)^(?=(.*: )?error: )");
+
+  /** A library that has just been compiled. */
+  @SuppressWarnings("ArrayRecordComponent")
+  public record Output(
+      LibrarySource source, byte[] bytes, byte @Nullable [] object, GlobalUsage survey) {}
+
+  private final Toolchain zig;
+  private final Cache cache;
+
+  public Builder(Toolchain zig, Cache cache) {
+    this.zig = zig;
+    this.cache = cache;
+  }
+
+  /** Throws if the first function does not compile alone. */
+  public Output build(LibrarySource wanted) {
+    ZigFunction first = wanted.functions().getFirst();
+    Output alone = null;
+    for (LibrarySource source = wanted; ; ) {
+      List<ZigFunction> rest = new ArrayList<>(source.functions());
+      rest.removeFirst();
+      Set<ZigFunction> suspects = rest.isEmpty() ? Set.of() : source.misfits();
+      if (suspects.isEmpty()) {
+        ZigBuild.Result result = compile(source);
+        Output output = outputOrOtherReading(source, result);
+        if (output != null) {
+          return output;
+        }
+        if (rest.isEmpty()) {
+          throw CompileFailure.of(source, result, cache);
+        }
+        List<String> undefined = ZigBuild.undefinedIn(result.stderr(), source.recipe().target());
+        suspects =
+            undefined.isEmpty() ? suspects(source, result.stderr()) : needing(undefined, source);
+      }
+      boolean othersAtFault = rest.removeAll(suspects);
+      if (alone == null && (!othersAtFault || suspects.contains(first))) {
+        alone = build(new LibrarySource(List.of(first), source.setting()));
+      }
+      if (!othersAtFault) {
+        rest.subList(rest.size() / 2, rest.size()).clear();
+      }
+      if (rest.isEmpty() && alone != null) {
+        return alone;
+      }
+      rest.addFirst(first);
+      source = new LibrarySource(rest, source.setting());
+    }
+  }
+
+  private ZigBuild.Result compile(LibrarySource source) {
+    source.externals().requireModules(source.recipe().target().id());
+    return ZigBuild.run(source.recipe(), zig, cache);
+  }
+
+  private @Nullable Output outputOrOtherReading(LibrarySource source, ZigBuild.Result result) {
+    if (result.library() != null) {
+      IrGraph graph = new IrGraph(Objects.requireNonNull(result.ir()));
+      return new Output(source, result.library(), result.object(), GlobalUsage.of(graph, source));
+    }
+    if (source.readings().size() == 1 || !result.stderr().contains("const")) {
+      return null;
+    }
+    LibrarySource other = source.readings().getLast().get();
+    return outputOrOtherReading(other, compile(other));
+  }
+
+  /** The linker does not say which exports lead to a symbol that it lacks. The IR does. */
+  private Set<ZigFunction> needing(List<String> symbols, LibrarySource source) {
+    byte[] ir = ZigBuild.analyse(source.recipe(), zig, cache).ir();
+    Collection<IrGraph.Node> nodes = ir == null ? List.of() : new IrGraph(ir).nodes();
+    Set<ZigFunction> needing = new HashSet<>();
+    for (int i = 0; i < source.functions().size(); i++) {
+      String own = source.symbol(i);
+      List<IrGraph.Node> exports =
+          nodes.stream()
+              .filter(node -> node.name().equals(own) || node.name().startsWith(own + "__"))
+              .toList();
+      if (IrGraph.reach(exports, _ -> false).stream()
+          .anyMatch(node -> symbols.contains(node.name()))) {
+        needing.add(source.functions().get(i));
+      }
+    }
+    return needing;
+  }
+
+  /** For each error, the functions that have the narrowest line among those that it names. */
+  private static Set<ZigFunction> suspects(LibrarySource source, String stderr) {
+    Set<ZigFunction> suspects = new HashSet<>();
+    for (String error : NEXT_ERROR.split(stderr, -1)) {
+      List<Integer> narrowest = null;
+      for (MatchResult place : PLACE.matcher(error).results().toList()) {
+        String file = ZigBuild.nameInRecipe(place.group(1).replaceFirst("^.*: ", ""));
+        LibrarySource.Line line =
+            file == null ? null : source.line(file, Integer.parseInt(place.group(2)));
+        if (line != null && (narrowest == null || line.users().size() < narrowest.size())) {
+          narrowest = line.users();
+        }
+      }
+      for (int index : narrowest == null ? List.<Integer>of() : narrowest) {
+        suspects.add(source.functions().get(index));
+      }
+    }
+    return suspects;
+  }
+}

@@ -1,0 +1,121 @@
+package cljzig.building.artifact;
+
+import cljzig.building.codegen.MergedFile;
+import cljzig.building.compiler.IrGraph;
+import cljzig.building.compiler.ZigBuild;
+import java.io.File;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a library's IR for its {@link GlobalUsage}. The functions of a library reach much the same
+ * nodes, so it remembers.
+ */
+final class GlobalUsageAnalyzer {
+  /** The runtime's one use of {@code @errorName}, which knows the errors of later builds too. */
+  private static final String NAMER = "errors.nameOf";
+
+  private final List<IrGraph.Node> exports = new ArrayList<>();
+  private final Map<IrGraph.Node, GlobalUsage.Global> users = new HashMap<>();
+  private final Map<IrGraph.Node, Set<IrGraph.Node>> addressesTaken = new HashMap<>();
+  private final Map<String, Boolean> standardFolders = new HashMap<>();
+
+  /** The bytes that a constant such as {@code const name = "x"} points to stand for it. */
+  private final Map<IrGraph.Node, GlobalUsage.Global> constants = new HashMap<>();
+
+  GlobalUsageAnalyzer(IrGraph graph) {
+    for (IrGraph.Node node : graph.nodes()) {
+      if (node.isExported()) {
+        exports.add(node);
+      }
+      GlobalUsage.Global global = ofUser(node);
+      if (global != null) {
+        users.put(node, global);
+      }
+      if (global != null && node.kind() == IrGraph.Kind.CONSTANT) {
+        constants.put(node, global);
+        for (IrGraph.Node target : node.references()) {
+          if (target.kind() == IrGraph.Kind.CONSTANT && target.place() == null) {
+            constants.putIfAbsent(target, global);
+          }
+        }
+      }
+    }
+  }
+
+  /** C code may call what a function's declarations export, so that counts as reached. */
+  GlobalUsage.Uses uses(String symbol, Set<String> declarations) {
+    List<IrGraph.Node> roots = new ArrayList<>();
+    for (IrGraph.Node export : exports) {
+      String name = export.name();
+      if (name.equals(symbol)
+          || name.startsWith(symbol + "__")
+          || declarations.contains(MergedFile.original(name))) {
+        roots.add(export);
+      }
+    }
+    Set<GlobalUsage.Global> globals = new LinkedHashSet<>();
+    boolean readsAddresses = false;
+    boolean namesErrors = false;
+    for (IrGraph.Node node : IrGraph.reach(roots, node -> node.name().equals(NAMER))) {
+      namesErrors |= node.isErrorNames();
+      GlobalUsage.Global own = users.get(node);
+      if (own != null && own.variable()) {
+        globals.add(own);
+      } else if (own != null && node.kind() == IrGraph.Kind.FUNCTION && !isWrapper(node)) {
+        readsAddresses = readsAddresses || node.readsAddresses();
+      }
+      if (node.references().stream().anyMatch(constants::containsKey)) {
+        for (IrGraph.Node taken :
+            addressesTaken.computeIfAbsent(node, IrGraph.Node::addressesTaken)) {
+          if (constants.containsKey(taken) && taken != node) {
+            globals.add(constants.get(taken));
+          }
+        }
+      }
+    }
+    return new GlobalUsage.Uses(List.copyOf(globals), readsAddresses, namesErrors);
+  }
+
+  private boolean isWrapper(IrGraph.Node function) {
+    String name = MergedFile.original(function.name());
+    return name.endsWith(".__guarded") || name.contains(".clj_zig_") || name.endsWith(".__entry");
+  }
+
+  /** Null for what is Zig's own, or our runtime's, or has no name. */
+  private GlobalUsage.@Nullable Global ofUser(IrGraph.Node node) {
+    IrGraph.DeclaredAt place = node.place();
+    if (place == null
+        || node.kind() == IrGraph.Kind.ELSEWHERE
+        || ZigBuild.isRuntime(place.file())
+        || node.name().startsWith("builtin.")) {
+      return null;
+    }
+    int slash = place.file().lastIndexOf('/');
+    String file = ZigBuild.nameInRecipe(place.file());
+    if (file == null
+        && standardFolders.computeIfAbsent(
+            place.file().substring(0, slash), GlobalUsageAnalyzer::isInStd)) {
+      return null;
+    }
+    return new GlobalUsage.Global(
+        node.kind() == IrGraph.Kind.VARIABLE,
+        file != null ? file : place.file().substring(slash),
+        place.line(),
+        node.name());
+  }
+
+  private static boolean isInStd(String folder) {
+    for (File at = new File(folder); at != null; at = at.getParentFile()) {
+      if (at.getName().equals("std") && new File(at, "std.zig").isFile()) {
+        return true;
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,71 @@
+package cljzig.building.artifact;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A library on disk, ready to load.
+ *
+ * @param source null if it came from a jar, and so has no debug information
+ * @param errors its errors in the order of their numbers, if it has handles
+ * @param cached whether it was on disk already
+ */
+public record Library(
+    Path path,
+    @Nullable LibrarySource source,
+    List<String> errors,
+    List<Export> exports,
+    boolean cached) {
+
+  /**
+   * One function of the library.
+   *
+   * @param index its place in the library's source
+   * @param namesErrors whether it looks up the names of errors for itself
+   */
+  public record Export(
+      ZigFunction function,
+      int index,
+      String symbol,
+      SharedGlobals footprint,
+      boolean namesErrors) {
+    /** The same code, for an equal function that may have been written elsewhere. */
+    public Export as(ZigFunction equal) {
+      return new Export(equal, index, symbol, footprint, namesErrors);
+    }
+  }
+
+  static Library local(Path path, LibrarySource source, GlobalUsage survey, boolean cached) {
+    List<Export> exports = new ArrayList<>();
+    for (SharedGlobals footprint : SharedGlobals.of(survey, source)) {
+      int index = exports.size();
+      exports.add(
+          new Export(
+              source.functions().get(index),
+              index,
+              source.symbol(index),
+              footprint,
+              survey.uses().get(index).namesErrors()));
+    }
+    return new Library(path, source, survey.errors(), exports, cached);
+  }
+
+  public boolean hasVariables() {
+    return exports.stream().anyMatch(export -> !export.footprint().variables().isEmpty());
+  }
+
+  public Library asCached() {
+    return new Library(path, source, errors, exports, true);
+  }
+
+  /** Null for a baked library. */
+  public @Nullable SourceMap sourceMap(Export export) {
+    return source == null ? null : new SourceMap(source, export.index(), export.function());
+  }
+
+  Library at(Path copy) {
+    return new Library(copy, source, errors, exports, cached);
+  }
+}

@@ -1,0 +1,59 @@
+package cljzig.building.artifact;
+
+import cljzig.building.codegen.Diagnostics;
+import cljzig.building.compiler.ZigBuild;
+import cljzig.model.analysis.Body;
+import cljzig.model.source.Location;
+import cljzig.model.source.Origin;
+import cljzig.model.syntax.LineMapper;
+import cljzig.model.syntax.Position;
+import cljzig.model.syntax.ZigSource;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Maps the places that the compiler and the debug information name to those the user wrote.
+ *
+ * @param function the one at {@code index} in the source, as it was last evaluated: its form may
+ *     have moved since the library was built
+ */
+public record SourceMap(LibrarySource source, int index, ZigFunction function)
+    implements LineMapper, Diagnostics.Files {
+  @Override
+  public boolean isUnit(String path) {
+    String name = ZigBuild.nameInRecipe(path);
+    return name != null && source.isGenerated(name);
+  }
+
+  @Override
+  public @Nullable Position locate(String path, int line, int column) {
+    String name = ZigBuild.nameInRecipe(path);
+    LibrarySource.Line generated = name == null ? null : source.line(name, line);
+    if (generated != null) {
+      Position position = generated.listing().locate(generated.line(), column + generated.indent());
+      return position != null && generated.function() == index
+          ? function.listing().locate(generated.line(), column + generated.indent())
+          : position;
+    }
+    ZigSource file = name == null ? moduleFile(path) : source.imported(name);
+    return file == null ? null : file.locate(line, column);
+  }
+
+  @Override
+  public @Nullable Position start() {
+    return function.body() instanceof Body.Inline inline
+        ? inline.source().locate(inline.source().tokens().at(0).start())
+        : null;
+  }
+
+  private @Nullable ZigSource moduleFile(String path) {
+    // The compiler may name it by way of the build's folder, which is gone.
+    Path direct = Path.of(path).normalize();
+    if (source.externals().moduleOf(direct) == null) {
+      return null;
+    }
+    Location file = Location.file(direct.toString());
+    String text = file.readText();
+    return text == null ? null : ZigSource.of(text, new Origin.OfFile(file));
+  }
+}

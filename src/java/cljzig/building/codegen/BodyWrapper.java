@@ -1,0 +1,175 @@
+package cljzig.building.codegen;
+
+import cljzig.model.layout.Passing;
+import cljzig.model.signature.Spec;
+import cljzig.model.type.Type;
+import cljzig.model.type.Types;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
+
+/** Converts the arguments from the wire, calls {@code __impl}, and converts its result back. */
+final class BodyWrapper extends Wrapper {
+  BodyWrapper(Listing out, Spec spec) {
+    super(out, spec, spec.symbol());
+  }
+
+  @Override
+  void write() {
+    super.write();
+    for (int i = 0; i < spec.parameters().size(); i++) {
+      Type.Callback callback = callbackOf(i);
+      if (callback != null) {
+        callback(i, callback);
+      }
+    }
+  }
+
+  @Override
+  void guarded() {
+    StringJoiner arguments = new StringJoiner(", ");
+    StringJoiner lent = new StringJoiner(", ", ".{ ", " }").setEmptyValue(".{}");
+    List<String> outs = new ArrayList<>();
+    for (int i = 0; i < spec.parameters().size(); i++) {
+      Type type = spec.parameters().get(i).type();
+      if (type instanceof Type.Out(Type value)) {
+        outs.add(local(i, "out"));
+        statement(
+            PLUMBING, "var " + local(i, "out") + ": " + ZigTypes.value(value) + " = undefined;");
+      }
+      statement(PLUMBING, "const " + local(i, "arg") + " = " + load(i) + ";");
+      arguments.add(local(i, "arg"));
+      if (Passing.isLendable(type)) {
+        lent.add(local(i, "arg"));
+      } else if (Types.present(type) == Type.Channel.WRITER) {
+        statement(PLUMBING, "defer __rt.io.Writer.finish(" + local(i, "arg") + ");");
+      }
+    }
+    Type payload = ZigTypes.readOnly(spec.payload());
+    call("__impl(" + arguments + ")", outs, payload);
+    statement(
+        Types.releasers(List.of(payload)).isEmpty()
+            ? PLUMBING
+            : "A :free function takes the value, or a slice's pointer and perhaps its length.",
+        "return __rt.result." + delivery(payload, lent.toString()) + ";");
+  }
+
+  /** Leaves all that the caller gets in {@code __result}. */
+  private void call(String call, List<String> outs, Type payload) {
+    String onError =
+        spec.result() instanceof Type.ErrorUnion
+            ? " catch |__error| return __rt.fault.ofError(__error)"
+            : "";
+    if (outs.isEmpty()) {
+      statement(PLUMBING, "const __result = " + call + onError + ";");
+      return;
+    }
+    boolean returns = payload.parts().size() > outs.size();
+    statement(PLUMBING, (returns ? "const __returned = " : "") + call + onError + ";");
+    String parts = (returns ? "__returned, " : "") + String.join(", ", outs);
+    statement(PLUMBING, "const __result: " + ZigTypes.value(payload) + " = .{ " + parts + " };");
+  }
+
+  @Override
+  String next(Type.Stream stream) {
+    return ZigTypes.path(stream.functions().next());
+  }
+
+  @Override
+  String deinit(Type.Stream stream) {
+    return ZigTypes.path(stream.functions().deinit());
+  }
+
+  @Override
+  String layoutOf(Type.Handle handle) {
+    return "__rt.handle.layoutOf(" + ZigTypes.target(handle) + ")";
+  }
+
+  private String load(int index) {
+    Type type = spec.parameters().get(index).type();
+    String pointer = local(index, "ptr");
+    return switch (Passing.of(type)) {
+      case WORD -> "__rt.word.from(" + ZigTypes.value(type) + ", " + local(index, "word") + ")";
+      case ADDRESS -> codec(index) + ".load(&" + pointer + ", __call)";
+      case SPAN -> {
+        String span = "&.{ .ptr = " + pointer + ", .len = " + local(index, "len") + " }";
+        yield codec(index)
+            + (Passing.isLendable(type) ? ".view(" + span + ")" : ".load(" + span + ", __call)");
+      }
+      case REFERENCE -> "__rt.codec.loadAt(" + codec(index) + ", " + pointer + ", __call)";
+      case NONE ->
+          type instanceof Type.Supplied supplied
+              ? supply(supplied)
+              : "__rt.result.zeroed(&" + local(index, "out") + ")";
+    };
+  }
+
+  private static String supply(Type.Supplied supplied) {
+    return switch (supplied) {
+      case ARENA -> "__call.arena.allocator()";
+      case ALLOCATOR -> "@import(\"std\").heap.c_allocator";
+      case IO -> "__rt.io.blocking()";
+    };
+  }
+
+  private String codec(int index) {
+    Type type = spec.parameters().get(index).type();
+    if (callbackOf(index) == null) {
+      return ZigTypes.codec(type);
+    }
+    return type instanceof Type.Nilable
+        ? "__rt.codec.Nullable(" + local(index, "codec") + ")"
+        : local(index, "codec");
+  }
+
+  private static String delivery(Type type, String lent) {
+    return switch (Passing.of(type)) {
+      case WORD, NONE -> type.isPlain() ? "scalar(__result)" : "address(__result)";
+      case ADDRESS -> "reference(" + ZigTypes.codec(type) + ", &__result, __call, " + lent + ")";
+      case SPAN ->
+          "span(" + ZigTypes.codec(type) + ", &__result, __address, __count, __call, " + lent + ")";
+      case REFERENCE ->
+          "into(" + ZigTypes.codec(type) + ", &__result, __ret, __call, " + lent + ")";
+    };
+  }
+
+  private Type.@Nullable Callback callbackOf(int index) {
+    Type present = Types.present(spec.parameters().get(index).type());
+    return present instanceof Type.Callback callback ? callback : null;
+  }
+
+  private void callback(int index, Type.Callback callback) {
+    StringJoiner declared = new StringJoiner(", ");
+    StringJoiner forwarded = new StringJoiner(", ");
+    for (int i = 0; i < callback.parameters().size(); i++) {
+      Type parameter = callback.parameters().get(i);
+      declared.add("__" + i + ": " + ZigTypes.value(parameter));
+      forwarded.add("__" + i);
+    }
+    out.blankLine();
+    out.glue(
+        "This is in the function that is generated for the callback "
+            + spec.parameters().get(index).binding()
+            + ".",
+        """
+        const %1$s = __rt.callback.Callback(%3$s, &.{ %4$s }, %5$s, %2$s);
+        fn %2$s(comptime __index: usize) *const %3$s {
+            return struct {
+                fn __thunk(%6$s) %7$s {
+                    return %1$s.invoke(__index, .{ %8$s });
+                }
+            }.__thunk;
+        }\
+        """
+            .formatted(
+                local(index, "codec"),
+                local(index, "thunk"),
+                ZigTypes.function(callback),
+                ZigTypes.each(callback.parameters(), ZigTypes::codec),
+                ZigTypes.codec(callback.result()),
+                declared,
+                ZigTypes.returning(callback),
+                forwarded));
+  }
+}

@@ -1,0 +1,5 @@
+/** Finds, installs and runs the Zig compiler. */
+@NullMarked
+package cljzig.building.toolchain;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Libraries on disk, by key, shared by any number of threads and processes. Internal. */
-@NullMarked
-package cljzig.cache;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Composes a function's whole call, and makes a Clojure function of it. Internal. */
-@NullMarked
-package cljzig.call;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Checks Clojure values and writes their wire forms, and reads them back. Internal. */
-@NullMarked
-package cljzig.codec;
-
-import org.jspecify.annotations.NullMarked;

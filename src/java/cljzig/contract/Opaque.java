@@ -1,4 +1,0 @@
-package cljzig.contract;
-
-/** A value that stands for something native. It prints as its brief {@code toString}. */
-public interface Opaque {}

@@ -1,0 +1,32 @@
+package cljzig.defining.bake;
+
+import cljzig.base.host.Notices;
+import cljzig.building.artifact.ZigFunction;
+import cljzig.defining.bake.TargetPlan.Job;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Warns of C that goes into several libraries of one target, whose functions shared it so far. */
+final class DuplicateCWarning {
+  private DuplicateCWarning() {}
+
+  static void tell(List<Job> jobs) {
+    Map<List<String>, ZigFunction> firstUsers = new HashMap<>();
+    Set<String> told = new HashSet<>();
+    for (Job job : jobs) {
+      ZigFunction user = job.functions().getFirst();
+      for (String code : user.externals().linkedIn()) {
+        ZigFunction other = firstUsers.putIfAbsent(List.of(job.target().id(), code), user);
+        if (other != null && told.add(code)) {
+          Notices.say(
+              ("%s and %s have different build options, so each is baked with its own copy of %s"
+                      + " and of its variables. A handle from one must not be given to the other.")
+                  .formatted(other.spec().qualifiedName(), user.name(), code));
+        }
+      }
+    }
+  }
+}

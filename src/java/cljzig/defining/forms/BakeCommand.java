@@ -1,0 +1,67 @@
+package cljzig.defining.forms;
+
+import cljzig.base.host.Notices;
+import cljzig.building.artifact.ZigFunction;
+import cljzig.defining.bake.BakeRequest;
+import cljzig.defining.bake.Baker;
+import cljzig.defining.bake.ReflectedForm;
+import cljzig.defining.program.ErrorNumbering;
+import cljzig.model.options.Options;
+import clojure.lang.IPersistentVector;
+import clojure.lang.Namespace;
+import clojure.lang.RT;
+import clojure.lang.Symbol;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** {@code clj-zig.bake/bake!}: finds a namespace's functions, and hands them to the bakery. */
+public final class BakeCommand {
+  private BakeCommand() {}
+
+  /** {@code imports} gives those of a namespace, which bring their own functions. */
+  public static IPersistentVector bake(Object data, Function<Symbol, List<ReflectedForm>> imports)
+      throws IOException {
+    BakeRequest request = BakeRequest.parse(data);
+    List<ZigFunction> functions = new ArrayList<>();
+    List<FunctionDefinition> definitions = load(request.namespace());
+    List<ReflectedForm> reflected = new ArrayList<>(imports.apply(request.namespace()));
+    for (FunctionDefinition definition : definitions) {
+      for (DefinedArity arity : definition.arities()) {
+        if (arity.written().body().isImported()) {
+          continue;
+        }
+        if (arity.written().inferred() != null) {
+          reflected.add(arity.written().inferred());
+        }
+        List<ZigFunction> own = arity.toBake();
+        if (own.isEmpty()) {
+          Notices.say(
+              arity.written().qualifiedName()
+                  + " is not baked, since it has no :clj-zig/comptime-values.");
+        }
+        functions.addAll(own);
+      }
+    }
+    return new Baker(request, ErrorNumbering::pinsFor).bake(functions, reflected);
+  }
+
+  /** A namespace that was made at the REPL has no file to require. */
+  private static List<FunctionDefinition> load(Symbol namespace) {
+    if (FunctionDefinition.allIn(namespace).isEmpty() && isOnClasspath(namespace)) {
+      RT.var("clojure.core", "require").invoke(namespace);
+    }
+    if (Namespace.find(namespace) == null) {
+      throw Options.badOption("ns", namespace, "a namespace that is loaded or on the classpath");
+    }
+    return FunctionDefinition.allIn(namespace);
+  }
+
+  private static boolean isOnClasspath(Symbol namespace) {
+    String stem = namespace.toString().replace('-', '_').replace('.', '/');
+    return Stream.of(".clj", ".cljc", "__init.class")
+        .anyMatch(ending -> RT.baseLoader().getResource(stem + ending) != null);
+  }
+}

@@ -1,0 +1,167 @@
+package cljzig.defining.importz;
+
+import cljzig.base.data.Data;
+import cljzig.building.artifact.WrittenBody;
+import cljzig.building.compiler.Target;
+import cljzig.defining.forms.ImportedCall;
+import cljzig.importing.binding.BindingGenerator;
+import cljzig.importing.binding.Bindings;
+import cljzig.importing.binding.Bindings.Binding;
+import cljzig.importing.binding.ImportRequest;
+import cljzig.importing.binding.ImportedType;
+import cljzig.importing.binding.TargetNamespace;
+import cljzig.importing.reflect.CReflection;
+import cljzig.importing.reflect.Description;
+import cljzig.importing.reflect.Name;
+import cljzig.importing.reflect.Probe;
+import cljzig.importing.reflect.ProbeUnit;
+import cljzig.importing.reflect.ZigReflection;
+import cljzig.model.analysis.Body;
+import cljzig.model.namespace.Declarations;
+import cljzig.model.options.Options;
+import cljzig.model.source.Site;
+import cljzig.model.source.SourceFiles;
+import cljzig.model.syntax.Fragment;
+import cljzig.model.syntax.ZigSource;
+import clojure.lang.ExceptionInfo;
+import clojure.lang.Symbol;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** One evaluation of an {@code importz} form: what it reads, and what that comes to. */
+final class ImportEvaluation {
+  final Site site;
+  final ImportForm form;
+
+  /** What Zig text calls the file, module or header. */
+  final String root;
+
+  private final Options options;
+  private final SourceFiles files = new SourceFiles();
+  private final SourceFiles.@Nullable Found file;
+  private final @Nullable ExceptionInfo missing;
+  private final ProbeUnit subject;
+
+  /** {@code inherited} are the namespace's options. */
+  ImportEvaluation(Site site, ImportForm form, String root, Options inherited) {
+    this.site = site;
+    this.form = form;
+    this.root = root;
+    Options all = form.imported().reachable(inherited.with(form.options()), site);
+    options = all.isSet("clj-zig/errors") ? all : all.with("clj-zig/errors", Data.keyword("throw"));
+    if (form.imported() instanceof ImportSource.ZigFile(String path)) {
+      file = files.first(site.candidates(path));
+      missing = file == null ? SourceFiles.notFound(path, site.candidates(path)) : null;
+    } else {
+      file = null;
+      missing = null;
+    }
+    subject = touching(root, form.imported().label());
+  }
+
+  /** The same form with what it reads now; null if that is the same, or is not on this machine. */
+  @Nullable ImportEvaluation ifChanged() {
+    ImportEvaluation now =
+        subject.anchor().missing() == null ? new ImportEvaluation(site, form, root, options) : null;
+    return now == null || now.subject.anchor().key().equals(subject.anchor().key()) ? null : now;
+  }
+
+  /** Two files from different folders may have one name, but not one root. */
+  String key() {
+    return form.key() + root.substring(form.imported().zigName().length());
+  }
+
+  ProbeUnit subject() {
+    return subject;
+  }
+
+  /** What was baked for this form, if it still holds. */
+  @Nullable Bindings baked() {
+    Object data = subject.baked(key());
+    return data == null ? null : Bindings.fromData(data);
+  }
+
+  /** Asks the compiler. {@code target} is null for this machine. */
+  Description describe(@Nullable Target target) {
+    Probe probe = subject.probe(target);
+    Description description =
+        form.imported() instanceof ImportSource.Headers headers
+            ? CReflection.of(probe, root, headers.names(), form.selection())
+            : ZigReflection.ofContainer(
+                probe, root, form.selection(), file == null ? null : file.source());
+    if (description == null) {
+      throw subject.compileFailure(target);
+    }
+    return description;
+  }
+
+  Bindings translate(Description description, TargetNamespace around) {
+    boolean ofHeader = form.imported() instanceof ImportSource.Headers;
+    ImportRequest request =
+        new ImportRequest(root, ofHeader, form.selection(), form.prefixes(), form.signatures());
+    return BindingGenerator.of(description, request, around);
+  }
+
+  /** The compiler's complaint about one declaration. */
+  ExceptionInfo compileFailure(String source) {
+    String label = source + " of " + form.imported().label();
+    return touching("&" + Name.of(source).under(root), label).compileFailure(null);
+  }
+
+  /** Puts the types and the Zig text in the namespace's declarations. */
+  void declare(Bindings bindings) {
+    Declarations declarations = Declarations.of(site.namespace());
+    declareText(bindings.text());
+    for (ImportedType type : bindings.types()) {
+      if (!type.isHandle()) {
+        declarations.declareType(type.declaration(site.namespace()));
+      }
+    }
+  }
+
+  /** Takes out again what {@link #declare} put in, unless it has been replaced. */
+  void retract(Bindings bindings) {
+    Declarations declarations = Declarations.of(site.namespace());
+    declarations.declareText(Symbol.intern(null, key()), List.of(), null);
+    for (ImportedType type : bindings.types()) {
+      if (!type.isHandle()) {
+        declarations.retractType(type.declaration(site.namespace()));
+      }
+    }
+  }
+
+  /** The functions of bindings that are declared. */
+  Map<Binding, ImportedCall> calls(Bindings bindings) {
+    Map<Binding, ImportedCall> calls = new LinkedHashMap<>();
+    for (Binding binding : bindings.vars()) {
+      if (binding.kind() == Bindings.Kind.FUNCTION) {
+        WrittenBody body = WrittenBody.imported(binding.entry(), files, missing);
+        Symbol name = Symbol.intern(null, binding.name());
+        calls.put(binding, new ImportedCall(site, name, binding.value(), body, options));
+      }
+    }
+    return calls;
+  }
+
+  private void declareText(String more) {
+    String text = "const " + root + " = " + form.imported().expression() + ";\n" + more;
+    Declarations.of(site.namespace())
+        .declareText(
+            Symbol.intern(null, key()),
+            Fragment.declarations(ZigSource.of(text, form.imported().start(site))),
+            null);
+  }
+
+  private ProbeUnit touching(String expression, String label) {
+    ZigSource text = WrittenBody.literal(site, Symbol.intern("importz"), "_ = " + expression + ";");
+    WrittenBody body = new WrittenBody(new Body.Inline(text, List.of()), files, Map.of(), missing);
+    return Declarations.rehearse(
+        site.namespace(),
+        () -> {
+          declareText("");
+          return ProbeUnit.of(site, label, options, body);
+        });
+  }
+}

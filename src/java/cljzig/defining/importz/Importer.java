@@ -1,0 +1,197 @@
+package cljzig.defining.importz;
+
+import cljzig.base.data.Data;
+import cljzig.base.data.Failure;
+import cljzig.building.artifact.ZigFunction;
+import cljzig.defining.bake.ReflectedForm;
+import cljzig.defining.forms.ImportedCall;
+import cljzig.defining.program.LiveFunction;
+import cljzig.defining.program.Program;
+import cljzig.importing.binding.Bindings;
+import cljzig.importing.binding.Bindings.Binding;
+import cljzig.importing.binding.ImportedType;
+import cljzig.importing.binding.TargetNamespace;
+import cljzig.importing.reflect.Description;
+import cljzig.model.namespace.Declarations;
+import cljzig.model.namespace.NamespaceTypes;
+import cljzig.model.source.Site;
+import clojure.lang.IPersistentMap;
+import clojure.lang.Namespace;
+import clojure.lang.PersistentTreeMap;
+import clojure.lang.Symbol;
+import clojure.lang.Util;
+import clojure.lang.Var;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.WeakHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Evaluates an {@code importz}. Nothing of the namespace changes until all of it is built. */
+public final class Importer {
+  private static final Map<Namespace, List<InstalledImport>> ALL =
+      Collections.synchronizedMap(new WeakHashMap<>());
+
+  private final Symbol namespace;
+  private final ImportEvaluation current;
+
+  /** The namespace's imports that this one takes the place of, and the others. */
+  private final List<InstalledImport> replaced = new ArrayList<>();
+
+  private final List<InstalledImport> others = new ArrayList<>();
+
+  private Importer(ImportEvaluation current, List<InstalledImport> installed) {
+    this.current = current;
+    namespace = current.site.namespace();
+    for (InstalledImport earlier : installed) {
+      (earlier.isReplacedBy(current.form) ? replaced : others).add(earlier);
+    }
+  }
+
+  /** Returns {@code {:imported [..] :skipped {..}}}. */
+  public static IPersistentMap run(IPersistentMap siteData, @Nullable Object argument) {
+    Site site = Site.fromData(siteData);
+    ImportForm form = ImportForm.parse(site, argument);
+    String root = rootFor(form.imported(), installedIn(site.namespace()));
+    Bindings bindings =
+        evaluate(
+            new ImportEvaluation(site, form, root, Declarations.of(site.namespace()).options()));
+    List<Symbol> names =
+        bindings.vars().stream().map(var -> Symbol.intern(null, var.name())).toList();
+    return Data.map(
+        "imported", Data.vectorOf(names), "skipped", PersistentTreeMap.create(bindings.skipped()));
+  }
+
+  /** For each import, what evaluates it again if its sources have changed, and gives its Vars. */
+  public static List<Supplier<List<Var>>> toRefresh(Symbol namespace) {
+    List<Supplier<List<Var>>> steps = new ArrayList<>();
+    for (InstalledImport installed : ALL.getOrDefault(Namespace.find(namespace), List.of())) {
+      steps.add(
+          () -> {
+            ImportEvaluation now = installed.source().ifChanged();
+            List<Binding> vars = now == null ? List.of() : evaluate(now).vars();
+            Namespace home = Namespace.findOrCreate(namespace);
+            return vars.stream()
+                .map(var -> home.findInternedVar(Symbol.intern(null, var.name())))
+                .filter(Objects::nonNull)
+                .toList();
+          });
+    }
+    return steps;
+  }
+
+  private static Bindings evaluate(ImportEvaluation current) {
+    List<InstalledImport> installed = installedIn(current.site.namespace());
+    synchronized (installed) {
+      Importer importing = new Importer(current, installed);
+      InstalledImport done = importing.install();
+      installed.removeAll(importing.replaced);
+      installed.add(done);
+      return done.bindings();
+    }
+  }
+
+  public static List<ReflectedForm> toBake(Symbol namespace) {
+    return List.copyOf(installedIn(namespace));
+  }
+
+  private static List<InstalledImport> installedIn(Symbol namespace) {
+    return ALL.computeIfAbsent(Namespace.find(namespace), _ -> new CopyOnWriteArrayList<>());
+  }
+
+  private static String rootFor(ImportSource imported, List<InstalledImport> installed) {
+    Set<String> taken = new HashSet<>();
+    for (InstalledImport earlier : installed) {
+      if (earlier.source().form.imported().equals(imported)) {
+        return earlier.source().root;
+      }
+      taken.add(earlier.source().root);
+    }
+    String root = imported.zigName();
+    while (taken.contains(root)) {
+      root += "_";
+    }
+    return root;
+  }
+
+  /** Bindings whose functions are all in the program. */
+  private record Built(
+      Bindings bindings, Map<Binding, ImportedCall> calls, List<LiveFunction> live) {}
+
+  private InstalledImport install() {
+    TargetNamespace around = surroundings();
+    ImportedVars vars = new ImportedVars(current, replaced, others);
+    Bindings baked = current.baked();
+    SkippedDeclarations skips = new SkippedDeclarations(current, replaced);
+    Built built =
+        Declarations.rehearse(
+            namespace,
+            () -> {
+              replaced.forEach(InstalledImport::retract);
+              if (baked != null) {
+                return build(baked, vars, null);
+              }
+              Description description = current.describe(null);
+              skips.requireAsked(description);
+              return build(skips.check(current.translate(description, around)), vars, skips);
+            });
+    replaced.forEach(InstalledImport::retract);
+    current.declare(built.bindings());
+    vars.install(built.bindings(), built.calls(), built.live());
+    if (baked == null) {
+      skips.tell(built.bindings());
+    }
+    return new InstalledImport(current, around, built.bindings());
+  }
+
+  /** With {@code skips}, the functions that turn out not to compile are left out. */
+  private Built build(Bindings bindings, ImportedVars vars, @Nullable SkippedDeclarations skips) {
+    vars.requireRoomFor(bindings);
+    current.declare(bindings);
+    Map<Binding, ImportedCall> calls = current.calls(bindings);
+    List<ZigFunction> functions = calls.values().stream().map(ImportedCall::function).toList();
+    try {
+      return new Built(
+          bindings,
+          calls,
+          Program.of(namespace)
+              .define(functions, vars.replacedBy(bindings), this::expected, Program.Mode.USUAL));
+    } catch (Program.Unbuilt e) {
+      Throwable cause = Objects.requireNonNull(e.getCause());
+      Bindings fewer =
+          skips != null && Failure.hasCode(cause, "zig/compile-failed")
+              ? skips.withoutBroken(bindings, calls)
+              : bindings;
+      if (fewer.vars().size() == bindings.vars().size()) {
+        throw Util.sneakyThrow(cause);
+      }
+      return build(fewer, vars, skips);
+    }
+  }
+
+  /** C keeps its state in a library of its own, so a header is not built again for what follows. */
+  private List<ZigFunction> expected() {
+    return current.form.imported() instanceof ImportSource.Headers
+        ? List.of()
+        : ImportedCall.following(current.site);
+  }
+
+  private TargetNamespace surroundings() {
+    Map<String, ImportedType> imported = new HashMap<>();
+    others.forEach(
+        other -> other.bindings().types().forEach(type -> imported.put(type.name(), type)));
+    Declarations.Snapshot now = Declarations.of(namespace).snapshot();
+    Set<String> declared = new HashSet<>(now.texts().keySet());
+    declared.addAll(now.types().keySet());
+    declared.removeAll(imported.keySet());
+    replaced.forEach(old -> old.bindings().types().forEach(type -> declared.remove(type.name())));
+    return new TargetNamespace(namespace, NamespaceTypes.SCOPE, declared, imported);
+  }
+}

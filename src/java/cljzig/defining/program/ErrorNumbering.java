@@ -1,0 +1,135 @@
+package cljzig.defining.program;
+
+import cljzig.building.artifact.Library;
+import cljzig.building.artifact.LibrarySource;
+import cljzig.building.artifact.ZigFunction;
+import cljzig.model.layout.Passing;
+import cljzig.model.type.Type;
+import cljzig.running.library.ErrorNumbers;
+import cljzig.running.library.HandleContent;
+import cljzig.running.library.NativeLibrary;
+import clojure.lang.Symbol;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.WeakHashMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps the libraries that may exchange a handle on one numbering of errors, across namespaces. Zig
+ * numbers errors as it meets them, so each new build is first shown those that have numbers.
+ */
+public final class ErrorNumbering {
+  /** The first is for any build that has no reason to choose another. */
+  private static final List<ErrorNumbers> NUMBERINGS = new ArrayList<>();
+
+  /** By a handle's tag, and by that with the namespace that declares it. The latest counts. */
+  private static final Map<Symbol, ErrorNumbers> BY_HANDLE = new HashMap<>();
+
+  /** For a numbering and a tag, how many errors the best informed library has. */
+  private static final Map<List<Object>, Integer> MOST_KNOWN = new HashMap<>();
+
+  /** The functions that look up names for themselves, and so cannot use the shared table. */
+  private static final Set<LiveFunction> NAMERS = Collections.newSetFromMap(new WeakHashMap<>());
+
+  private ErrorNumbering() {}
+
+  /** The errors that are to have the first numbers in a library of these functions. */
+  public static synchronized List<String> pinsFor(List<ZigFunction> functions) {
+    ErrorNumbers numbers = preferredBy(functions);
+    return numbers == null ? List.of() : numbers.names();
+  }
+
+  /** Whether another build has extended the numbering, another way, while this one ran. */
+  static synchronized boolean wasOvertaken(Library library) {
+    LibrarySource source = Objects.requireNonNull(library.source());
+    ErrorNumbers numbers = preferredBy(source.functions());
+    return numbers != null
+        && !numbers.names().equals(source.setting().errors())
+        && !numbers.agreesWith(library.errors());
+  }
+
+  /** Gives the function's library a numbering, if a handle could bring it an error. */
+  static synchronized void join(LoadedFunction placement) {
+    List<Type.Handle> handles = placement.handlesCarrying(HandleContent.UNKNOWN);
+    if (handles.isEmpty()) {
+      return;
+    }
+    List<String> errors = placement.library().errors();
+    NativeLibrary library = placement.loaded();
+    ErrorNumbers numbers = library.errorNumbers();
+    if (numbers == null) {
+      numbers = agreeing(errors, preferredBy(List.of(placement.function())));
+      library.numberErrors(numbers, errors);
+    }
+    if (placement.export().namesErrors()) {
+      library.noteThatItNamesErrors(placement.export().symbol());
+    }
+    for (Type.Handle handle : handles) {
+      BY_HANDLE.put(handle.tag(), numbers);
+      BY_HANDLE.put(qualified(handle), numbers);
+      MOST_KNOWN.merge(List.of(numbers, handle.tag()), errors.size(), Math::max);
+    }
+  }
+
+  static synchronized void watch(LiveFunction function) {
+    if (function.placement().export().namesErrors()
+        && function.placement().function().hasHandles()) {
+      NAMERS.add(function);
+    }
+  }
+
+  /** Those that could be handed an error that they have no name for. Each is given once. */
+  static synchronized List<LiveFunction> takeOutdated() {
+    List<LiveFunction> outdated = new ArrayList<>(0);
+    for (LiveFunction function : NAMERS) {
+      LoadedFunction placement = function.placement();
+      ErrorNumbers numbers = placement.loaded().errorNumbers();
+      int known = placement.library().errors().size();
+      if (numbers != null
+          && placement.handlesCarrying(HandleContent.UNKNOWN).stream()
+              .anyMatch(
+                  handle -> MOST_KNOWN.getOrDefault(List.of(numbers, handle.tag()), 0) > known)) {
+        outdated.add(function);
+      }
+    }
+    outdated.forEach(NAMERS::remove);
+    return outdated;
+  }
+
+  private static ErrorNumbers agreeing(List<String> errors, @Nullable ErrorNumbers preferred) {
+    if (preferred != null && preferred.agreesWith(errors)) {
+      return preferred;
+    }
+    for (ErrorNumbers numbers : NUMBERINGS) {
+      if (numbers.agreesWith(errors)) {
+        return numbers;
+      }
+    }
+    NUMBERINGS.add(new ErrorNumbers());
+    return NUMBERINGS.getLast();
+  }
+
+  private static @Nullable ErrorNumbers preferredBy(List<ZigFunction> functions) {
+    List<Type.Handle> handles = new ArrayList<>();
+    functions.forEach(function -> handles.addAll(Passing.handles(function.spec())));
+    if (handles.isEmpty() || NUMBERINGS.isEmpty()) {
+      return null;
+    }
+    return Stream.concat(
+            handles.stream().map(ErrorNumbering::qualified), handles.stream().map(Type.Handle::tag))
+        .map(BY_HANDLE::get)
+        .filter(Objects::nonNull)
+        .findFirst()
+        .orElse(NUMBERINGS.getFirst());
+  }
+
+  private static Symbol qualified(Type.Handle handle) {
+    return Symbol.intern(handle.home().toString(), handle.tag().getName());
+  }
+}

@@ -1,5 +1,0 @@
-/** What the compiler reads in place: modules, C headers and C libraries. Internal. */
-@NullMarked
-package cljzig.external;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Pointers to Zig values that Clojure holds, and who closes them. Internal. */
-@NullMarked
-package cljzig.handle;
-
-import org.jspecify.annotations.NullMarked;

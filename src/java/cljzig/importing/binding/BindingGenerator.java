@@ -1,0 +1,277 @@
+package cljzig.importing.binding;
+
+import cljzig.base.data.Data;
+import cljzig.base.data.Failure;
+import cljzig.importing.binding.Bindings.Binding;
+import cljzig.importing.binding.Bindings.Kind;
+import cljzig.importing.reflect.Declaration;
+import cljzig.importing.reflect.Description;
+import cljzig.importing.reflect.ZigType;
+import cljzig.importing.reflect.ZigType.Named;
+import cljzig.model.layout.Layouts;
+import cljzig.model.options.Options;
+import cljzig.model.signature.Signature;
+import cljzig.model.signature.Specs;
+import cljzig.model.type.Names;
+import cljzig.model.type.Resolver;
+import clojure.lang.ExceptionInfo;
+import clojure.lang.IPersistentVector;
+import clojure.lang.Symbol;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the description of a file, a module or a header into its bindings. */
+public final class BindingGenerator {
+  private final ImportRequest request;
+  private final TargetNamespace around;
+  private final TypeTable types;
+  private final TypeNames typeNames;
+  private final ImportedTypes scope;
+
+  /** The types of the handles that close, and those of any others that functions return. */
+  private final Set<ZigType> owned = new HashSet<>();
+
+  private final Set<ZigType> unowned = new HashSet<>();
+
+  /** The types of the handles that are given copies of arguments. */
+  private final Set<ZigType> keepers = new HashSet<>();
+
+  private final List<Binding> vars = new ArrayList<>();
+  private final Map<String, String> skipped = new LinkedHashMap<>();
+  private final StringJoiner text = new StringJoiner("\n");
+
+  private BindingGenerator(Description description, ImportRequest request, TargetNamespace around) {
+    this.request = request;
+    this.around = around;
+    types = new TypeTable(description, request.root(), around::has);
+    typeNames = new TypeNames(description, request, around, types);
+    scope = new ImportedTypes(around.namespace(), types.declared(), around.scope());
+  }
+
+  public static Bindings of(
+      Description description, ImportRequest request, TargetNamespace around) {
+    BindingGenerator translation = new BindingGenerator(description, request, around);
+    description.declarations().forEach(translation::noteResult);
+    for (Declaration declaration : description.declarations()) {
+      if (!declaration.name().isRoot() && request.selection().includes(declaration.name())) {
+        translation.add(declaration);
+      }
+    }
+    return translation.finish();
+  }
+
+  private void noteResult(Declaration declaration) {
+    try {
+      if (declaration instanceof Declaration.Function function) {
+        Named closed = new ImportedFunction(function, request, types).ownedResult();
+        (closed == null ? unowned : owned).add(Lifetimes.target(function.type().result()));
+        keepers.addAll(new Lifetimes(function, types).keeperType());
+      } else if (declaration instanceof Declaration.Constant constant && isPrototype(constant)) {
+        owned.add(constant.type());
+      }
+    } catch (UnbindableException _) {
+      // It is skipped in its turn.
+    }
+  }
+
+  private void add(Declaration declaration) {
+    try {
+      switch (declaration) {
+        case Declaration.Function function -> addFunction(function);
+        case Declaration.Constant constant -> addConstant(constant);
+        case Declaration.TypeName type -> addType(type);
+        case Declaration.Unusable(_, String reason) -> throw UnbindableException.of(reason);
+      }
+    } catch (UnbindableException refusal) {
+      boolean mendable = refusal.code.equals("contract-policy-needed");
+      skipped.put(
+          declaration.name().toString(),
+          refusal.getMessage() + (mendable ? "; give it a signature with :signatures" : ""));
+    }
+  }
+
+  private void addFunction(Declaration.Function function) {
+    Object written = request.signatures().get(function.name().toString());
+    String doc = (function.prototype().doc() + "\n\n" + function.prototype().text()).strip();
+    if (written != null) {
+      IPersistentVector signature = writtenSignature(function, written);
+      validate(function, signature);
+      addCall(function, doc, signature, null);
+    } else if (!isCloser(function)) {
+      ImportedFunction.Bound bound = new ImportedFunction(function, request, types).bind();
+      if (keepers.stream().anyMatch(new Lifetimes(function, types)::clones)) {
+        throw UnbindableException.ofOwnership(
+            "may share with a handle the arguments that closing it frees");
+      }
+      try {
+        validate(function, bound.signature());
+      } catch (ExceptionInfo invalid) {
+        throw UnbindableException.of("cannot cross: " + Data.get(invalid.getData(), "message"));
+      }
+      addCall(function, doc, bound.signature(), bound.shim());
+    }
+  }
+
+  private IPersistentVector writtenSignature(Declaration.Function function, Object written) {
+    try {
+      // This names the types that only the function leads to.
+      new ImportedFunction(function, request, types).bind();
+    } catch (UnbindableException _) {
+      // Which is why it has a signature.
+    }
+    return new WrittenSignature(request.root(), around, typeNames::formOf).of(written);
+  }
+
+  /** Closing the handle is the way to call it, and the one way that cannot call it twice. */
+  private boolean isCloser(Declaration.Function function) {
+    List<ZigType> taken =
+        function.type().parameters().stream()
+            .filter(p -> !(p instanceof ZigType.Standard))
+            .toList();
+    if (request.ofHeader()
+        || taken.size() != 1
+        || !Signatures.saying("takes", () -> types.forms().isHandle(taken.getFirst()))) {
+      return false;
+    }
+    ZigType type = Lifetimes.target(taken.getFirst());
+    String name = function.name().last();
+    if (name.equals("deinit")) {
+      return owned.contains(type) || !unowned.contains(type);
+    }
+    if (owned.contains(type)
+        && !name.equals("destroy")
+        && ClojureNames.hasWord(name, "deinit|destroy")) {
+      throw UnbindableException.ofOwnership("would free a handle that closing frees too");
+    }
+    return owned.contains(type) && name.equals("destroy");
+  }
+
+  private void addConstant(Declaration.Constant constant) {
+    if (isPrototype(constant)) {
+      TypePosition place =
+          TypePosition.ofValue(constant.name().under(request.root()), constant.name().last());
+      Object result = types.forms().of(constant.type(), place);
+      addCall(
+          constant,
+          constant.doc(),
+          Data.vector(Data.keyword("ret"), result),
+          Shim.ofConstant(request.root(), constant.name()));
+    } else if (constant.whyNoValue() != null) {
+      throw UnbindableException.of(constant.whyNoValue());
+    } else {
+      add(
+          Kind.CONSTANT,
+          constant,
+          nameOf(constant),
+          constant.doc(),
+          ConstantValues.of(constant.value()),
+          "");
+    }
+  }
+
+  /** Whether it is one that new handles start from, as {@code List.empty} is. */
+  private boolean isPrototype(Declaration.Constant constant) {
+    return constant.type() instanceof Named type
+        && !Declaration.Constant.VARIABLE.equals(constant.whyNoValue())
+        && type.equals(typeNames.typeAt(constant.name().parent()))
+        && Signatures.saying("has", () -> types.isHandle(type));
+  }
+
+  /** A type that is not data has no Var, and nothing is amiss with it. */
+  private void addType(Declaration.TypeName declaration) {
+    String source = declaration.name().toString();
+    String name = typeNames.preferred(declaration.name());
+    ZigType type = declaration.type();
+    if (typeNames.isNamespace(type) || (request.ofHeader() && !(type instanceof Named))) {
+      return;
+    }
+    try {
+      boolean handle = types.forms().isHandle(type);
+      Object form = typeNames.formOf(source, handle);
+      if (!handle && !around.imported().containsKey(name) && isValid(form)) {
+        add(Kind.TYPE, declaration, name, declaration.doc(), form, "");
+      }
+    } catch (UnbindableException _) {
+      // A function that needs it says why it cannot cross.
+    }
+  }
+
+  private void addCall(
+      Declaration declaration, String doc, IPersistentVector signature, @Nullable Shim shim) {
+    if (shim != null) {
+      text.add(shim.text());
+    }
+    String entry = shim == null ? request.root() + "." + declaration.name() : shim.name();
+    add(Kind.FUNCTION, declaration, nameOf(declaration), doc, signature, entry);
+  }
+
+  private void add(
+      Kind kind,
+      Declaration source,
+      String name,
+      String doc,
+      @Nullable Object value,
+      String entry) {
+    vars.add(new Binding(kind, source.name().toString(), name, doc, value, entry));
+  }
+
+  private String nameOf(Declaration declaration) {
+    return ClojureNames.ofVar(declaration.name(), request.prefixes());
+  }
+
+  private void validate(Declaration function, IPersistentVector signature) {
+    Symbol name = Symbol.intern(null, nameOf(function));
+    Specs.build(around.namespace(), name, Signature.parse(signature), scope, Options.NONE, Set.of())
+        .types()
+        .forEach(Layouts.host()::of);
+  }
+
+  private boolean isValid(@Nullable Object form) {
+    try {
+      if (form instanceof Symbol name) {
+        Layouts.host().of(new Resolver(around.namespace(), scope).named(name));
+      }
+      return true;
+    } catch (ExceptionInfo _) {
+      return false;
+    }
+  }
+
+  private Bindings finish() {
+    List<ImportedType> declared = new ArrayList<>();
+    for (ImportedType type : types.declared().values()) {
+      if (type.isHandle()) {
+        text.add("const " + Names.identifier(type.name()) + " = " + type.expression() + ";");
+      }
+      if (type.isHandle() || isValid(Symbol.intern(null, type.name()))) {
+        declared.add(type);
+      }
+    }
+    return new Bindings(text.toString(), declared, withoutCollisions(), skipped);
+  }
+
+  /** A type yields its Var, and can still be named. C keeps its tags apart from other names. */
+  private List<Binding> withoutCollisions() {
+    Map<String, Binding> byName = new LinkedHashMap<>();
+    for (Binding var : vars) {
+      Binding other = byName.get(var.name());
+      if (other == null || (other.kind() == Kind.TYPE && var.kind() != Kind.TYPE)) {
+        byName.put(var.name(), var);
+      } else if (var.kind() != Kind.TYPE) {
+        throw Failure.of(
+                "name-collision",
+                "%s and %s would both be %s in Clojure. Leave one out with :exclude."
+                    .formatted(other.source(), var.source(), var.name()))
+            .with("names", Data.vector(other.source(), var.source()))
+            .build();
+      }
+    }
+    return List.copyOf(byName.values());
+  }
+}

@@ -1,0 +1,186 @@
+package cljzig.importing.binding;
+
+import static cljzig.importing.binding.TypeMapper.form;
+
+import cljzig.base.data.Data;
+import cljzig.importing.reflect.Container;
+import cljzig.importing.reflect.Declaration;
+import cljzig.importing.reflect.ZigType;
+import cljzig.importing.reflect.ZigType.Named;
+import cljzig.importing.reflect.ZigType.Pointer;
+import cljzig.model.analysis.Prototype;
+import cljzig.model.type.Names;
+import clojure.lang.IPersistentVector;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Works out the signature of one function of an import. */
+final class ImportedFunction {
+  /** {@code shim} is what to call in place of the function, if anything. */
+  record Bound(IPersistentVector signature, @Nullable Shim shim) {}
+
+  private final Declaration.Function function;
+  private final ImportRequest request;
+  private final TypeTable types;
+  private final TypeMapper forms;
+  private final Lifetimes lifetimes;
+  private final TypePosition place;
+  private final List<String> names = new ArrayList<>();
+  private final List<Object> parameters = new ArrayList<>();
+  private final List<Integer> updated = new ArrayList<>();
+
+  ImportedFunction(Declaration.Function function, ImportRequest request, TypeTable types) {
+    this.function = function;
+    this.request = request;
+    this.types = types;
+    this.forms = types.forms();
+    this.lifetimes = new Lifetimes(function, types);
+    String hint = ClojureNames.capitalised(function.name().toString());
+    this.place = TypePosition.ofValue(function.name().under(request.root()), hint);
+  }
+
+  Bound bind() {
+    Signatures.requireCallable(function.type());
+    List<ZigType> taken = function.type().parameters();
+    for (ZigType type : taken) {
+      parameters.add(Signatures.saying("takes", () -> parameter(names.size(), type)));
+      addName(ClojureNames.ofParameter(function.prototype().parameter(names.size()).name()));
+    }
+    Object result = Signatures.saying("returns", this::result);
+    requireNoFreeing();
+    if (request.ofHeader()) {
+      Object marked = lifetimes.returnsBuffers() ? Signatures.borrowed(result) : result;
+      return new Bound(Signatures.of(names, parameters, marked, Lifetimes.Memory.NONE), null);
+    }
+    lifetimes.requireNoMoves();
+    lifetimes.requireNoneInVariables();
+    for (int index : updated) {
+      addName(names.get(index) + "-after");
+      parameters.add(form("out", form("borrowed", parameters.get(index))));
+    }
+    Lifetimes.Keeping keeping = lifetimes.keeping();
+    return new Bound(
+        Signatures.of(names, parameters, Signatures.marked(result, this::mark), lifetimes.memory()),
+        keeping.parameters().isEmpty() && updated.isEmpty()
+            ? null
+            : Shim.ofFunction(request.root(), function.name(), taken, keeping, updated));
+  }
+
+  /** The type of the handle that it returns, if the caller is to close that. */
+  @Nullable Named ownedResult() {
+    ZigType result = function.type().result().present();
+    return Lifetimes.target(result) instanceof Named type
+            && forms.isHandle(result)
+            && (result instanceof Named || closerOf(type) != null)
+        ? type
+        : null;
+  }
+
+  /** The name of the method that closes what a factory has made. */
+  private @Nullable String closerOf(Named type) {
+    Container container = Objects.requireNonNull(types.container(type));
+    if (!lifetimes.isFactory() || function.prototype().keepsState()) {
+      return null;
+    }
+    return container.hasDestroy() ? "destroy" : container.hasDeinit() ? "deinit" : null;
+  }
+
+  private Object parameter(int index, ZigType type) {
+    Prototype.Parameter written = function.prototype().parameter(index);
+    TypePosition own = place.parameter(index, written.name(), false);
+    requireLayout(type);
+    if (request.ofHeader() && (written.type() + type).contains("va_list")) {
+      throw UnbindableException.of("a va_list");
+    }
+    if (request.ofHeader() && CPointerMapper.takesPointers(type, written)) {
+      throw UnbindableException.ofOwnership("an array of pointers");
+    }
+    if (request.ofHeader() && CPointerMapper.takesBytes(type, written.type())) {
+      return form("nilable", TypeMapper.STRING);
+    }
+    if (type instanceof Pointer(var size, boolean constant, _, Named target)
+        && size == ZigType.Size.ONE
+        && !constant
+        && !forms.isHandle(type)
+        && !types.kinds().isFlat(target)) {
+      updated.add(index);
+      return forms.of(target, own);
+    }
+    if (type
+            instanceof
+            Pointer(
+                var size,
+                boolean constant,
+                _,
+                ZigType.Array(_, boolean ends, ZigType.Primitive element))
+        && size == ZigType.Size.ONE
+        && !constant
+        && !ends) {
+      // As a digest is written. Its length is checked in the call.
+      return form("slice", forms.of(element, own.element()));
+    }
+    return forms.of(type, own);
+  }
+
+  private Object result() {
+    ZigType type = function.type().result();
+    requireLayout(type);
+    if (request.ofHeader() && CPointerMapper.returnsBytes(type, function.prototype().result())) {
+      throw UnbindableException.ofOwnership("a pointer with no length");
+    }
+    return forms.of(type, place.result(false));
+  }
+
+  /**
+   * A struct is opaque here if C lays it out otherwise. Zig passes a packed one in the wrong way.
+   */
+  private void requireLayout(ZigType type) {
+    if (type instanceof ZigType.Array array) {
+      requireLayout(array.element());
+    }
+    Container struct =
+        request.ofHeader() && type instanceof Named named ? types.container(named) : null;
+    if (struct != null) {
+      if (struct.kind() == Container.Kind.OPAQUE || struct.aligned()) {
+        throw UnbindableException.of("a struct by value that Zig would not pass as C does");
+      }
+      struct.members().forEach(field -> requireLayout(field.type()));
+    }
+  }
+
+  private Object mark(Object result) {
+    Named owned = ownedResult();
+    if (owned != null && function.type().result().present() instanceof Pointer) {
+      String closer =
+          Names.identifier(Objects.requireNonNull(types.nameOf(owned))) + "." + closerOf(owned);
+      Object handle =
+          form("owned", form("handle", types.tag(owned, place)), Data.map("free", closer));
+      return Signatures.is(result, "optional") ? form("nilable", handle) : handle;
+    }
+    if (!lifetimes.returnsBuffers()) {
+      return result;
+    }
+    return lifetimes.memory() == Lifetimes.Memory.HEAP
+        ? Signatures.owned(result)
+        : Signatures.borrowed(result);
+  }
+
+  /** What is copied for the call is not the function's to free, unless it is given the arena. */
+  private void requireNoFreeing() {
+    boolean frees = ClojureNames.hasWord(function.name().last(), "free|realloc|dealloc|destroy");
+    if (frees && lifetimes.takesBuffers() && lifetimes.memory() != Lifetimes.Memory.ARENA) {
+      throw UnbindableException.ofOwnership(
+          "would free an argument, which is a copy that the call owns");
+    }
+  }
+
+  private void addName(String written) {
+    String name = written.isEmpty() ? "arg" + (names.size() + 1) : written;
+    while (names.contains(name)) {
+      name += "_";
+    }
+    names.add(name);
+  }
+}

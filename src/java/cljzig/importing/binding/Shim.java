@@ -1,0 +1,69 @@
+package cljzig.importing.binding;
+
+import cljzig.importing.binding.Lifetimes.Keeping;
+import cljzig.importing.reflect.Name;
+import cljzig.importing.reflect.ZigType;
+import cljzig.model.type.Names;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.StringJoiner;
+
+/** A Zig function that stands in front of an imported one, where a plain call will not do. */
+record Shim(String name, String text) {
+  /** Gives a new handle with the value of a constant, such as {@code List.empty}. */
+  static Shim ofConstant(String root, Name constant) {
+    String value = constant.under(root);
+    return of(root, constant, "() @TypeOf(%1$s) {\n    return %1$s;\n}".formatted(value));
+  }
+
+  /**
+   * Calls a function with copies.
+   *
+   * @param updated the parameters that point to data which cannot be changed in place. Each comes
+   *     as a value, and goes back through an out-parameter after the others
+   */
+  static Shim ofFunction(
+      String root, Name function, List<ZigType> taken, Keeping keeping, List<Integer> updated) {
+    String callee = function.under(root);
+    List<String> parameters = new ArrayList<>();
+    List<String> outs = new ArrayList<>();
+    StringJoiner arguments = new StringJoiner(", ", callee + "(", ")");
+    StringBuilder statements = new StringBuilder();
+    for (int i = 0; i < taken.size(); i++) {
+      String type = "__rt.fit.Parameter(@TypeOf(" + callee + "), " + i + ", void)";
+      if (updated.contains(i)) {
+        parameters.add("__%d: __rt.reflect.Core(%s)".formatted(i, type));
+        outs.add("__out%d: %s".formatted(i, type));
+        statements.append("    __out%1$d.* = __%1$d;\n".formatted(i));
+        arguments.add("__out" + i);
+      } else if (i == keeping.keeper() && taken.get(i) instanceof ZigType.Named) {
+        // Its copies are found by its address.
+        parameters.add("__" + i + ": *" + type);
+        arguments.add("__" + i + ".*");
+      } else {
+        parameters.add("__" + i + ": " + type);
+        arguments.add(keeping.parameters().contains(i) ? "__copies.keep(__" + i + ")" : "__" + i);
+      }
+    }
+    parameters.addAll(outs);
+    String result = "__rt.reflect.Returned(@TypeOf(" + callee + "))";
+    String call = arguments.toString();
+    if (!keeping.parameters().isEmpty() && keeping.keeper() == Lifetimes.RESULT) {
+      statements.append("    const __copies = __rt.kept.Copies.create();\n");
+      result = "__rt.kept.Boxed(" + result + ")";
+      call = "__copies.giveTo(" + call + ")";
+    } else if (!keeping.parameters().isEmpty()) {
+      statements.append("    const __copies = __rt.kept.Copies.of(__" + keeping.keeper() + ");\n");
+    }
+    return of(
+        root,
+        function,
+        "(%s) %s {\n%s    return %s;\n}"
+            .formatted(String.join(", ", parameters), result, statements, call));
+  }
+
+  private static Shim of(String root, Name target, String rest) {
+    String name = root + "__" + String.join("__", target.parts());
+    return new Shim(name, "fn " + Names.identifier(name) + rest);
+  }
+}

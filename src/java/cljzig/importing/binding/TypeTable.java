@@ -1,0 +1,235 @@
+package cljzig.importing.binding;
+
+import cljzig.base.data.Data;
+import cljzig.base.data.Digest;
+import cljzig.importing.reflect.Container;
+import cljzig.importing.reflect.Description;
+import cljzig.importing.reflect.ZigType;
+import cljzig.importing.reflect.ZigType.Named;
+import clojure.lang.BigInt;
+import clojure.lang.IPersistentMap;
+import clojure.lang.Keyword;
+import clojure.lang.Symbol;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Gives the named types of one description their names in Clojure, and declares those in use. */
+class TypeTable implements TypeMapper.Vocabulary {
+  private static final Pattern ANONYMOUS =
+      Pattern.compile("__(struct|enum|union|opaque|namesake)_\\d+|_unnamed_\\d+");
+
+  private final Description description;
+  private final String root;
+  private final TypeContents holdings;
+  private final TypeClassifier kinds;
+  private final Predicate<String> isTaken;
+
+  /** Each type's name, as the hint of a place that leads to it. */
+  private final Map<Named, TypePosition> names = new HashMap<>();
+
+  private final Set<String> given = new HashSet<>();
+  private final Set<Named> met = new HashSet<>();
+  private final Map<String, ImportedType> declared = new LinkedHashMap<>();
+
+  /**
+   * Starts with no names.
+   *
+   * @param root what Zig text calls the file or header
+   * @param isTaken which names the namespace has for other things
+   */
+  TypeTable(Description description, String root, Predicate<String> isTaken) {
+    this.root = root;
+    this.description = description;
+    this.holdings = new TypeContents(description.containers());
+    this.kinds = new TypeClassifier(description, holdings);
+    this.isTaken = isTaken;
+  }
+
+  final TypeMapper forms() {
+    return new TypeMapper(this);
+  }
+
+  final TypeContents holdings() {
+    return holdings;
+  }
+
+  final TypeClassifier kinds() {
+    return kinds;
+  }
+
+  final @Nullable Container container(Named type) {
+    return description.containers().get(type);
+  }
+
+  /** By name. It grows as forms are asked for. */
+  final Map<String, ImportedType> declared() {
+    return declared;
+  }
+
+  /** Gives a type that name, unless it has one, or another type has it. */
+  final void name(Named type, String name, String expression) {
+    if (!names.containsKey(type) && given.add(name)) {
+      names.put(type, TypePosition.named(expression, name));
+    }
+  }
+
+  /** For a type that the namespace has declared already. */
+  final void reuse(Named type, String name) {
+    name(type, name, "");
+    if (names.containsKey(type)) {
+      met.add(type);
+    }
+  }
+
+  final @Nullable String nameOf(Named type) {
+    return names.containsKey(type) ? names.get(type).hint() : null;
+  }
+
+  /** Two translations of one header make different types, of which only pointers are alike. */
+  final String identityOf(Named type) {
+    boolean apart = type.name().startsWith("cimport.") && !holdings.isOpaque(type);
+    String text = (apart ? root : "") + type + container(type);
+    return Digest.ofText(ANONYMOUS.matcher(text).replaceAll(""));
+  }
+
+  @Override
+  public boolean isHandle(Named type) {
+    return kinds.isHandle(type);
+  }
+
+  @Override
+  public boolean isHandle(Named type, boolean constant) {
+    return kinds.isPointedToByHandle(type);
+  }
+
+  @Override
+  public Object data(Named type, TypePosition place) {
+    Container container = Objects.requireNonNull(container(type));
+    if (container.kind() != Container.Kind.ENUM || !container.members().isEmpty()) {
+      return declare(type, place);
+    }
+    if (!place.isFitted()) {
+      throw UnbindableException.of("an enum with no members inside another value");
+    }
+    return forms().of(container.backing(), place);
+  }
+
+  @Override
+  public Symbol tag(Named type, TypePosition place) {
+    return declare(type, place);
+  }
+
+  /** A callback's type has to be just the one that is wanted, so its error set needs a name. */
+  @Override
+  public Symbol errors(ZigType.Errors errors, TypePosition place) {
+    if (place.depth() != TypePosition.Depth.CALLBACK || errors.name().equals("anyerror")) {
+      return Symbol.intern("anyerror");
+    }
+    String name = free(place.hint() + "Error");
+    given.add(name);
+    declared.put(
+        name,
+        new ImportedType(
+            Data.map(
+                "kind", "handle", "name", name, "identity", "", "expression", place.errors())));
+    return Symbol.intern(null, name);
+  }
+
+  private Symbol declare(Named type, TypePosition place) {
+    if (!names.containsKey(type)) {
+      name(type, freeName(type, place.hint()), "__rt.reflect.Core(" + place.expression() + ")");
+    }
+    TypePosition own = Objects.requireNonNull(names.get(type));
+    if (met.add(type)) {
+      try {
+        IPersistentMap shape = isHandle(type) ? Data.map("kind", "handle") : shape(type, own);
+        declared.put(
+            own.hint(),
+            new ImportedType(
+                Data.assoc(
+                    shape,
+                    "name",
+                    own.hint(),
+                    "identity",
+                    identityOf(type),
+                    "expression",
+                    own.expression())));
+      } catch (UnbindableException refusal) {
+        met.remove(type);
+        throw refusal;
+      }
+    }
+    return Symbol.intern(null, own.hint());
+  }
+
+  /** The compiler's own name, if it has a lasting one. */
+  private String freeName(Named type, String hint) {
+    String stem =
+        ANONYMOUS.matcher(type.name()).find()
+            ? hint
+            : type.name()
+                .replaceAll("[\\w-]+\\.", "")
+                .replaceAll("\\W+", "_")
+                .replaceAll("^((struct|union)_)?_*|_+$", "");
+    return free(stem.matches("\\p{Alpha}.{0,60}") ? stem : "T" + hint);
+  }
+
+  private String free(String name) {
+    String free = name;
+    for (int n = 2; given.contains(free) || isTaken.test(free); n++) {
+      free = name + n;
+    }
+    return free;
+  }
+
+  private IPersistentMap shape(Named type, TypePosition own) {
+    Container container = Objects.requireNonNull(container(type));
+    boolean enumeration = container.kind() == Container.Kind.ENUM;
+    Map<String, Object> values = description.defaults().getOrDefault(type, Map.of());
+    List<Object> members = new ArrayList<>();
+    IPersistentMap defaults = Data.map();
+    for (Container.Member member : container.members()) {
+      Keyword key = Keyword.intern(null, ClojureNames.ofMember(member.name()));
+      Object form =
+          enumeration
+              ? BigInt.fromBigInteger(member.position())
+              : forms().of(member.type(), own.field(member.name()));
+      members.add(Data.vector(key, member.name(), form));
+      if (values.containsKey(member.name())) {
+        defaults = defaults.assoc(key, ConstantValues.of(values.get(member.name())));
+      } else if (member.hasDefault() && ConstantValues.blank(member.type()) != null) {
+        defaults = defaults.assoc(key, ConstantValues.blank(member.type()));
+      }
+    }
+    boolean flat = container.kind() == Container.Kind.STRUCT && kinds.isFlat(type);
+    IPersistentMap shape =
+        Data.map(
+            "kind", container.kind().name().toLowerCase(Locale.ROOT),
+            "members", Data.vectorOf(members),
+            "backing", enumeration ? forms().backing(container, own) : null,
+            "order", flat ? order(container.members()) : null,
+            "defaults", defaults.count() == 0 ? null : defaults);
+    return container.open() ? Data.assoc(shape, "open", true) : shape;
+  }
+
+  private static Object order(List<Container.Member> fields) {
+    return Data.vectorOf(
+        IntStream.range(0, fields.size())
+            .boxed()
+            .sorted(Comparator.comparing(index -> fields.get(index).position()))
+            .map(Integer::longValue)
+            .toList());
+  }
+}

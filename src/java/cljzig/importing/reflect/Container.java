@@ -1,0 +1,43 @@
+package cljzig.importing.reflect;
+
+import java.math.BigInteger;
+import java.util.List;
+import java.util.function.Function;
+
+/**
+ * A struct, union, enum or opaque type.
+ *
+ * @param backing an enum's integer type
+ * @param open whether an enum is non-exhaustive
+ * @param aligned whether some field has an alignment of its own
+ */
+public record Container(
+    Kind kind,
+    List<Member> members,
+    ZigType backing,
+    boolean open,
+    long size,
+    boolean aligned,
+    boolean hasDeinit,
+    boolean hasDestroy) {
+
+  Container withTypes(Function<Member, ZigType> type) {
+    List<Member> changed =
+        members.stream()
+            .map(old -> new Member(old.name, type.apply(old), old.position, old.hasDefault))
+            .toList();
+    return new Container(kind, changed, backing, open, size, aligned, hasDeinit, hasDestroy);
+  }
+
+  public enum Kind {
+    STRUCT,
+    PACKED,
+    UNION,
+    UNTAGGED,
+    ENUM,
+    OPAQUE
+  }
+
+  /** {@code position} is a field's offset, or the value of an enum's member. */
+  public record Member(String name, ZigType type, BigInteger position, boolean hasDefault) {}
+}

@@ -1,0 +1,89 @@
+package cljzig.importing.reflect;
+
+import cljzig.model.syntax.DocComments;
+import cljzig.model.syntax.ZigSource;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Describes Zig declarations. */
+public final class ZigReflection {
+  /** A pattern that may match anything would otherwise lead through all of a library. */
+  private static final int DEEPEST = 6;
+
+  private static final Set<ZigType> ZIGS_OWN =
+      Set.of(new ZigType.Named("std"), new ZigType.Named("builtin"));
+
+  private ZigReflection() {}
+
+  /**
+   * Some names in the probe's own scope, which need not be public, nor have bodies that compile.
+   */
+  public static Description ofNames(Probe probe, List<Name> names) {
+    ProbeOutput replies = probe.ask(names.stream().map(name -> name.under("")).toList(), false);
+    replies.forgetFaults();
+    return describe(replies, names, null);
+  }
+
+  /**
+   * The selected public declarations below {@code root}, after the root itself; null if that does
+   * not compile. It takes a run of the compiler for each level. Each run asks all the earlier
+   * questions again, since the names of anonymous types differ between runs.
+   *
+   * @param file the root's text, if it is at hand, for the comments of its constants
+   */
+  public static @Nullable Description ofContainer(
+      Probe probe, String root, Selection selection, @Nullable ZigSource file) {
+    List<Name> names = new ArrayList<>(List.of(Name.ROOT));
+    ProbeOutput replies = ask(probe, root, names);
+    if (replies.hasFaults() || !replies.answers.names.containsKey(0)) {
+      return null;
+    }
+    for (int done = 0; done < names.size(); ) {
+      Set<ZigType> entered = new HashSet<>();
+      for (int i = 0; i < done; i++) {
+        entered.add(replies.answers.meanings.get(i));
+      }
+      for (int level = names.size(); done < level; done++) {
+        Name name = names.get(done);
+        ZigType type = replies.answers.meanings.get(done);
+        List<String> declared = replies.answers.names.getOrDefault(done, List.of());
+        boolean fresh = type != null && !entered.contains(type) && !isForeign(type, declared);
+        if (type instanceof ZigType.Named
+            && name.parts().size() < DEEPEST
+            && (fresh || name.isRoot() || selection.asksFor(name))) {
+          declared.stream().map(name::child).filter(selection::reaches).forEach(names::add);
+        }
+      }
+      replies = done < names.size() ? ask(probe, root, names) : replies;
+    }
+    return describe(replies, names, file);
+  }
+
+  /** A file makes all of {@code std}, or of some C headers, public only for its own convenience. */
+  private static boolean isForeign(ZigType type, List<String> declared) {
+    return (type instanceof ZigType.Named named && ZIGS_OWN.contains(named.unnumbered()))
+        || declared.contains("__STDC__");
+  }
+
+  private static ProbeOutput ask(Probe probe, String root, List<Name> names) {
+    return probe.ask(names.stream().map(name -> name.under(root)).toList(), true);
+  }
+
+  private static Description describe(
+      ProbeOutput replies, List<Name> names, @Nullable ZigSource file) {
+    List<Declaration> declarations = new ArrayList<>();
+    List<String> known = new ArrayList<>();
+    for (Name name : names) {
+      for (String member : replies.answers.names.getOrDefault(declarations.size(), List.of())) {
+        known.add(name.child(member).toString());
+      }
+      String doc = file == null || name.isRoot() ? "" : DocComments.ofConstant(file, name.parts());
+      Declaration declaration = replies.declaration(declarations.size(), name);
+      declarations.add(doc.isEmpty() ? declaration : declaration.withDoc(doc));
+    }
+    return replies.answers.describe(declarations, known);
+  }
+}

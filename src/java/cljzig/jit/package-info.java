@@ -1,5 +1,0 @@
-/** Method handles and hidden classes, which make a call's parts constants to the JIT. Internal. */
-@NullMarked
-package cljzig.jit;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Loaded libraries: their exports, their faults and their allocations. Internal. */
-@NullMarked
-package cljzig.library;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Native memory by address, the records shared with Zig, and what one call borrows. Internal. */
-@NullMarked
-package cljzig.memory;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,16 @@
+package cljzig.model.analysis;
+
+import cljzig.model.syntax.Fragment;
+import cljzig.model.type.Type;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The declarations that a function can reach, by Zig name. A name is text or a type, not both. */
+public interface Scope {
+  @Nullable Fragment text(String name);
+
+  Type.@Nullable Declared type(String name);
+
+  /** The exports and comptime blocks, which nothing names. */
+  List<Fragment> ambient();
+}

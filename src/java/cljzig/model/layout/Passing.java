@@ -1,0 +1,92 @@
+package cljzig.model.layout;
+
+import cljzig.model.signature.Spec;
+import cljzig.model.type.Composite;
+import cljzig.model.type.Scalar;
+import cljzig.model.type.Type;
+import cljzig.model.type.Types;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+
+/**
+ * How a parameter or result crosses a call. The generator and the call path both follow this, and
+ * baked libraries depend on it.
+ */
+public enum Passing {
+  /** A value in one 64-bit word: a scalar, an enum, a handle or a stream's iterator. */
+  WORD,
+  /** An address or a callback's token, in one word; zero is nil. */
+  ADDRESS,
+  /** A slice: two words, or as a result two out-parameters. */
+  SPAN,
+  /** The address of the wire form, or as a result an out-parameter for it. */
+  REFERENCE,
+  /** Nothing crosses. */
+  NONE;
+
+  public static Passing of(Type type) {
+    return switch (type) {
+      case Scalar scalar -> scalar.isWide() ? REFERENCE : WORD;
+      case Type.Enumeration enumeration -> of(enumeration.backing());
+      case Type.Handle _, Type.Stream _ -> WORD;
+      case Type.Pointer _, Type.CString _, Type.Callback _, Type.Channel _ -> ADDRESS;
+      case Type.Nilable nilable -> nilable.isNullable() ? ADDRESS : REFERENCE;
+      case Type.Slice _ -> SPAN;
+      case Composite _, Type.Array _, Type.Vector _, Type.Tuple _ -> REFERENCE;
+      case Type.Borrowed(Type value) -> of(value);
+      case Type.Released released -> of(released.value());
+      case Type.ErrorUnion union -> of(union.payload());
+      case Type.Out _, Type.Supplied _ -> NONE;
+    };
+  }
+
+  /** Whether the wrapper's last parameter is the address of a {@code Call}. */
+  public static boolean takesCall(Spec spec) {
+    for (Spec.Parameter parameter : spec.parameters()) {
+      Type type = parameter.type();
+      if (of(type) == NONE ? type == Type.Supplied.ARENA : of(type) != WORD && !isLendable(type)) {
+        return true;
+      }
+    }
+    // A stream's elements may point into the memory of its call.
+    return of(spec.result()) != WORD || spec.payload() instanceof Type.Stream;
+  }
+
+  /** Whether the JVM may pass this parameter in place, where it is not the call's to keep. */
+  public static boolean isLendable(Type parameter) {
+    return parameter instanceof Type.Slice slice
+        && slice.view() != Type.View.STRING
+        && slice.element().isPlain();
+  }
+
+  /**
+   * One handle for each Zig type in the contract, and one more for each other way to close it.
+   * Exports about a type are numbered by this.
+   */
+  public static List<Type.Handle> handles(Spec spec) {
+    List<Type.Handle> handles = new ArrayList<>();
+    for (Type.Handle handle : Types.reachable(spec.types(), Type.Handle.class)) {
+      int index = indexOf(handles, handle);
+      if (index < 0) {
+        handles.add(handle);
+      } else if (handle.owned()) {
+        handles.set(index, handle);
+      }
+    }
+    return handles;
+  }
+
+  public static int indexOf(List<Type.Handle> handles, Type.Handle handle) {
+    for (int i = 0; i < handles.size(); i++) {
+      Type.Handle other = handles.get(i);
+      if (other.tag().equals(handle.tag())
+          && (!other.owned()
+              || !handle.owned()
+              || Objects.equals(other.closer(), handle.closer()))) {
+        return i;
+      }
+    }
+    return -1;
+  }
+}

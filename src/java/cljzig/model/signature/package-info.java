@@ -1,0 +1,5 @@
+/** Signatures, and the validated contract of one native function. Pure. */
+@NullMarked
+package cljzig.model.signature;
+
+import org.jspecify.annotations.NullMarked;

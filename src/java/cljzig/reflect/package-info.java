@@ -1,5 +1,0 @@
-/** What Zig or C declares, as the compiler tells it. */
-@NullMarked
-package cljzig.reflect;
-
-import org.jspecify.annotations.NullMarked;

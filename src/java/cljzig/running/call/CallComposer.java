@@ -1,0 +1,362 @@
+package cljzig.running.call;
+
+import static java.lang.invoke.MethodHandles.collectArguments;
+import static java.lang.invoke.MethodHandles.dropArguments;
+import static java.lang.invoke.MethodHandles.filterArguments;
+import static java.lang.invoke.MethodHandles.foldArguments;
+import static java.lang.invoke.MethodHandles.guardWithTest;
+import static java.lang.invoke.MethodHandles.permuteArguments;
+
+import cljzig.model.layout.Layouts;
+import cljzig.model.layout.Passing;
+import cljzig.model.signature.Spec;
+import cljzig.model.syntax.LineMapper;
+import cljzig.model.type.Type;
+import cljzig.running.codec.OpaqueCodecs;
+import cljzig.running.codec.Readers;
+import cljzig.running.codec.WordCodec;
+import cljzig.running.codec.Writers;
+import cljzig.running.handle.HandleCodec;
+import cljzig.running.handle.NewHandles;
+import cljzig.running.jit.Methods;
+import cljzig.running.library.Callee;
+import cljzig.running.memory.CCalls;
+import cljzig.running.memory.CallMemory;
+import cljzig.running.memory.Memory;
+import cljzig.running.result.ResultHandler;
+import cljzig.running.stream.NativeStream;
+import cljzig.running.stream.StreamReader;
+import cljzig.running.supervisor.Supervisor;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemoryLayout;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodType;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Composes a function's whole call into one method handle, from the inside out: the downcall, what
+ * follows it, each argument's conversion, and last the call memory around them all.
+ */
+public final class CallComposer {
+  /** In {@link #inputs}, the call memory. Any other entry is the index of a Clojure argument. */
+  private static final int MEMORY = -1;
+
+  /** Of a method's 255, those that are left beside the linker's own and the trailing ones. */
+  private static final int MOST_SLOTS = 240;
+
+  private final Callee callee;
+  private final Spec spec;
+  private final Layouts layouts = Layouts.host();
+  private final Readers readers;
+  private final Writers writers;
+  private final boolean takesCall;
+  private final boolean isStream;
+
+  /** Whether each slice is known to be an array that is passed in place. */
+  private final boolean arraysInPlace;
+
+  private final boolean usesMemory;
+  private final List<Spec.Parameter> passed = new ArrayList<>();
+
+  /** What each parameter of the handle, so far as it is converted, is to be given. */
+  private final List<Integer> inputs = new ArrayList<>();
+
+  private CallComposer(Callee callee, boolean arraysInPlace) {
+    this.callee = callee;
+    this.spec = callee.spec();
+    OpaqueCodecs opaque = new CalleeCodecs(callee);
+    this.readers = new Readers(opaque, layouts, spec.options().isSet("clj-zig/nested-records"));
+    this.writers = new Writers(callee.name(), opaque, layouts, readers);
+    this.takesCall = Passing.takesCall(spec);
+    this.isStream = spec.payload() instanceof Type.Stream;
+    this.arraysInPlace = arraysInPlace;
+    this.usesMemory = takesCall || (spec.mentions(Type.Slice.class) && !arraysInPlace);
+    for (Spec.Parameter parameter : spec.parameters()) {
+      if (Passing.of(parameter.type()) != Passing.NONE) {
+        passed.add(parameter);
+      }
+    }
+  }
+
+  /**
+   * Loads a library, and returns a handle that takes and returns objects.
+   *
+   * @param arguments how many it takes; a rest argument counts as one
+   * @param supervisor turns its faults into exceptions and makes its calls interruptible
+   */
+  public static MethodHandle bind(
+      Spec spec,
+      int arguments,
+      @Nullable String library,
+      @Nullable LineMapper lines,
+      @Nullable Supervisor supervisor) {
+    Callee callee = Callee.load(spec, library, lines, supervisor);
+    CallComposer binder = new CallComposer(callee, false);
+    MethodHandle call = binder.compose(arguments);
+    MethodHandle inPlace =
+        binder.isCritical() && !binder.takesCall
+            ? InPlaceArrays.test(binder.passed, arguments)
+            : null;
+    if (inPlace != null) {
+      call = guardWithTest(inPlace, new CallComposer(callee, true).compose(arguments), call);
+    }
+    return LargeValues.guarding(call, spec, binder.layouts);
+  }
+
+  /** Has the JVM link its native interface, which is slow the first time. */
+  public static void warmUp() {
+    long word = CCalls.malloc(Long.BYTES);
+    Memory.setWord(word, Memory.word(word));
+    CCalls.free(word);
+  }
+
+  private MethodHandle compose(int arguments) {
+    List<Record> converters = new ArrayList<>();
+    for (Spec.Parameter parameter : passed) {
+      converters.add(converter(parameter));
+    }
+    MethodHandle call = finished(callee.calling(downcall(), isCritical()));
+    for (int i = 0; i < passed.size(); i++) {
+      if (Passing.of(passed.get(i).type()) == Passing.SPAN) {
+        call = takingSpan(call, i);
+      }
+    }
+    if (writers.copiesBack()) {
+      call = placingViews(call);
+    }
+    // The outermost conversion runs first, so they go on from the last parameter to the first.
+    for (int i = passed.size() - 1; i >= 0; i--) {
+      call = converting(call, i, converters.get(i));
+    }
+    return fromArguments(call, arguments);
+  }
+
+  @SuppressWarnings("restricted")
+  private MethodHandle downcall() {
+    List<MemoryLayout> words = new ArrayList<>();
+    for (Spec.Parameter parameter : passed) {
+      if (Passing.of(parameter.type()) == Passing.SPAN) {
+        words.add(ValueLayout.ADDRESS);
+      }
+      words.add(ValueLayout.JAVA_LONG);
+    }
+    for (int i = trailing().size(); i > 0; i--) {
+      words.add(ValueLayout.JAVA_LONG);
+    }
+    return Linker.nativeLinker()
+        .downcallHandle(
+            MemorySegment.ofAddress(callee.export("")),
+            FunctionDescriptor.of(ValueLayout.JAVA_LONG, words.toArray(new MemoryLayout[0])),
+            isCritical()
+                ? new Linker.Option[] {Linker.Option.critical(true)}
+                : new Linker.Option[0]);
+  }
+
+  /** With too many slices for the JVM to pass them in place, it is an ordinary call. */
+  private boolean isCritical() {
+    int slots = 0;
+    for (Spec.Parameter parameter : passed) {
+      // A word takes two. A slice is an array, an offset and a count.
+      slots += Passing.of(parameter.type()) == Passing.SPAN ? 5 : 2;
+    }
+    return slots <= MOST_SLOTS && spec.options().isSet("clj-zig/critical");
+  }
+
+  /** The wrapper's parameters after the declared ones, each as {@code (CallMemory)long}. */
+  private List<MethodHandle> trailing() {
+    List<MethodHandle> trailing = new ArrayList<>();
+    Passing passing = Passing.of(spec.result());
+    if (passing == Passing.SPAN || passing == Passing.REFERENCE) {
+      Layouts.Layout layout = layouts.of(spec.result());
+      trailing.add(Methods.bound(new ResultMemory(layout.size(), layout.alignment()), "allocate"));
+    }
+    if (passing == Passing.SPAN) {
+      trailing.add(Methods.method(ResultMemory.class, "count"));
+    }
+    if (takesCall) {
+      trailing.add(Methods.method(CallMemory.class, "call"));
+    }
+    return trailing;
+  }
+
+  /** Feeds the trailing parameters and decodes the result, both with the call memory. */
+  private MethodHandle finished(MethodHandle downcall) {
+    boolean fallible = spec.result() instanceof Type.ErrorUnion;
+    if (!usesMemory) {
+      ResultHandler.Direct outcome =
+          new ResultHandler.Direct(callee, word(spec.payload()), fallible);
+      return collectArguments(Methods.bound(outcome, "finish"), 0, downcall);
+    }
+    List<MethodHandle> trailing = trailing();
+    int declared = downcall.type().parameterCount() - trailing.size();
+    MethodHandle fed = filterArguments(downcall, declared, trailing.toArray(new MethodHandle[0]));
+    long free = takesCall ? callee.free() : 0;
+    NewHandles handles = isStream ? null : NewHandles.of(spec.payload(), callee, layouts);
+    ResultHandler outcome =
+        new ResultHandler(callee, decoder(), handles, free, callee.library().isTracked(), fallible);
+    inputs.addAll(Collections.nCopies(trailing.size() + 2, MEMORY));
+    return collectArguments(
+        Methods.bound(outcome, "decode"),
+        0,
+        collectArguments(Methods.bound(outcome, "settle"), 0, fed));
+  }
+
+  private ResultHandler.Decoder decoder() {
+    Type type = spec.payload();
+    if (type instanceof Type.Stream stream) {
+      return new NativeStream.Decoder(StreamReader.of(stream, callee, readers, layouts));
+    }
+    return switch (Passing.of(type)) {
+      case WORD, NONE -> new ResultHandler.OfWord(word(type));
+      case ADDRESS -> new ResultHandler.OfAddress(readers.result(type));
+      case SPAN, REFERENCE -> new ResultHandler.OfOutParameter(readers.result(type));
+    };
+  }
+
+  private WordCodec word(Type type) {
+    return type.unmarked() instanceof Type.Handle handle
+        ? HandleCodec.of(handle, handle.owned() && type instanceof Type.Handle, callee)
+        : WordCodec.of(type);
+  }
+
+  /** Replaces a slice's two parameters by one {@code Span}. */
+  private static MethodHandle takingSpan(MethodHandle call, int position) {
+    MethodHandle twice =
+        filterArguments(
+            call,
+            position,
+            Methods.method(Arguments.Span.class, "start"),
+            Methods.method(Arguments.Span.class, "count"));
+    int[] order = new int[twice.type().parameterCount()];
+    for (int i = 0; i < order.length; i++) {
+      order[i] = i <= position ? i : i - 1;
+    }
+    return permuteArguments(twice, twice.type().dropParameterTypes(position, position + 1), order);
+  }
+
+  /** Puts off reading the pointers among the arguments until their views have been placed. */
+  private MethodHandle placingViews(MethodHandle call) {
+    MethodHandle reading = call;
+    for (int i = 0; i < passed.size(); i++) {
+      Passing passing = Passing.of(passed.get(i).type());
+      if (passing == Passing.SPAN) {
+        reading = filterArguments(reading, i, Methods.method(Arguments.Unplaced.class, "span"));
+      } else if (passing == Passing.ADDRESS) {
+        reading = filterArguments(reading, i, Methods.method(Memory.class, "word"));
+      }
+    }
+    // The call memory is the first parameter after the declared ones.
+    return foldArguments(
+        reading, passed.size(), Methods.bound(new Arguments.Placing(callee.name()), "run"));
+  }
+
+  private MethodHandle converting(MethodHandle call, int position, Record step) {
+    Spec.Parameter parameter = passed.get(position);
+    MethodHandle converter = Methods.bound(step, conversion(step, Passing.of(parameter.type())));
+    boolean withMemory = converter.type().parameterCount() == 2;
+    if (withMemory) {
+      inputs.addFirst(MEMORY);
+    }
+    inputs.addFirst(parameter.source().index());
+    MethodHandle converted =
+        parameter.type().unmarked() instanceof Type.Handle && !withMemory
+            ? holding(call, position, converter)
+            : collectArguments(call, position, converter);
+    MethodHandle picker = Arguments.Picker.of(parameter, callee.name());
+    return picker == null ? converted : filterArguments(converted, position, picker);
+  }
+
+  /** One of the steps in {@link Arguments}, or an {@link InPlaceArrays}. */
+  private Record converter(Spec.Parameter parameter) {
+    Type type = parameter.type();
+    // A stream outlives its call, so all that it is given is copied or held by the call memory.
+    if (Passing.of(type) == Passing.WORD && (type.isPlain() || !isStream)) {
+      return new Arguments.Word(word(type), callee.name(), parameter.binding());
+    }
+    if (arraysInPlace) {
+      return Objects.requireNonNull(InPlaceArrays.of((Type.Slice) type));
+    }
+    // Only the generated wrapper moves a result out of lent memory before that is let go.
+    boolean mayLend = !isStream && (!callee.isRaw() || spec.payload().isPlain());
+    if (Passing.isLendable(type) && mayLend) {
+      return new Arguments.Lendable(
+          writers.lendable((Type.Slice) type), isCritical(), callee.name(), parameter.binding());
+    }
+    Layouts.Layout layout = layouts.of(type);
+    return new Arguments.Written(
+        writers.argument(type),
+        layout.size(),
+        layout.alignment(),
+        callee.name(),
+        parameter.binding());
+  }
+
+  /** The step's method. It takes the argument, and then the call memory if it needs that. */
+  private String conversion(Record step, Passing passing) {
+    return switch (passing) {
+      case WORD, NONE -> step instanceof Arguments.Word ? "encode" : "word";
+      case SPAN -> writers.copiesBack() ? "unplaced" : "span";
+      case ADDRESS -> writers.copiesBack() ? "address" : "word";
+      case REFERENCE -> "address";
+    };
+  }
+
+  /** Converts a handle, which keeps it open, and releases it however the call ends. */
+  private static MethodHandle holding(MethodHandle call, int position, MethodHandle converter) {
+    MethodHandle withHandle = dropArguments(call, position + 1, Object.class);
+    List<Class<?>> before = withHandle.type().parameterList().subList(0, position + 1);
+    MethodHandle release =
+        dropArguments(Methods.method(CallComposer.class, "releaseHandle"), 2, before);
+    return foldArguments(Methods.tryFinally(withHandle, release), position, converter);
+  }
+
+  private MethodHandle fromArguments(MethodHandle call, int arguments) {
+    int first = usesMemory ? 1 : 0;
+    int[] order = new int[inputs.size()];
+    for (int i = 0; i < order.length; i++) {
+      order[i] = inputs.get(i) == MEMORY ? 0 : inputs.get(i) + first;
+    }
+    MethodType generic = MethodType.genericMethodType(arguments);
+    if (!usesMemory) {
+      return permuteArguments(call, generic, order);
+    }
+    MethodHandle inMemory =
+        permuteArguments(call, generic.insertParameterTypes(0, CallMemory.class), order);
+    if (writers.copiesBack()) {
+      inMemory = filterArguments(inMemory, 0, Methods.method(CallMemory.class, "gatherViews"));
+    }
+    return foldArguments(
+        Methods.tryFinally(inMemory, Methods.method(CallComposer.class, "releaseMemory")),
+        Methods.method(CallMemory.class, isStream ? "acquireSingleUse" : "acquire"));
+  }
+
+  static @Nullable Object releaseMemory(
+      @Nullable Throwable thrown, @Nullable Object result, CallMemory memory) {
+    memory.release();
+    return result;
+  }
+
+  static @Nullable Object releaseHandle(
+      @Nullable Throwable thrown, @Nullable Object result, Object handle) {
+    HandleCodec.release(handle);
+    return result;
+  }
+
+  record ResultMemory(long size, int alignment) {
+    long allocate(CallMemory memory) {
+      return memory.allocateResult(size, alignment);
+    }
+
+    /** A slice's second out-parameter is the second word of its wire form. */
+    static long count(CallMemory memory) {
+      return memory.result() + Long.BYTES;
+    }
+  }
+}

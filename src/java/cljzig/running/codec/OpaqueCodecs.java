@@ -1,0 +1,14 @@
+package cljzig.running.codec;
+
+import cljzig.model.type.Type;
+import java.util.List;
+
+/** How the values that are not copied cross for one function: its handles and its callbacks. */
+public interface OpaqueCodecs {
+  /** Makes handles of addresses. If {@code owned}, closing one destroys the value. */
+  WordCodec handleCodec(Type.Handle type, boolean owned);
+
+  Writer handleWriter(Type.Handle type);
+
+  Writer callbackWriter(List<Reader> parameters, Writer result);
+}

@@ -1,0 +1,203 @@
+package cljzig.running.library;
+
+import cljzig.base.data.Failure;
+import cljzig.base.debug.SourceLine;
+import cljzig.model.signature.Spec;
+import cljzig.model.syntax.LineMapper;
+import cljzig.model.syntax.Position;
+import cljzig.model.type.Type;
+import cljzig.model.type.Types;
+import cljzig.running.callback.Callback;
+import cljzig.running.codec.ConversionException;
+import cljzig.running.jit.Methods;
+import cljzig.running.memory.Abi;
+import cljzig.running.memory.CCalls;
+import cljzig.running.memory.Memory;
+import cljzig.running.supervisor.Supervisor;
+import clojure.lang.Keyword;
+import clojure.lang.Symbol;
+import java.lang.invoke.MethodHandle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One function of a loaded library: its exports, and what its faults mean.
+ *
+ * @param prefix what the names of its exports start with
+ * @param supervisor null outside the interactive mode
+ */
+public record Callee(
+    Spec spec,
+    Symbol name,
+    NativeLibrary library,
+    String prefix,
+    @Nullable LineMapper lines,
+    @Nullable Supervisor supervisor) {
+  private static final int LONGEST_ERROR_NAME = 255;
+
+  public static Callee load(
+      Spec spec,
+      @Nullable String path,
+      @Nullable LineMapper lines,
+      @Nullable Supervisor supervisor) {
+    NativeLibrary library = NativeLibrary.load(path, spec);
+    if (supervisor != null) {
+      library.submitTo(supervisor);
+    }
+    String raw = spec.symbol() + "__raw";
+    String account = (library.has(raw) ? raw : spec.symbol()) + "__account";
+    if (library.isTracked() && library.has(account)) {
+      Allocations.noteOwner(library.address(account), spec.qualifiedName());
+    }
+    if (!library.has(raw)) {
+      return new Callee(spec, spec.qualifiedName(), library, spec.symbol(), lines, supervisor);
+    }
+    long exports = library.address(raw + "__exports");
+    boolean stream = spec.payload() instanceof Type.Stream;
+    Memory.setWord(exports + Abi.RawExports.ENTRY, library.address(spec.symbol()));
+    if (stream || Types.ownsMemory(spec.result())) {
+      Memory.setWord(exports + Abi.RawExports.FREE, library.address(spec.symbol() + "__free"));
+    }
+    if (stream) {
+      Memory.setWord(exports + Abi.RawExports.NEXT, library.address(spec.symbol() + "__next"));
+    }
+    return new Callee(spec, spec.qualifiedName(), library, raw, lines, supervisor);
+  }
+
+  public boolean isRaw() {
+    return !prefix.equals(spec.symbol());
+  }
+
+  /** What ends a call that takes a {@code Call}. A borrowed result has nothing of its own. */
+  public long free() {
+    return library.address(library.has(prefix + "__free") ? prefix + "__free" : "clj_zig_finish");
+  }
+
+  public long export(String suffix) {
+    return library.address(prefix + suffix);
+  }
+
+  /** Calls an export that may run the user's code, and returns its word. */
+  public long call(long export, long a, long b, long c) {
+    return supervisor == null
+        ? CCalls.call(export, a, b, c)
+        : supervisor.call(this::report, export, a, b, c);
+  }
+
+  /** The same for a downcall that is to be part of a larger handle. */
+  public MethodHandle calling(MethodHandle downcall, boolean critical) {
+    return supervisor == null ? downcall : supervisor.watching(downcall, critical, this::report);
+  }
+
+  /** The result that a wrapper's word stands for. Any failure is thrown. */
+  public long unseal(long word) {
+    return Fault.isOne(word) ? valueOf(Fault.take(word, library)) : word;
+  }
+
+  public long valueOf(Fault fault) {
+    if (fault.kind() != Fault.Kind.VALUE) {
+      throw Methods.rethrow(exception(fault));
+    }
+    return fault.value();
+  }
+
+  /** What the caller gets for an error of the declared error union. */
+  public Keyword error(Fault fault) {
+    if (spec.options().throwsErrors()) {
+      throw Methods.rethrow(exception(fault));
+    }
+    return keyword(fault);
+  }
+
+  public Throwable exception(Fault fault) {
+    return switch (fault.kind()) {
+      case VALUE -> throw new IllegalArgumentException("Not a failure");
+      case ZIG_ERROR ->
+          Failure.of("zig/error", name + " returned error." + fault.message() + ".")
+              .with("zig/error", keyword(fault))
+              .with("var", name)
+              .build();
+      case PANIC ->
+          located(fault, "zig/panic", "Zig panic in " + name + ": " + fault.message())
+              .with("zig/message", fault.message())
+              .build();
+      case DANGLING ->
+          new ConversionException(
+                  "dangling-return",
+                  "points into the stack of the call, which has ended. Allocate it with"
+                      + " std.heap.c_allocator, or from an :arena")
+              .atSite(fault.message())
+              .inResult(name);
+      case CALLBACK_THREW -> Callback.failureOf(fault.value());
+      case CALLBACK_MISUSED ->
+          located(
+                  fault,
+                  "callback-misused",
+                  name
+                      + " used a callback after its call had ended, or from another thread. For"
+                      + " those, see clj-zig.foreign.")
+              .build();
+      case STACK_EXHAUSTED ->
+          located(
+                  fault,
+                  "too-deep",
+                  "Too little of this thread's stack is left for a callback of " + name + ".")
+              .build();
+      case MACHINE -> machineFault(fault);
+      case INTERRUPTED ->
+          located(fault, "interrupted", "Interrupted while running " + name + ".").build();
+    };
+  }
+
+  private Throwable machineFault(Fault fault) {
+    // The processor does not tell an address that is outside the address space.
+    boolean known = fault.value() != -1;
+    String message =
+        "Native fault in %s: %s%s. Memory may have been damaged: restart the JVM if results look wrong."
+            .formatted(
+                name,
+                fault.message().replace('-', ' '),
+                known ? " at address 0x" + Long.toHexString(fault.value()) : "");
+    return located(fault, "zig/fault", message)
+        .with("zig/fault", Keyword.intern(fault.message()))
+        .with("zig/address", known ? fault.value() : null)
+        .build();
+  }
+
+  private String report(long word) {
+    return "A thread that "
+        + name
+        + " started has ended, after that call. "
+        + exception(Fault.take(word, library)).getMessage();
+  }
+
+  private static Keyword keyword(Fault error) {
+    String name = error.message();
+    return Keyword.intern(null, name.substring(0, Math.min(name.length(), LONGEST_ERROR_NAME)));
+  }
+
+  private Failure located(Fault fault, String code, String message) {
+    Position at = position(fault);
+    if (at == null) {
+      return Failure.of(code, message).with("var", name);
+    }
+    return at.addTo(Failure.of(code, message + "\n  at " + at.heading() + "\n" + at.excerpt()))
+        .with("var", name);
+  }
+
+  /** The innermost line of the trace that the user wrote. */
+  private @Nullable Position position(Fault fault) {
+    for (int i = 0; lines != null && i < fault.trace().size(); i++) {
+      for (SourceLine line : library.linesBefore(fault.trace().get(i))) {
+        Position position =
+            line.line() == 0 ? null : lines.locate(line.file(), line.line(), line.column());
+        if (position != null) {
+          return position;
+        }
+      }
+    }
+    // A huge local overflows the stack as its frame is made, before any line of the body has run.
+    boolean overflow =
+        fault.kind() == Fault.Kind.MACHINE && fault.message().equals("stack-overflow");
+    return lines != null && overflow ? lines.start() : null;
+  }
+}

@@ -1,0 +1,343 @@
+package cljzig.running.memory;
+
+import cljzig.model.layout.Layouts;
+import clojure.lang.Keyword;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that one call borrows: native memory for its arguments, and what must be undone when it ends.
+ * One thread has it from {@link #acquire} to {@link #release}.
+ *
+ * <p>A fixed number of blocks are pooled, by no thread in particular, so neither virtual threads
+ * nor calls from callbacks make the pool grow. What does not fit in the block is freed with the
+ * call.
+ */
+public final class CallMemory {
+  private static final int POOLED_BYTES = 32 * 1024;
+  private static final int SINGLE_USE_BYTES = Abi.Call.SIZE + 512;
+  private static final int PROBES = 4;
+  private static final int MAX_GROWTH = 1 << 28;
+
+  private static final int SLOTS =
+      Integer.highestOneBit(Runtime.getRuntime().availableProcessors()) * 8;
+  private static final AtomicReferenceArray<@Nullable CallMemory> POOL =
+      new AtomicReferenceArray<>(SLOTS);
+  private static final AtomicIntegerFieldUpdater<CallMemory> BUSY =
+      AtomicIntegerFieldUpdater.newUpdater(CallMemory.class, "busy");
+
+  /** The block, which starts with the Zig runtime's {@code Call}. */
+  private final long block;
+
+  private final int blockBytes;
+
+  @SuppressWarnings("UnusedVariable") // Read through BUSY.
+  private volatile int busy = 1;
+
+  private long cursor;
+  private long limit;
+  private long result;
+  private @Nullable Result unfreed;
+  private @Nullable Keyword error;
+  private int depth;
+  private @Nullable Views views;
+  private @Nullable Extras extras;
+
+  /** A result that holds native memory. */
+  public interface Result {
+    void free(long call);
+  }
+
+  /** Something that a call holds until it ends. */
+  public interface Held {
+    void letGo();
+  }
+
+  /** What most calls have none of. */
+  private static final class Extras {
+    /** Pairs of an address and a size. Each chunk is at least twice the last, so they are few. */
+    long[] chunks = new long[0];
+
+    long growth = POOLED_BYTES;
+    final List<Runnable> copyBacks = new ArrayList<>(0);
+    final List<Held> held = new ArrayList<>(0);
+    @Nullable Throwable callbackFailure;
+    boolean kept;
+    @Nullable CallMemory origin;
+  }
+
+  private CallMemory(int blockBytes) {
+    this.block = CCalls.malloc(blockBytes);
+    this.blockBytes = blockBytes;
+    rewind();
+  }
+
+  public static CallMemory acquire() {
+    int home = (int) Thread.currentThread().threadId();
+    CallMemory pooled = POOL.getPlain(home & (SLOTS - 1));
+    return pooled != null && BUSY.compareAndSet(pooled, 0, 1) ? pooled : acquireElsewhere(home);
+  }
+
+  /** Memory that a stream may {@link #keep}, without taking it from the pool. */
+  static CallMemory acquireSingleUse() {
+    return new CallMemory(SINGLE_USE_BYTES);
+  }
+
+  private static CallMemory acquireElsewhere(int home) {
+    for (int i = 0; i < PROBES; i++) {
+      int slot = (home + i) & (SLOTS - 1);
+      CallMemory pooled = POOL.get(slot);
+      if (pooled == null) {
+        CallMemory fresh = new CallMemory(POOLED_BYTES);
+        if (POOL.compareAndSet(slot, null, fresh)) {
+          return fresh;
+        }
+        CCalls.free(fresh.block);
+      } else if (BUSY.compareAndSet(pooled, 0, 1)) {
+        return pooled;
+      }
+    }
+    return acquireSingleUse();
+  }
+
+  /** Makes the next {@link #release} do nothing, which leaves the one after to a stream. */
+  public void keep() {
+    extras().kept = true;
+  }
+
+  public void release() {
+    Extras more = extras;
+    if (more != null && more.kept) {
+      more.kept = false;
+      return;
+    }
+    try {
+      freeResult();
+    } finally {
+      if (more == null) {
+        giveBack();
+      } else {
+        giveBack(more);
+      }
+    }
+  }
+
+  /** Whether there is more to the end of the call than its result. */
+  public boolean hasExtras() {
+    return extras != null;
+  }
+
+  /** Has {@code <symbol>__free} called, by {@link #release} at the latest. */
+  public void freeResultLater(Result result) {
+    unfreed = result;
+  }
+
+  public void freeResult() {
+    Result pending = unfreed;
+    if (pending != null) {
+      unfreed = null;
+      pending.free(block);
+    }
+  }
+
+  public void setError(Keyword error) {
+    this.error = error;
+  }
+
+  /** The error that the body returned in place of a result. It is given once. */
+  public @Nullable Keyword takeError() {
+    Keyword taken = error;
+    error = null;
+    return taken;
+  }
+
+  /** The address of the Zig runtime's {@code Call}. */
+  public long call() {
+    return block;
+  }
+
+  /** Memory that is not zeroed. */
+  public long allocate(long size, int alignment) {
+    long start = Layouts.alignUp(cursor, alignment);
+    if (size > limit - start) {
+      return allocateChunk(size);
+    }
+    cursor = start + size;
+    return start;
+  }
+
+  public long allocateResult(long size, int alignment) {
+    result = allocate(size, alignment);
+    return result;
+  }
+
+  public long result() {
+    return result;
+  }
+
+  /** For a step of a stream, whose elements may point into the call that made the stream. */
+  public void continueCall(CallMemory origin) {
+    extras().origin = origin;
+  }
+
+  public boolean isInBlock(long address) {
+    return Long.compareUnsigned(address - block, blockBytes) < 0;
+  }
+
+  /** Whether the address is the call's own, on either side. Its {@code Call} must have begun. */
+  public boolean contains(long address) {
+    long chunk = Memory.word(block + Abi.Call.CHUNKS);
+    for (; chunk != 0; chunk = Memory.word(chunk + Abi.Call.CHUNK_NEXT)) {
+      if (Long.compareUnsigned(address - chunk, Memory.word(chunk + Abi.Call.CHUNK_BYTES)) < 0) {
+        return true;
+      }
+    }
+    return holdsArgumentAt(address)
+        || (extras != null && extras.origin != null && extras.origin.contains(address));
+  }
+
+  /** Whether the address is in the memory that the JVM allocated for the call. */
+  public boolean holdsArgumentAt(long address) {
+    if (isInBlock(address)) {
+      return true;
+    }
+    for (int i = 0; extras != null && i < extras.chunks.length; i += 2) {
+      if (Long.compareUnsigned(address - extras.chunks[i], extras.chunks[i + 1]) < 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Tells Zig that an argument is passed in place, so a result must not point into it. */
+  public void markLending() {
+    Memory.setWord(block + Abi.Call.LENDING, 1);
+  }
+
+  public void setDepth(int depth) {
+    this.depth = depth;
+  }
+
+  /** Returns how deep the value that is being written now lies. */
+  public int descend() {
+    return ++depth;
+  }
+
+  public void ascend() {
+    depth--;
+  }
+
+  /** From now until {@link #placeViews}, the caller's arrays and memory are only noted. */
+  public CallMemory gatherViews() {
+    views = new Views(this);
+    return this;
+  }
+
+  /** Null unless they are being gathered. */
+  public @Nullable Views views() {
+    return views;
+  }
+
+  /** False if they overlap in a way that leaves one misaligned. */
+  public boolean placeViews() {
+    Views gathered = views;
+    views = null;
+    return gathered == null || gathered.place();
+  }
+
+  void copyBackLater(Runnable copy) {
+    extras().copyBacks.add(copy);
+  }
+
+  public void copyBack() {
+    if (extras != null) {
+      for (Runnable copy : extras.copyBacks) {
+        copy.run();
+      }
+    }
+  }
+
+  public void hold(Held held) {
+    extras().held.add(held);
+  }
+
+  /** The first exception that a callback of this call threw. */
+  public @Nullable Throwable callbackFailure() {
+    return extras == null ? null : extras.callbackFailure;
+  }
+
+  public void failCallback(Throwable failure) {
+    extras().callbackFailure = failure;
+  }
+
+  private Extras extras() {
+    if (extras == null) {
+      extras = new Extras();
+    }
+    return extras;
+  }
+
+  private long allocateChunk(long size) {
+    Extras more = extras();
+    more.growth = Math.min(more.growth * 2, MAX_GROWTH);
+    long bytes = Math.max(size, more.growth);
+    long[] chunks = Arrays.copyOf(more.chunks, more.chunks.length + 2);
+    long chunk = CCalls.malloc(bytes);
+    HugePages.advise(chunk, size);
+    chunks[chunks.length - 2] = chunk;
+    chunks[chunks.length - 1] = bytes;
+    more.chunks = chunks;
+    if (bytes - size > limit - cursor) {
+      cursor = chunk + size;
+      limit = chunk + bytes;
+    }
+    return chunk;
+  }
+
+  private void giveBack(Extras more) {
+    extras = null;
+    try {
+      letGo(more.held);
+    } finally {
+      for (int i = 0; i < more.chunks.length; i += 2) {
+        CCalls.free(more.chunks[i]);
+      }
+      giveBack();
+    }
+  }
+
+  private void giveBack() {
+    if (blockBytes == POOLED_BYTES) {
+      rewind();
+      BUSY.lazySet(this, 0);
+    } else {
+      CCalls.free(block);
+    }
+  }
+
+  private void rewind() {
+    views = null;
+    cursor = block + Abi.Call.SIZE;
+    limit = block + blockBytes;
+    Memory.setWord(block + Abi.Call.LENDING, 0);
+  }
+
+  /** Letting go of a handle that was closed meanwhile runs its {@code deinit}, which may panic. */
+  private static void letGo(List<Held> all) {
+    RuntimeException first = null;
+    for (Held held : all) {
+      try {
+        held.letGo();
+      } catch (RuntimeException e) {
+        first = first == null ? e : first;
+      }
+    }
+    if (first != null) {
+      throw first;
+    }
+  }
+}

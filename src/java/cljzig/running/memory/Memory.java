@@ -1,0 +1,51 @@
+package cljzig.running.memory;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
+
+import java.lang.foreign.MemorySegment;
+import java.nio.charset.StandardCharsets;
+
+/**
+ * Native memory by address. One constant segment spans it all, so an access allocates nothing and
+ * its checks fold away; callers answer for an address being live.
+ */
+public final class Memory {
+  @SuppressWarnings("restricted")
+  public static final MemorySegment ALL = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
+
+  /** The longest array that a JVM can make. */
+  public static final int MAX_LENGTH = Integer.MAX_VALUE - 8;
+
+  private Memory() {}
+
+  public static long word(long address) {
+    return ALL.get(JAVA_LONG_UNALIGNED, address);
+  }
+
+  public static void setWord(long address, long value) {
+    ALL.set(JAVA_LONG_UNALIGNED, address, value);
+  }
+
+  static boolean equal(long a, long b, long size) {
+    return MemorySegment.mismatch(ALL, a, a + size, ALL, b, b + size) < 0;
+  }
+
+  /** Invalid UTF-8 becomes U+FFFD. */
+  public static String string(long address, int length) {
+    if (length == 0) {
+      return "";
+    }
+    byte[] bytes = new byte[length];
+    MemorySegment.copy(ALL, JAVA_BYTE, address, bytes, 0, length);
+    return new String(bytes, StandardCharsets.UTF_8);
+  }
+
+  public static String terminatedString(long address) {
+    int length = 0;
+    while (ALL.get(JAVA_BYTE, address + length) != 0) {
+      length++;
+    }
+    return string(address, length);
+  }
+}

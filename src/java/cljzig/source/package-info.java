@@ -1,7 +1,0 @@
-/**
- * Finds and reads what the user wrote: Zig files, their imports, and the forms' places. Internal.
- */
-@NullMarked
-package cljzig.source;
-
-import org.jspecify.annotations.NullMarked;
