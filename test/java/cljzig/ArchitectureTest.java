@@ -68,6 +68,9 @@ class ArchitectureTest {
         .results()
         .map(match -> new Edge(match.group(1), match.group(2)))
         .filter(edge -> !ENTRY_POINTS.contains(edge.from()))
+        // A wing's own package holds only its package-info.
+        .filter(edge -> !(WINGS.containsKey(edge.from()) && edge.to().equals("java.lang")))
+        .filter(edge -> !edge.to().startsWith("org.jspecify"))
         .toList();
   }
 
