@@ -10,6 +10,9 @@ pub const Library = extern struct {
     tracker: ?*const tracker.Service = if (tracking) &tracker.service else null,
 };
 
+/// The baked format that this runtime's ABI belongs to.
+pub const format: u64 = 3;
+
 pub const tracking = @hasDecl(root, "track_allocations") and root.track_allocations;
 
 pub var this: Library = .{};

@@ -44,6 +44,7 @@ comptime {
     if (@hasDecl(unit, "__errors")) _ = unit.__errors;
     @export(&errors.shared_names, .{ .name = "clj_zig_error_names" });
     @export(&@import("library.zig").this, .{ .name = "clj_zig_library" });
+    @export(&@import("library.zig").format, .{ .name = "clj_zig_format" });
     @export(&@import("compat.zig").minor, .{ .name = "clj_zig_release" });
     if (builtin.object_format == .elf) @export(&@import("memset.zig").memset, .{ .name = "memset", .visibility = .hidden });
     if (per_thread.keyed) @export(&per_thread.shareKey, .{ .name = "clj_zig_thread_key" });

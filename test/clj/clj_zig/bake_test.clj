@@ -303,7 +303,7 @@
                [:clj-zig/bake-corrupt (update files index subs 0 100)]
                [:clj-zig/bake-corrupt (assoc files index "<html>")]
                [:clj-zig/bake-corrupt (assoc files index "{:format 1 :functions [{:name 7}]}")]
-               [:clj-zig/unsupported-bake-format (update files index str/replace ":format 2" ":format 3")]]]
+               [:clj-zig/unsupported-bake-format (update files index str/replace ":format 3" ":format 4")]]]
     (is (= (map first cases) (outcomes '(acme.lib/shifted 1 5) (map second cases))))))
 
 (deftest a-host-that-was-not-baked-is-told-which-were-and-downloads-nothing

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.SortedMap;
 import java.util.StringJoiner;
 import java.util.TreeMap;
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param key says which form it is
  * @param inputs as for a baked function
+ * @param data a map. When it is read from a jar, its {@code :format} is that of the jar
  */
 public record BakedReflection(String key, SortedMap<String, String> inputs, Object data) {
   public static final String FOLDER = "clj-zig/reflected";
@@ -52,7 +54,9 @@ public record BakedReflection(String key, SortedMap<String, String> inputs, Obje
           new BakedReflection(
               String.valueOf(Data.get(note, "key")),
               inputs,
-              Data.merge(Data.map(), Data.get(note, "data"))));
+              Data.merge(
+                  Data.map("format", Objects.requireNonNullElse(Data.get(note, "format"), 2L)),
+                  Data.get(note, "data"))));
     }
     return notes;
   }
@@ -61,7 +65,16 @@ public record BakedReflection(String key, SortedMap<String, String> inputs, Obje
     StringJoiner text = new StringJoiner("\n ", "[", "]\n");
     for (BakedReflection note :
         notes.stream().sorted(Comparator.comparing(BakedReflection::key)).toList()) {
-      IPersistentMap data = Data.map("key", note.key, "inputs", note.inputs, "data", note.data);
+      IPersistentMap data =
+          Data.map(
+              "format",
+              IndexText.FORMAT,
+              "key",
+              note.key,
+              "inputs",
+              note.inputs,
+              "data",
+              note.data);
       text.add(Edn.print(data));
     }
     return text.toString();

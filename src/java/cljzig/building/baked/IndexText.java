@@ -20,7 +20,7 @@ public final class IndexText {
    * Covers the index's shape, the digests in it, and all that {@code cljzig.running.memory.Abi}
    * describes.
    */
-  private static final long FORMAT = 2;
+  static final long FORMAT = 3;
 
   /** A library of the index's list, which functions refer to by its place there. */
   private record Listed(String target, BakedIndex.File file) {}

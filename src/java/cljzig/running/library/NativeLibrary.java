@@ -84,6 +84,11 @@ public final class NativeLibrary {
     return has(symbol) ? Memory.word(address(symbol)) : otherwise;
   }
 
+  /** The baked format whose ABI it has. That of format 1 is a part of format 2's, and gives 2. */
+  public int format() {
+    return (int) wordOr(Abi.Library.FORMAT, 2);
+  }
+
   /** The minor number of the Zig that built it. */
   public int release() {
     return (int) wordOr(Abi.Library.RELEASE, 16);

@@ -14,6 +14,9 @@ public final class Abi {
     public static final int RELEASE_FAULT = 0;
     public static final int TRACKER = 8;
 
+    /** {@code format} of {@code library.zig}, which formats 1 and 2 lack. */
+    public static final String FORMAT = "clj_zig_format";
+
     /** {@code minor} of {@code compat.zig}. A library that lacks it is from Zig 0.16. */
     public static final String RELEASE = "clj_zig_release";
 
