@@ -4,6 +4,8 @@ import clojure.lang.Namespace;
 import clojure.lang.RT;
 import clojure.lang.Symbol;
 import clojure.lang.Var;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The one switch between development and production. Quick builds and signal handlers belong to
@@ -12,13 +14,29 @@ import clojure.lang.Var;
 public final class Interactive {
   private static final String SETTING = "interactive";
 
+  private static final ThreadLocal<@Nullable Boolean> RESUMED = new ThreadLocal<>();
+
   private Interactive() {}
+
+  /** Does work that a definition of this mode has put off, on whichever thread needs it. */
+  public static <T> T resume(Supplier<T> work) {
+    Boolean outer = RESUMED.get();
+    RESUMED.set(true);
+    try {
+      return work.get();
+    } finally {
+      RESUMED.set(outer);
+    }
+  }
 
   /**
    * Whether what this thread evaluates now came from a REPL, unless the setting says otherwise. A
    * REPL's bindings reach what it requires, and the futures that it starts.
    */
   public static boolean isOn() {
+    if (RESUMED.get() != null) {
+      return true;
+    }
     String setting = Settings.get(SETTING);
     if (setting == null) {
       return isBound("clojure.core", "*repl*")

@@ -2,6 +2,7 @@ package cljzig.defining.forms;
 
 import cljzig.base.data.Data;
 import cljzig.base.data.Failure;
+import cljzig.base.host.Interactive;
 import cljzig.building.artifact.WrittenBody;
 import cljzig.building.artifact.ZigFunction;
 import cljzig.defining.program.LiveFunction;
@@ -40,6 +41,7 @@ final class Comptime implements DefinedArity {
   private final WrittenArity written;
   private final Spec spec;
   private final Program program;
+  private final boolean interactive = Interactive.isOn();
   private final Map<List<@Nullable Object>, Arity> byValues = new ConcurrentHashMap<>();
   private final Map<List<Body.Constant>, LiveFunction> instances = new ConcurrentHashMap<>();
 
@@ -172,11 +174,17 @@ final class Comptime implements DefinedArity {
       if (known == null) {
         known =
             buildLate(
-                new ZigFunction(written.site(), () -> spec, written.signature().required(), body));
+                new ZigFunction(
+                    written.site(), this::presentSpec, written.signature().required(), body));
         instances.put(constantsOf(body.body()), known);
       }
       return known;
     }
+  }
+
+  /** At a REPL, a new instance sees the edits that the others have seen. */
+  private Spec presentSpec() {
+    return interactive ? written.spec().withOptions(spec.options()) : spec;
   }
 
   private LiveFunction buildLate(ZigFunction function) {

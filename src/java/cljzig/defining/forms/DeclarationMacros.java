@@ -2,6 +2,7 @@ package cljzig.defining.forms;
 
 import cljzig.base.data.Data;
 import cljzig.base.data.Failure;
+import cljzig.base.host.Interactive;
 import cljzig.building.artifact.WrittenBody;
 import cljzig.building.baked.BakedResources;
 import cljzig.building.toolchain.Toolchain;
@@ -17,6 +18,7 @@ import cljzig.model.source.Site;
 import cljzig.model.source.SourceFiles;
 import cljzig.model.syntax.Fragment;
 import cljzig.model.syntax.ZigSource;
+import cljzig.model.type.Names;
 import cljzig.model.type.Resolver;
 import cljzig.model.type.Type;
 import cljzig.model.type.TypeDeclaration;
@@ -28,8 +30,10 @@ import clojure.lang.ISeq;
 import clojure.lang.Namespace;
 import clojure.lang.RT;
 import clojure.lang.Symbol;
+import clojure.lang.Var;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -80,8 +84,9 @@ public final class DeclarationMacros {
             RT.first(rest),
             "options",
             kind.equals("record") ? null : RT.second(rest));
+    List<Var> aliases = new ArrayList<>();
     TypeDeclaration expanded =
-        resolve(data, NamespaceTypes.EXPANDING, new NamespaceTypes.Aliases(namespace))
+        resolve(data, NamespaceTypes.EXPANDING, new NamespaceTypes.Aliases(namespace, aliases::add))
             .declaration();
     requireFreeName(namespace, name, kind);
     checkKeys(new UnknownKeys(namespace, "the type " + name), kind, RT.second(rest));
@@ -94,14 +99,45 @@ public final class DeclarationMacros {
       items.add(field.name().withMeta(null));
       items.add(field.form().form());
     }
-    return Data.assoc(data, "items", Data.vectorOf(items));
+    return Data.assoc(
+        data, "items", Data.vectorOf(items), "aliased", aliases.isEmpty() ? null : RT.first(rest));
   }
 
   /** Returns the descriptor. */
   public static @Nullable Object declareType(IPersistentMap data) {
-    Type.Declared type = resolve(data, NamespaceTypes.SCOPE, null);
-    Declarations.of(type.declaration().namespace()).declareType(type.declaration());
+    return declare(
+        resolve(data, NamespaceTypes.SCOPE, null), data, "the type " + Data.get(data, "name"));
+  }
+
+  /** Declares again a type whose aliases have changed, through {@code edit}. */
+  static @Nullable Object declareWithPresentAliases(IPersistentMap data, String edit) {
+    Symbol namespace = (Symbol) data.valAt(Data.keyword("ns"));
+    return declare(resolveAliased(data, new NamespaceTypes.Aliases(namespace)), data, edit);
+  }
+
+  private static @Nullable Object declare(Type.Declared type, IPersistentMap data, String edit) {
+    TypeDeclaration declaration = type.declaration();
+    Symbol namespace = declaration.namespace();
+    // Each evaluation of a record makes a new class, which its users must return.
+    boolean isRecord = "record".equals(Data.get(data, "kind"));
+    new Edit(namespace, edit)
+        .apply(
+            () -> Declarations.of(namespace).declareType(declaration),
+            isRecord ? Set.of(Names.plain(declaration.name())) : Set.of());
+    if (Interactive.isOn() && !Declarations.isRehearsing()) {
+      AliasEdits.noteType(
+          Symbol.intern(namespace.toString(), declaration.name().getName()),
+          data,
+          Data.isSet(data, "aliased")
+              ? AliasEdits.watch(namespace, aliases -> resolveAliased(data, aliases))
+              : Set.of());
+    }
     return new Descriptors(Layouts.host()).descriptor(type);
+  }
+
+  private static Type.Declared resolveAliased(IPersistentMap data, TypeForms.Aliases aliases) {
+    return resolve(
+        Data.assoc(data, "items", Data.get(data, "aliased")), NamespaceTypes.SCOPE, aliases);
   }
 
   public static void announce(IPersistentMap site, @Nullable Object names) {
@@ -145,7 +181,9 @@ public final class DeclarationMacros {
           .declareText(name, List.of(), BakedResources.excuse(e, site.namespace()));
       return null;
     }
-    Declarations.of(site.namespace()).declareText(name, Fragment.declarations(source), null);
+    List<Fragment> texts = Fragment.declarations(source);
+    new Edit(site.namespace(), "the defz " + name)
+        .apply(() -> Declarations.of(site.namespace()).declareText(name, texts, null));
     return source.text();
   }
 

@@ -9,7 +9,7 @@ import clojure.lang.IPersistentMap;
 import java.util.List;
 
 /** One arity of a {@code defnz}, ready to call. */
-sealed interface DefinedArity permits DefinedArity.Ordinary, Comptime {
+sealed interface DefinedArity permits DefinedArity.Ordinary, DeferredArity, Comptime {
   WrittenArity written();
 
   /** With the text of its file as it was last read, which a refresh may have done. */
@@ -24,6 +24,13 @@ sealed interface DefinedArity permits DefinedArity.Ordinary, Comptime {
 
   /** What it has in its namespace's program. */
   List<LiveFunction> live();
+
+  /** Runs {@code listener} whenever {@link #info} has changed. */
+  default void onMove(Runnable listener) {
+    for (LiveFunction function : live()) {
+      function.onMove(listener);
+    }
+  }
 
   List<ZigFunction> toBake();
 

@@ -18,6 +18,7 @@ import clojure.lang.IPersistentVector;
 import clojure.lang.ISeq;
 import clojure.lang.RT;
 import clojure.lang.Symbol;
+import clojure.lang.Var;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -92,6 +93,8 @@ public final class DefnzForm {
               expanded.isEmpty() ? null : quote(arity.site().toData()),
               "signature",
               quote(signature.form()),
+              "aliased",
+              hasAliases(arity.signature()) ? quote(arity.signature().form()) : null,
               "defaults",
               signature.defaults(),
               "body",
@@ -185,6 +188,12 @@ public final class DefnzForm {
     }
     Specs.build(site.namespace(), name, checked, NamespaceTypes.EXPANDING, Options.NONE, Set.of());
     return signature;
+  }
+
+  private boolean hasAliases(Signature signature) {
+    List<Var> used = new ArrayList<>();
+    signature.expand(new NamespaceTypes.Aliases(site.namespace(), used::add));
+    return !used.isEmpty();
   }
 
   private void requireDistinctCounts(List<Written> arities) {

@@ -3,7 +3,6 @@ package cljzig.defining.forms;
 import cljzig.base.data.Data;
 import cljzig.base.data.Failure;
 import cljzig.building.artifact.ZigFunction;
-import cljzig.defining.program.LiveFunction;
 import cljzig.defining.program.Program;
 import cljzig.model.signature.Signature;
 import cljzig.model.source.Site;
@@ -17,6 +16,7 @@ import clojure.lang.Var;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -41,6 +41,8 @@ public final class FunctionDefinition {
 
   /** The failure of the arities that kept their predecessors. */
   private final @Nullable IPersistentMap failure;
+
+  private final @Nullable Object load = Edit.currentLoad();
 
   FunctionDefinition(
       List<DefinedArity> arities, IPersistentMap metadata, @Nullable IPersistentMap failure) {
@@ -91,6 +93,12 @@ public final class FunctionDefinition {
     return LATEST.get(target);
   }
 
+  static Map<Var, FunctionDefinition> all() {
+    synchronized (LATEST) {
+      return new HashMap<>(LATEST);
+    }
+  }
+
   /** Those of a namespace's own Vars, private ones too. */
   static List<FunctionDefinition> allIn(Symbol name) {
     return List.copyOf(byVarIn(name).values());
@@ -118,6 +126,11 @@ public final class FunctionDefinition {
     return Data.get(target.meta(), FAILED);
   }
 
+  /** See {@link Edit#currentLoad}. */
+  @Nullable Object load() {
+    return load;
+  }
+
   List<DefinedArity> arities() {
     return arities;
   }
@@ -139,12 +152,10 @@ public final class FunctionDefinition {
     WeakReference<Var> owner = new WeakReference<>(target);
     for (DefinedArity arity : arities) {
       calls.add(arity.arity());
-      for (LiveFunction function : arity.live()) {
-        function.onMove(() -> showMove(owner.get()));
-      }
+      arity.onMove(() -> showMove(owner.get()));
     }
     DefinedArity first = arities.getFirst();
-    boolean plain = arities.size() == 1 && first instanceof DefinedArity.Ordinary;
+    boolean plain = arities.size() == 1 && !(first instanceof Comptime);
     target.bindRoot(
         NativeFn.of(new NativeFn.Identity(first.written().qualifiedName(), true, plain), calls));
     IPersistentMap meta = Data.merge(target.meta(), metadata).without(Data.keyword(FAILED));

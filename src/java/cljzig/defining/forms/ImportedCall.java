@@ -24,7 +24,8 @@ public final class ImportedCall {
   public ImportedCall(
       Site site, Symbol name, @Nullable Object signature, WrittenBody body, Options options) {
     written =
-        new WrittenArity(site, name, Signature.parse(signature), List.of(), body, options, null);
+        new WrittenArity(
+            site, name, Signature.parse(signature), List.of(), body, options, null, null);
     function = written.function();
   }
 
@@ -45,9 +46,13 @@ public final class ImportedCall {
     return function;
   }
 
-  public void install(Var target, LiveFunction live) {
+  /** With no {@code live} function, it is built at its first call. */
+  public void install(Var target, @Nullable LiveFunction live) {
     IPersistentMap meta = Data.map("arglists", RT.list(written.signature().arglist()));
-    new FunctionDefinition(List.of(new DefinedArity.Ordinary(written, live)), meta, null)
-        .install(target);
+    DefinedArity arity =
+        live == null
+            ? new DeferredArity(written, function)
+            : new DefinedArity.Ordinary(written, live);
+    new FunctionDefinition(List.of(arity), meta, null).install(target);
   }
 }

@@ -1,6 +1,7 @@
 package cljzig.defining.forms;
 
 import cljzig.base.data.Data;
+import cljzig.base.host.Interactive;
 import cljzig.building.artifact.WrittenBody;
 import cljzig.building.artifact.ZigFunction;
 import cljzig.building.baked.BakedResources;
@@ -31,6 +32,7 @@ import org.jspecify.annotations.Nullable;
  * @param signature without its comptime arguments
  * @param options the function's own, which are laid over the namespace's at each build
  * @param inferred null if the signature is written
+ * @param aliases null unless the signature follows type aliases
  */
 record WrittenArity(
     Site site,
@@ -39,7 +41,8 @@ record WrittenArity(
     List<Signature.Argument> comptime,
     WrittenBody body,
     Options options,
-    @Nullable InferredArity inferred) {
+    @Nullable InferredArity inferred,
+    @Nullable AliasedSignature aliases) {
 
   /** With the comptime arguments, which callers pass last. */
   Signature wholeSignature() {
@@ -94,6 +97,13 @@ record WrittenArity(
     }
     Signature whole =
         Signature.parse(Data.get(arity, "signature")).withDefaults(Data.get(arity, "defaults"));
+    Object aliased = Data.get(arity, "aliased");
+    AliasedSignature aliases =
+        aliased == null || !Interactive.isOn()
+            ? null
+            : new AliasedSignature(
+                site.namespace(),
+                Signature.parse(aliased).withDefaults(Data.get(arity, "defaults")));
     return alone && body instanceof String
         ? new WrittenArity(
             site,
@@ -102,15 +112,17 @@ record WrittenArity(
             Comptime.arguments(whole),
             written,
             options,
-            null)
-        : new WrittenArity(site, name, whole, List.of(), written, options, null);
+            null,
+            aliases)
+        : new WrittenArity(site, name, whole, List.of(), written, options, null, aliases);
   }
 
   private static WrittenArity inferring(Site site, Symbol name, WrittenBody body, Options options) {
     Options all = Declarations.of(site.namespace()).options().with(options);
     InferredArity inferred = new InferredArity(site, name, all, body);
     Signature signature = Signature.parse(inferred.inferred().signature());
-    return new WrittenArity(site, name, signature, List.of(), body.reflected(), options, inferred);
+    return new WrittenArity(
+        site, name, signature, List.of(), body.reflected(), options, inferred, null);
   }
 
   /** As its file is now; null unless its signature is inferred, and is another by now. */
@@ -132,11 +144,23 @@ record WrittenArity(
             ? NamespaceTypes.SCOPE
             : new ImportedTypes(
                 site.namespace(), inferred.inferred().types(), NamespaceTypes.SCOPE);
-    return Specs.build(site.namespace(), name, signature, scope, allOptions(), used);
+    return Specs.build(site.namespace(), name, presentSignature(), scope, allOptions(), used);
+  }
+
+  private Signature presentSignature() {
+    Signature edited = aliases == null ? null : aliases.ifEdited();
+    if (edited == null) {
+      return signature;
+    }
+    Signature present = comptime.isEmpty() ? edited : Comptime.runtimePart(edited);
+    if (present.required() != signature.required()) {
+      throw DefnzForm.malformed(name, "It would take other arguments. Evaluate its form again.");
+    }
+    return present;
   }
 
   WrittenArity with(WrittenBody other) {
-    return new WrittenArity(site, name, signature, comptime, other, options, inferred);
+    return new WrittenArity(site, name, signature, comptime, other, options, inferred, aliases);
   }
 
   Options allOptions() {

@@ -21,9 +21,9 @@ import clojure.lang.Symbol;
 import clojure.lang.Var;
 import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -78,19 +78,25 @@ final class ImportedVars {
     return live;
   }
 
-  /** {@code live} has one for each of {@code calls}. */
-  void install(Bindings bindings, Map<Binding, ImportedCall> calls, List<LiveFunction> live) {
+  /** Whether the Var of that name has a function that is built. */
+  boolean isBuilt(Binding binding) {
+    Var target = own(binding.name());
+    return isImported(target) && !ImportedCall.liveIn(Objects.requireNonNull(target)).isEmpty();
+  }
+
+  /** {@code live} has those of {@code calls} that are built. */
+  void install(
+      Bindings bindings, Map<Binding, ImportedCall> calls, Map<Binding, LiveFunction> live) {
     Set<String> names = namesOf(bindings);
     for (String name : former) {
       if (!names.contains(name) && isImported(own(name))) {
         remove(symbol(name));
       }
     }
-    Iterator<LiveFunction> functions = live.iterator();
     for (Binding binding : bindings.vars()) {
       ImportedCall call = binding.kind() == Kind.FUNCTION ? calls.get(binding) : null;
       if (call != null) {
-        call.install(intern(binding), functions.next());
+        call.install(intern(binding), live.get(binding));
       } else if (binding.kind() == Kind.CONSTANT) {
         intern(binding).bindRoot(binding.value());
       } else if (!(namespace.getMapping(symbol(binding.name())) instanceof Class)) {

@@ -2,8 +2,10 @@ package cljzig.defining.importz;
 
 import cljzig.base.data.Data;
 import cljzig.base.data.Failure;
+import cljzig.base.host.Interactive;
 import cljzig.building.artifact.ZigFunction;
 import cljzig.defining.bake.ReflectedForm;
+import cljzig.defining.forms.Edit;
 import cljzig.defining.forms.ImportedCall;
 import cljzig.defining.program.LiveFunction;
 import cljzig.defining.program.Program;
@@ -25,6 +27,8 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -34,8 +38,11 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Evaluates an {@code importz}. Nothing of the namespace changes until all of it is built. */
+/** Evaluates an {@code importz}. If that fails, nothing of the namespace changes. */
 public final class Importer {
+  /** A file of no more functions is likely one that is being written, and is checked at once. */
+  private static final int SMALL_FILE = 32;
+
   private static final Map<Namespace, List<InstalledImport>> ALL =
       Collections.synchronizedMap(new WeakHashMap<>());
 
@@ -99,7 +106,7 @@ public final class Importer {
   }
 
   public static List<ReflectedForm> toBake(Symbol namespace) {
-    return List.copyOf(installedIn(namespace));
+    return installedIn(namespace).stream().<ReflectedForm>map(InstalledImport::checked).toList();
   }
 
   private static List<InstalledImport> installedIn(Symbol namespace) {
@@ -121,9 +128,9 @@ public final class Importer {
     return root;
   }
 
-  /** Bindings whose functions are all in the program. */
+  /** Bindings, and those of their functions that are in the program. */
   private record Built(
-      Bindings bindings, Map<Binding, ImportedCall> calls, List<LiveFunction> live) {}
+      Bindings bindings, Map<Binding, ImportedCall> calls, Map<Binding, LiveFunction> live) {}
 
   private InstalledImport install() {
     TargetNamespace around = surroundings();
@@ -142,13 +149,18 @@ public final class Importer {
               skips.requireAsked(description);
               return build(skips.check(current.translate(description, around)), vars, skips);
             });
-    replaced.forEach(InstalledImport::retract);
-    current.declare(built.bindings());
+    new Edit(namespace, "the import of " + current.form.imported().label())
+        .apply(
+            () -> {
+              replaced.forEach(InstalledImport::retract);
+              current.declare(built.bindings());
+            });
     vars.install(built.bindings(), built.calls(), built.live());
     if (baked == null) {
       skips.tell(built.bindings());
     }
-    return new InstalledImport(current, around, built.bindings());
+    return new InstalledImport(
+        current, around, built.bindings(), built.live().size() == built.calls().size());
   }
 
   /** With {@code skips}, the functions that turn out not to compile are left out. */
@@ -156,24 +168,37 @@ public final class Importer {
     vars.requireRoomFor(bindings);
     current.declare(bindings);
     Map<Binding, ImportedCall> calls = current.calls(bindings);
-    List<ZigFunction> functions = calls.values().stream().map(ImportedCall::function).toList();
+    Map<Binding, ImportedCall> due = new LinkedHashMap<>(calls);
+    if (skips != null && mayDefer(calls.size())) {
+      // What has been called is built again now, so that an edit which breaks it changes nothing.
+      due.keySet().removeIf(binding -> !vars.isBuilt(binding));
+    }
+    List<ZigFunction> functions = due.values().stream().map(ImportedCall::function).toList();
     try {
-      return new Built(
-          bindings,
-          calls,
+      Iterator<LiveFunction> defined =
           Program.of(namespace)
-              .define(functions, vars.replacedBy(bindings), this::expected, Program.Mode.USUAL));
+              .define(functions, vars.replacedBy(bindings), this::expected, Program.Mode.USUAL)
+              .iterator();
+      Map<Binding, LiveFunction> live = new HashMap<>();
+      due.keySet().forEach(binding -> live.put(binding, defined.next()));
+      return new Built(bindings, calls, live);
     } catch (Program.Unbuilt e) {
       Throwable cause = Objects.requireNonNull(e.getCause());
       Bindings fewer =
           skips != null && Failure.hasCode(cause, "zig/compile-failed")
-              ? skips.withoutBroken(bindings, calls)
+              ? skips.withoutBroken(bindings, due)
               : bindings;
       if (fewer.vars().size() == bindings.vars().size()) {
         throw Util.sneakyThrow(cause);
       }
       return build(fewer, vars, skips);
     }
+  }
+
+  /** At a REPL nobody waits for functions that they have not called. */
+  private boolean mayDefer(int functions) {
+    return Interactive.isOn()
+        && !(current.form.imported() instanceof ImportSource.ZigFile && functions <= SMALL_FILE);
   }
 
   /** C keeps its state in a library of its own, so a header is not built again for what follows. */

@@ -13,8 +13,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 
-/** An import that a namespace has now. {@code around} is the namespace as it was before. */
-record InstalledImport(ImportEvaluation source, TargetNamespace around, Bindings bindings)
+/**
+ * An import that a namespace has now.
+ *
+ * @param around the namespace as it was before
+ * @param allBuilt whether each function is known to compile
+ */
+record InstalledImport(
+    ImportEvaluation source, TargetNamespace around, Bindings bindings, boolean allBuilt)
     implements ReflectedForm {
 
   /** Two forms that take different parts of one source stand side by side. */
@@ -28,6 +34,16 @@ record InstalledImport(ImportEvaluation source, TargetNamespace around, Bindings
 
   boolean has(String sourceName) {
     return bindings.vars().stream().anyMatch(var -> var.source().equals(sourceName));
+  }
+
+  /** The same, without the functions that turn out not to compile. */
+  InstalledImport checked() {
+    if (allBuilt) {
+      return this;
+    }
+    Bindings sound =
+        new SkippedDeclarations(source, List.of()).withoutBroken(bindings, source.calls(bindings));
+    return new InstalledImport(source, around, sound, true);
   }
 
   void retract() {

@@ -9,6 +9,7 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.lang.invoke.MutableCallSite;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,7 @@ public final class LiveFunction {
   private volatile LoadedFunction placement;
   private @Nullable MethodHandle bound;
   private volatile Runnable onMove = () -> {};
+  private volatile @Nullable Runnable update;
 
   /** What is baked was bound when it was baked, and may never be called, so that can wait. */
   LiveFunction(LoadedFunction placement, boolean interactive) {
@@ -56,6 +58,13 @@ public final class LiveFunction {
   /** Runs {@code listener} after each move. */
   public void onMove(Runnable listener) {
     onMove = listener;
+  }
+
+  /** Has each call run {@code update} first, until that returns normally. It may move this. */
+  public synchronized void updateAtNextCall(Runnable update) {
+    this.update = update;
+    awaitFirstCall();
+    MutableCallSite.syncAll(new MutableCallSite[] {site});
   }
 
   MethodHandle bind(LoadedFunction placement) {
@@ -99,12 +108,20 @@ public final class LiveFunction {
 
   @SuppressWarnings("UnusedMethod") // Called through FIRST_CALL.
   private @Nullable Object firstCall(@Nullable Object[] arguments) throws Throwable {
+    // Outside the monitor, since a build takes the program's lock first.
+    Runnable due = update;
+    if (due != null) {
+      due.run();
+    }
     MethodHandle target;
     synchronized (this) {
       target = bound != null ? bound : bind(placement);
       bound = target;
       IN_USE.add(placement.loaded());
-      site.setTarget(target);
+      if (Objects.equals(update, due)) {
+        update = null;
+        site.setTarget(target);
+      }
     }
     return (Object) target.asSpreader(Object[].class, arguments.length).invokeExact(arguments);
   }

@@ -47,7 +47,15 @@ public final class Declarations {
       Map<String, Fragment> texts,
       Map<String, TypeDeclaration> types,
       List<Fragment> ambient,
-      @Nullable ExceptionInfo missing) {}
+      @Nullable ExceptionInfo missing) {
+
+    /** What a Zig name stands for, in a form that can be compared. */
+    public @Nullable String meaning(String name) {
+      Fragment text = texts.get(name);
+      TypeDeclaration type = types.get(name);
+      return text != null ? text.text() : type != null ? type.canonical() : null;
+    }
+  }
 
   /** A type whose form was expanded. Each top-level form is compiled under a loader of its own. */
   private record Expanded(TypeDeclaration type, WeakReference<Object> compilation) {}
@@ -88,6 +96,10 @@ public final class Declarations {
     } finally {
       REHEARSAL.set(outer);
     }
+  }
+
+  public static boolean isRehearsing() {
+    return REHEARSAL.get() != null;
   }
 
   private synchronized Declarations copy() {

@@ -13,6 +13,7 @@ import clojure.lang.Symbol;
 import clojure.lang.Var;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Looks type names up as Clojure looks up any name: in the namespace, by alias, or by refer. */
@@ -61,8 +62,12 @@ public final class NamespaceTypes implements TypeScope {
     return Declarations.of(homeOf(namespace, name)).isAnnounced(name);
   }
 
-  /** An alias is a Var that holds a keyword or a vector. */
-  public record Aliases(Symbol namespace) implements TypeForms.Aliases {
+  /** An alias is a Var that holds a keyword or a vector. {@code used} is told of each. */
+  public record Aliases(Symbol namespace, Consumer<Var> used) implements TypeForms.Aliases {
+    public Aliases(Symbol namespace) {
+      this(namespace, _ -> {});
+    }
+
     @Override
     public @Nullable Object expand(Symbol name) {
       Symbol home = SCOPE.homeOf(namespace, name);
@@ -70,6 +75,7 @@ public final class NamespaceTypes implements TypeScope {
           && (alias.deref() instanceof Keyword
               || alias.deref() instanceof IPersistentVector
               || isSecondName(alias))) {
+        used.accept(alias);
         return asSeenHere(alias.deref(), alias.ns.name, 0);
       }
       return null;

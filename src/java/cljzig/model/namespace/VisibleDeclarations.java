@@ -69,13 +69,13 @@ public final class VisibleDeclarations implements Scope {
       Declarations.Snapshot other = visible.getValue();
       Set<String> needed = new TreeSet<>(taken.getOrDefault(visible.getKey(), Set.of()));
       for (Map.Entry<String, Fragment> text : reach.texts().entrySet()) {
-        if (Objects.equals(meaning(other, text.getKey()), text.getValue().text())) {
+        if (Objects.equals(other.meaning(text.getKey()), text.getValue().text())) {
           needed.addAll(text.getValue().references());
         }
       }
       for (String name : needed) {
-        String meant = name.equals("std") ? null : meaning(other, name);
-        if (meant != null && !meant.equals(meaning(Objects.requireNonNull(ownerOf(name)), name))) {
+        String meant = name.equals("std") ? null : other.meaning(name);
+        if (meant != null && !meant.equals(Objects.requireNonNull(ownerOf(name)).meaning(name))) {
           throw Failure.of(
                   "name-collision",
                   "%s needs the Zig declaration %s of %s, but another of that name hides it. Rename one."
@@ -124,6 +124,11 @@ public final class VisibleDeclarations implements Scope {
     return null;
   }
 
+  /** Whether the function sees that namespace's {@code defz} forms. */
+  public boolean includes(Symbol namespace) {
+    return snapshots.containsKey(namespace);
+  }
+
   /** Why some declarations are unknown, if any are. */
   public @Nullable ExceptionInfo missing() {
     for (Declarations.Snapshot snapshot : snapshots.values()) {
@@ -141,12 +146,6 @@ public final class VisibleDeclarations implements Scope {
     for (String path : paths) {
       taken.computeIfAbsent(namespace, _ -> new TreeSet<>()).add(Names.head(path));
     }
-  }
-
-  private static @Nullable String meaning(Declarations.Snapshot snapshot, String name) {
-    Fragment text = snapshot.texts().get(name);
-    TypeDeclaration type = snapshot.types().get(name);
-    return text != null ? text.text() : type != null ? type.canonical() : null;
   }
 
   private Declarations.@Nullable Snapshot ownerOf(String name) {

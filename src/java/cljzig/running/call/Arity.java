@@ -34,7 +34,7 @@ public final class Arity {
     return variadic;
   }
 
-  MethodHandle handle() {
+  public MethodHandle handle() {
     return handle;
   }
 
