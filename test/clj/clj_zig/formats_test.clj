@@ -5,6 +5,7 @@
    :x86-64 true}
   (:require
    [clj-zig.consumer :as consumer]
+   [clojure.edn :as edn]
    [clojure.java.io :as io]
    [clojure.test :refer [deftest is]]))
 
@@ -61,3 +62,28 @@
                        (halve 8)
                        [sides (area {:full-width 3}) (with-open [c (cursor-init "xy")] (cursor-first c))]]))
         jar)))
+
+(deftest every-macro-and-import-of-the-second-release-gives-what-it-gave
+  (let [cases (for [[ns pairs] (edn/read-string (slurp "test/resources/formats/2-full.edn"))
+                    [form expected] (partition 2 pairs)]
+                [ns form expected])]
+    (doseq [jar ["2-full.jar" "2-full-aot.jar"]
+            :let [{:keys [value started-a-process?]}
+                  (run-from jar
+                            '(defn evaluate [ns form]
+                               (require ns)
+                               (binding [*ns* (the-ns ns)]
+                                 (refer 'user :only '[code])
+                                 (try (eval form) (catch Exception e (str e)))))
+                            (vec (for [[ns form] cases] `(~'evaluate '~ns '~form))))]]
+      (is (false? started-a-process?) jar)
+      (when (is (vector? value) jar)
+        (doseq [[[_ form expected] actual] (map vector cases value)]
+          (is (= expected actual) (str jar ": " form)))))))
+
+(deftest what-the-second-release-serialised-still-runs
+  (is (= {:value [48 true 3] :started-a-process? false}
+         (run-from "2-full-aot.jar"
+                   '(with-open [in (java.io.ObjectInputStream. (ClassLoader/getSystemResourceAsStream "fixture/functions.ser"))]
+                      (let [[shifted leap? absolute] (.readObject in)]
+                        [(shifted 3 4) (leap? 2024) (absolute -3)]))))))
