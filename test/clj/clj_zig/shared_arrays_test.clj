@@ -7,7 +7,7 @@
    [clojure.test :refer [are deftest is testing]])
   (:import
    (java.io StringWriter)
-   (java.lang.foreign MemorySegment)
+   (java.lang.foreign Arena MemorySegment ValueLayout)
    (java.nio ByteBuffer ByteOrder DoubleBuffer IntBuffer)
    (java.util Random)))
 
@@ -118,15 +118,66 @@
 
 (defnz first-of [xs [:slice :const :f64] bytes [:slice :const :u8] :ret :f64] "_ = bytes; return xs[0];")
 
-(deftest the-wrong-byte-order-gets-one-notice
+(deftest each-use-of-the-wrong-byte-order-gets-a-notice
   (let [notices (fn [& arguments]
                   (binding [*err* (StringWriter.)]
                     (apply first-of arguments)
                     (str *err*)))
         big-endian (.putDouble (ByteBuffer/allocateDirect 8) 0 1.5)]
     (is (= "" (notices (native (ByteBuffer/allocateDirect 8)) big-endian)))
-    (is (re-matches #"clj-zig: .*/first-of .*BIG_ENDIAN.*\R" (notices big-endian [])))
-    (is (= "" (notices big-endian [])))))
+    (doseq [buffer [big-endian big-endian (ByteBuffer/allocate 8)]]
+      (is (re-matches #"clj-zig: .*/first-of .*BIG_ENDIAN.*\R" (notices buffer []))))
+    (testing "unless the caller says that the bytes are native"
+      (is (= "" (notices (MemorySegment/ofBuffer big-endian) []))))))
+
+(deftypez Rgb [r :u8 g :u8 b :u8])
+(defenumz Digit [one 1 two 2 three 3])
+
+(defnz reverse-each
+  [a [:slice :i8] b [:slice :i16] c [:slice :i32] d [:slice :i64] e [:slice :f32] f [:slice :f64] g [:slice :u21]
+   h [:slice :i128] i [:slice Digit] j [:slice Rgb] k [:slice :bool] :ret :void]
+  "inline for (.{ a, b, c, d, e, f, g, h, i, j, k }) |xs| std.mem.reverse(@TypeOf(xs[0]), xs);")
+
+(deftest changes-come-back-at-every-element-size
+  (doseq [n (range 1 20)
+          :let [numbers (map #(inc (mod % 3)) (range 1 (inc n)))
+                arrays (conj (mapv #(% numbers) [byte-array short-array int-array long-array float-array double-array int-array])
+                             (object-array numbers)
+                             (object-array (map [nil :one :two :three] numbers))
+                             (object-array (map (fn [b] {:r 0 :g 0 :b b}) numbers))
+                             (boolean-array (map odd? numbers)))
+                expected (mapv reverse arrays)]]
+    (apply reverse-each arrays)
+    (is (= expected (map seq arrays)))))
+
+(deftypez Spot [x :f32 y :f32])
+(deftypez Path [steps :i32 start Spot ends [:array 2 Spot]])
+(defrecord Walk [steps start ends])
+
+(defnz advance [paths [:slice Path] :ret :void]
+  "paths[0].steps += 1; paths[0].start.x = -paths[0].start.x; paths[0].ends[1].y = 4;")
+
+(deftest a-changed-map-keeps-all-that-the-body-left-alone
+  (let [spot {:x 0.0 :y 0.1 :label "home"}
+        path (with-meta (assoc (->Walk 1 spot [spot spot]) :id 7) {:source :test})
+        paths (object-array [path path])]
+    (advance paths)
+    (is (= (-> path (assoc :steps 2) (assoc-in [:ends 1 :y] 4.0)) (first paths)))
+    (is (= "-0.0" (str (get-in (first paths) [:start :x]))))
+    (is (= {:source :test} (meta (first paths))))
+    (is (identical? path (second paths)))))
+
+(defnz negate-odd [samples [:slice :i24] pairs [:slice [:array 2 :i40]] codes [:slice :u21] :ret :void]
+  "for (samples) |*x| x.* = -x.*; for (pairs) |*pair| pair[1] = -pair[1]; for (codes) |*code| code.* = ~code.*;")
+
+(deftest odd-width-integers-fill-their-words-in-any-segment
+  (doseq [place [identity #(.copyFrom (.allocate (Arena/ofAuto) (.byteSize ^MemorySegment %) 8) %)]
+          :let [^MemorySegment samples (place (MemorySegment/ofArray (int-array [2 -5 0])))
+                ^MemorySegment pairs (place (MemorySegment/ofArray (long-array [-1 3 1 -3])))
+                ^MemorySegment codes (place (MemorySegment/ofArray (int-array [0 0x1fffff])))]]
+    (negate-odd samples pairs codes)
+    (is (= [[-2 5 0] [-1 -3 1 3] [0x1fffff 0]]
+           (map vec [(.toArray samples ValueLayout/JAVA_INT) (.toArray pairs ValueLayout/JAVA_LONG) (.toArray codes ValueLayout/JAVA_INT)])))))
 
 (deftypez Named [name :string])
 

@@ -111,8 +111,9 @@ public final class Arguments {
 
   /** A slice that is passed in place if it can be: native memory always, arrays if critical. */
   record Lendable(Elements elements, boolean critical, Symbol function, Symbol parameter) {
-    Span span(@Nullable Object value, CallMemory memory) {
+    Span span(@Nullable Object given, CallMemory memory) {
       try {
+        Object value = elements.container(given);
         MemorySegment inPlace = inPlace(value);
         MemorySegment start;
         long count;
@@ -121,11 +122,10 @@ public final class Arguments {
           start = inPlace;
           count = inPlace.byteSize() / elements.stride();
         } else {
-          Object container = elements.container(value);
-          count = elements.count(container);
+          count = elements.count(value);
           start =
               MemorySegment.ofAddress(
-                  elements.copy(Objects.requireNonNull(container), (int) count, memory));
+                  elements.copy(Objects.requireNonNull(value), (int) count, memory));
         }
         return new Span(start, count);
       } catch (ConversionException invalid) {
@@ -133,15 +133,16 @@ public final class Arguments {
       }
     }
 
-    Unplaced unplaced(@Nullable Object value, CallMemory memory) {
+    Unplaced unplaced(@Nullable Object given, CallMemory memory) {
       try {
+        Object value = elements.container(given);
         long wire = memory.allocate(2 * Long.BYTES, Long.BYTES);
         MemorySegment inPlace = inPlace(value);
         if (inPlace == null || inPlace.byteSize() == 0) {
           elements.writeSlice(value, wire, memory);
           return new Unplaced(wire, MemorySegment.NULL);
         }
-        Objects.requireNonNull(memory.views()).add(elements.view(wire, inPlace, true));
+        Objects.requireNonNull(memory.views()).add(elements.view(wire, inPlace, true, memory));
         Memory.setWord(wire + Long.BYTES, inPlace.byteSize() / elements.stride());
         return new Unplaced(wire, inPlace);
       } catch (ConversionException invalid) {

@@ -11,6 +11,7 @@ import clojure.lang.RT;
 import clojure.lang.Sequential;
 import java.lang.foreign.MemorySegment;
 import java.lang.reflect.Array;
+import java.nio.ByteBuffer;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
@@ -24,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  * @param primitives the matching primitive array, if there is one
  * @param segments checks segments and buffers, if the elements are plain
  * @param back reads a changed element, if changes are copied back
+ * @param spare what to mend in the elements that the body changes in a segment, if anything
  */
 public record Elements(
     String kind,
@@ -33,6 +35,7 @@ public record Elements(
     @Nullable Segments segments,
     Writer.Bulk writer,
     @Nullable Reader back,
+    @Nullable SpareBits spare,
     long stride,
     int alignment) {
 
@@ -46,7 +49,12 @@ public record Elements(
 
   /** What to count and then copy, in place of the given container. */
   public @Nullable Object container(@Nullable Object given) {
-    return isMatchingArray(given) ? given : Sequences.repeatable(given);
+    if (isMatchingArray(given)) {
+      return given;
+    }
+    return segments != null && given instanceof ByteBuffer buffer
+        ? segments.ofBytes(buffer)
+        : Sequences.repeatable(given);
   }
 
   /** Checks that {@code value} is a container that will do, and counts its elements. */
@@ -103,8 +111,14 @@ public record Elements(
   }
 
   /** A view of bytes that are already as the body is to see them. */
-  public View view(long pointer, MemorySegment bytes, boolean lendable) {
+  public View view(long pointer, MemorySegment bytes, boolean lendable, CallMemory memory) {
     WriteBack changes = back == null ? null : WriteBack.toBytes(bytes, alignment);
+    if (spare != null && changes != null) {
+      changes = spare.before(changes, bytes.byteSize(), stride);
+      if (lendable) {
+        memory.hold(spare.afterCall(bytes, stride));
+      }
+    }
     return View.of(bytes, alignment, pointer, lendable, changes);
   }
 
@@ -170,7 +184,7 @@ public record Elements(
   private View view(long pointer, Object value, int count, CallMemory memory) {
     MemorySegment bytes = bytes(value);
     if (bytes != null) {
-      return view(pointer, bytes, false);
+      return view(pointer, bytes, false, memory);
     }
     MemorySegment converted = Memory.ALL.asSlice(copy(value, count, memory), count * stride);
     Object container = segments != null && Segments.isOne(value) ? segments.of(value) : value;
@@ -182,12 +196,17 @@ public record Elements(
 
   private WriteBack.Store store(Object container, Reader reader) {
     if (primitives != null && container instanceof MemorySegment swapped) {
-      return (index, address) -> primitives.swap(Memory.ALL, address, swapped, index * stride, 1);
+      return (index, _, after) -> primitives.swap(Memory.ALL, after, swapped, index * stride, 1);
     }
     NarrowElements narrow = primitives == null ? null : primitives.narrow();
     if (narrow != null) {
-      return (index, address) -> narrow.read(container, index, address);
+      return (index, _, after) -> narrow.read(container, (int) index, after);
     }
-    return (index, address) -> Array.set(container, index, reader.read(address, 0));
+    return (index, before, after) ->
+        Array.set(
+            container,
+            (int) index,
+            ChangedValues.apply(
+                Array.get(container, (int) index), reader.read(before, 0), reader.read(after, 0)));
   }
 }

@@ -11,8 +11,6 @@ import java.nio.FloatBuffer;
 import java.nio.IntBuffer;
 import java.nio.LongBuffer;
 import java.nio.ShortBuffer;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,9 +20,6 @@ import org.jspecify.annotations.Nullable;
  */
 public record Segments(
     Symbol function, Class<?> arrayClass, long stride, int alignment, boolean writable) {
-
-  /** The functions that have had their notice about byte order. */
-  private static final Set<Symbol> TOLD = ConcurrentHashMap.newKeySet();
 
   public static boolean isOne(@Nullable Object value) {
     return value instanceof MemorySegment || value instanceof Buffer;
@@ -75,21 +70,32 @@ public record Segments(
         && !order(buffer).equals(ByteOrder.nativeOrder());
   }
 
+  /**
+   * The bytes of the buffer, whatever its order. The wrong one is no error, since they may have
+   * come from a file or from native code; but only the caller knows, so each such use gets a
+   * notice.
+   */
+  MemorySegment ofBytes(ByteBuffer buffer) {
+    if (alignment > 1 && buffer.hasRemaining() && !buffer.order().equals(ByteOrder.nativeOrder())) {
+      Notices.say(
+          function
+              + " was given a BIG_ENDIAN ByteBuffer, as Java makes them, but Zig uses its bytes as"
+              + " little-endian. Call (.order buffer (java.nio.ByteOrder/nativeOrder)) before you"
+              + " put or get numbers. If its bytes are native already, say so by passing"
+              + " (java.lang.foreign.MemorySegment/ofBuffer buffer).");
+    }
+    return MemorySegment.ofBuffer(buffer);
+  }
+
   private MemorySegment ofBuffer(Buffer buffer) {
-    ByteOrder order = order(buffer);
-    if (!order.equals(ByteOrder.nativeOrder())) {
-      if (buffer instanceof ByteBuffer) {
-        tellOf(order);
-      } else if (buffer.isDirect()) {
-        throw unfit("is not in the native byte order");
-      }
+    if (isSwapped(buffer) && buffer.isDirect()) {
+      throw unfit("is not in the native byte order");
     }
     return MemorySegment.ofBuffer(buffer);
   }
 
   private ByteOrder order(Buffer buffer) {
     return switch (buffer) {
-      case ByteBuffer b -> b.order();
       case ShortBuffer b when arrayClass == short[].class -> b.order();
       case IntBuffer b when arrayClass == int[].class -> b.order();
       case LongBuffer b when arrayClass == long[].class -> b.order();
@@ -99,20 +105,6 @@ public record Segments(
           throw ConversionException.mismatch(
               buffer, arrayClass.getSimpleName(), "a buffer of bytes, or of the slice's elements");
     };
-  }
-
-  /** It is no error, since its bytes may have come from a file or from native code. */
-  private void tellOf(ByteOrder order) {
-    if (alignment > 1 && !TOLD.contains(function) && TOLD.add(function)) {
-      Notices.say(
-          function
-              + " was given a ByteBuffer whose byte order is "
-              + order
-              + " (big-endian is Java's default), and Zig uses its bytes as "
-              + ByteOrder.nativeOrder()
-              + ". Call (.order buffer (java.nio.ByteOrder/nativeOrder)) before you put or get"
-              + " numbers.");
-    }
   }
 
   /** The numbers of one kind of array are never taken for those of another. Bytes are neutral. */

@@ -120,6 +120,7 @@ public final class Writers {
             : null,
         Writer.Bulk.of(of(element, context.inner())),
         writable ? readers.element(element) : null,
+        writable ? SpareBits.of(element, layouts) : null,
         layout.size(),
         layout.alignment());
   }

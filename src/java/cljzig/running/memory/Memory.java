@@ -27,8 +27,16 @@ public final class Memory {
     ALL.set(JAVA_LONG_UNALIGNED, address, value);
   }
 
+  /** Early releases of JDK 22 find no mismatch between two ranges of one segment (JDK-8323552). */
   static boolean equal(long a, long b, long size) {
-    return MemorySegment.mismatch(ALL, a, a + size, ALL, b, b + size) < 0;
+    long at = 0;
+    while (at + Long.BYTES <= size && word(a + at) == word(b + at)) {
+      at += Long.BYTES;
+    }
+    while (at < size && ALL.get(JAVA_BYTE, a + at) == ALL.get(JAVA_BYTE, b + at)) {
+      at++;
+    }
+    return at == size;
   }
 
   /** Invalid UTF-8 becomes U+FFFD. */

@@ -15,16 +15,16 @@ public interface WriteBack {
     return ChangedBytes.of(target, Math.min(alignment, Long.BYTES));
   }
 
-  /** Converts one element from the copy. */
+  /** Takes one element that has changed, by its addresses in the two copies. */
   interface Store {
-    void set(int index, long address);
+    void set(long index, long before, long after);
   }
 
-  static WriteBack toElements(int count, long stride, Store store) {
+  static WriteBack toElements(long count, long stride, Store store) {
     return (before, after) -> {
-      for (int i = 0; i < count; i++) {
+      for (long i = 0; i < count; i++) {
         if (!Memory.equal(before + i * stride, after + i * stride, stride)) {
-          store.set(i, after + i * stride);
+          store.set(i, before + i * stride, after + i * stride);
         }
       }
     };
