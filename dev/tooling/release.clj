@@ -1,6 +1,7 @@
 (ns tooling.release
   "The name, version and destination of a release, and what its pom says."
   (:require
+   [clojure.java.shell :as shell]
    [clojure.string :as str]))
 
 (def ^:private defaults
@@ -15,9 +16,18 @@
   (not-empty (System/getenv (str "CLJ_ZIG_RELEASE_"
                                  (str/replace (str/upper-case (name setting)) "-" "_")))))
 
+(defn- tagged-version
+  "The version that a tag such as v1.2.3 gives this commit, unless its files have been changed."
+  []
+  (try
+    (let [{:keys [out]} (shell/sh "git" "describe" "--tags" "--exact-match" "--match" "v[0-9]*" "--dirty= changed")]
+      (second (re-matches #"v(\S+)" (str/trim out))))
+    (catch java.io.IOException _no-git nil)))
+
 (defn settings
   "Settles `:group`, `:version`, `:repository`, `:scm-url` and `:local-repo`: each from `options`,
-  or else from a variable such as CLJ_ZIG_RELEASE_SCM_URL. Adds `:lib` and `:jar-file`."
+  or else from a variable such as CLJ_ZIG_RELEASE_SCM_URL. Failing those, the version is the
+  commit's tag. Adds `:lib` and `:jar-file`."
   [options]
   (when-let [unknown (seq (remove (set (keys defaults)) (keys options)))]
     (throw (ex-info (str "Unknown setting " (first unknown) ". The settings are "
@@ -27,6 +37,7 @@
         (into {} (for [[setting default] defaults]
                    [setting (or (some-> (get options setting) str)
                                 (from-environment setting)
+                                (when (= :version setting) (tagged-version))
                                 default)]))]
     (assoc settled
            :lib (symbol group "clj-zig")

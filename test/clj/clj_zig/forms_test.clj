@@ -39,6 +39,12 @@
   (are [form key] (let [[notice :as all] (notices #(evaluate 'form))]
                     (and (= 1 (count all)) (str/includes? notice (str key))))
     (deftypez T [a :u8] {:packed true :author "me"}) :author
+    (deftypez T [a :u8] {:tracked true}) :tracked
+    (deftypez T [a :u8] {:package true}) :package
+    (deftypez T [a :u8] {:packet "ipv4"}) :packet
+    (deftypez T [a :u8] {:iter 3}) :iter
+    (deftypez T [a :u8] {:my/packed true}) :my/packed
+    (defenumz E [a 0] {:backend :cpu}) :backend
     (defenumz E [a 0] {:packed true}) :packed
     (defrecordz R [a :u8] {:packed true}) :packed
     (defunionz U [a :u8] {:backing :u8}) :backing
@@ -52,13 +58,13 @@
       (is (= 1 (count (notices #(support/load! dir "a.clj"))))))))
 
 (deftest a-type-that-cannot-be-declared-changes-nothing
-  (doseq [[good bad] '[[(deftypez Pair [a :i32 b :i32]) (defrecordz Pair [x :f64])]
-                       [(defrecordz Pair [a :i32 b :i32]) (defenumz Pair [x 0])]
-                       [(defrecordz Pair [a :i32 b :i32]) (defrecordz Pair [x :f64 __extmap :f64])]]
+  (doseq [[good bad reason] '[[(deftypez Pair [a :i32 b :i32]) (defrecordz Pair [x :f64]) :clj-zig/name-collision]
+                              [(defrecordz Pair [a :i32 b :i32]) (defenumz Pair [x 0]) :clj-zig/name-collision]
+                              [(defrecordz Pair [a :i32 b :i32]) (defrecordz Pair [x :f64 __extmap :f64]) :clj-zig/malformed-fields]]
           :let [ns (fresh-ns)]]
     (eval-in ns good)
     (let [before (ns-map ns)]
-      (is (some? (failure (eval-in ns bad))))
+      (is (= reason (code (eval-in ns bad))))
       (is (= before (ns-map ns))))
     (is (= {:a 2 :b 1}
            (into {} (eval-in ns
@@ -110,3 +116,10 @@
   (let [text (doc/emit-var (evaluate (read-string "(defnz f [x :u32 ^:comptime by :u8 :ret :u32] \"return x << by;\")")))]
     (is (str/includes? text "(f x by)"))
     (is (str/includes? text "| `x` | `u32` |\n| `by` | `u8` |"))))
+
+(deftest a-record-has-as-many-fields-as-clojure-allows
+  (let [record #(list 'defrecordz 'Wide (into [] (mapcat (fn [i] [(symbol (str "f" i)) :u8])) (range %)))
+        refusal (failure (evaluate (record 123)))]
+    (is (class? (evaluate (record 122))))
+    (is (= :clj-zig/malformed-fields (:error/code refusal)))
+    (is (re-find #"at most 122.*deftypez" (::support/message refusal)))))

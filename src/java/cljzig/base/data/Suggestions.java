@@ -20,7 +20,7 @@ public final class Suggestions {
 
   /**
    * The candidate that it surely stands for, if any: it lacks only that one's namespace, or differs
-   * by a slip or two of the fingers.
+   * by one slip of the fingers.
    */
   public static @Nullable String nearMiss(String name, List<String> candidates) {
     String given = name.toLowerCase(Locale.ROOT);
@@ -33,11 +33,11 @@ public final class Suggestions {
     return best != null && isSlip(given, best) ? best : null;
   }
 
-  /** Two letters that changed places count as two, and are a slip even in a short word. */
+  /** Two edits make another word, unless letters changed places or the name has a namespace. */
   private static boolean isSlip(String given, String meant) {
     int distance = distance(given, meant);
-    return distance <= 1
-        || (distance == 2 && (meant.length() > 5 || sorted(given).equals(sorted(meant))));
+    boolean qualified = given.contains("/") && meant.contains("/");
+    return distance <= 1 || (distance == 2 && (qualified || sorted(given).equals(sorted(meant))));
   }
 
   private static List<Integer> sorted(String word) {

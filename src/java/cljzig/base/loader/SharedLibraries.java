@@ -18,8 +18,6 @@ import org.jspecify.annotations.Nullable;
  * lambdas, which are slow to link in a cold JVM.
  */
 public final class SharedLibraries {
-  private static final String JVM_OPTION = "--enable-native-access=ALL-UNNAMED";
-
   private SharedLibraries() {}
 
   /** Opens the file at {@code path}, with no system search. It stays open until the JVM exits. */
@@ -59,9 +57,12 @@ public final class SharedLibraries {
 
   /** The failure to throw when the JVM refuses a restricted method of {@code java.lang.foreign}. */
   public static ExceptionInfo accessDenied(IllegalCallerException cause) {
+    Module module = SharedLibraries.class.getModule();
+    String option =
+        "--enable-native-access=" + (module.isNamed() ? module.getName() : "ALL-UNNAMED");
     return Failure.of(
-            "native-access-disabled", "This JVM denies native access. Start it with " + JVM_OPTION)
-        .with("clj-zig/jvm-option", JVM_OPTION)
+            "native-access-disabled", "This JVM denies native access. Start it with " + option)
+        .with("clj-zig/jvm-option", option)
         .explaining(cause)
         .build();
   }

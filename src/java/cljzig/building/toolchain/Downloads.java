@@ -9,6 +9,7 @@ import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.net.HttpURLConnection;
 import java.net.URI;
+import java.net.URISyntaxException;
 import java.net.URLConnection;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,17 +23,19 @@ final class Downloads {
   /** Five times the largest archive, so that no mirror can fill the disk. */
   private static final long LARGEST_FILE = 500_000_000;
 
+  private static final int MOST_REDIRECTS = 10;
+
   private Downloads() {}
 
-  static String text(URI uri) throws IOException {
-    try (InputStream in = connect(uri).getInputStream()) {
+  static String text(URI uri, MinimumSpeed speed) throws IOException {
+    try (InputStream in = speed.enforce(connect(uri).getInputStream())) {
       return new String(in.readNBytes(LONGEST_TEXT), UTF_8);
     }
   }
 
-  static void toFile(URI uri, Path file) throws IOException {
+  static void toFile(URI uri, Path file, MinimumSpeed speed) throws IOException {
     URLConnection connection = connect(uri);
-    try (InputStream in = connection.getInputStream();
+    try (InputStream in = speed.enforce(connection.getInputStream());
         OutputStream out = Files.newOutputStream(file)) {
       copyWithProgress(in, out, connection.getContentLengthLong());
     }
@@ -55,19 +58,46 @@ final class Downloads {
     }
   }
 
-  /** Unlike HttpClient, this can time out a body that stalls. */
-  private static URLConnection connect(URI uri) throws IOException {
-    URLConnection connection = uri.toURL().openConnection();
-    connection.setConnectTimeout(PATIENCE_MILLIS);
-    connection.setReadTimeout(PATIENCE_MILLIS);
-    if (connection instanceof HttpURLConnection http) {
+  /**
+   * Unlike HttpClient, this can time out a body that stalls. It would not follow a redirect from
+   * http to https by itself.
+   */
+  private static URLConnection connect(URI first) throws IOException {
+    URI uri = first;
+    for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+      URLConnection connection = uri.toURL().openConnection();
+      connection.setConnectTimeout(PATIENCE_MILLIS);
+      connection.setReadTimeout(PATIENCE_MILLIS);
+      if (!(connection instanceof HttpURLConnection http)) {
+        return connection;
+      }
+      http.setInstanceFollowRedirects(false);
       int status = http.getResponseCode();
-      if (status != HttpURLConnection.HTTP_OK) {
-        http.disconnect();
+      if (status == HttpURLConnection.HTTP_OK) {
+        return http;
+      }
+      String location = http.getHeaderField("Location");
+      http.disconnect();
+      if (status / 100 != 3 || location == null) {
         throw new IOException("the server answered " + status);
       }
+      uri = redirected(uri, location);
     }
-    return connection;
+    throw new IOException("it redirects more than " + MOST_REDIRECTS + " times");
+  }
+
+  /** Never to a local file, nor from https to http. */
+  private static URI redirected(URI from, String location) throws IOException {
+    try {
+      URI to = from.resolve(new URI(location));
+      if (to.getHost() != null
+          && ("https".equals(to.getScheme()) || from.getScheme().equals(to.getScheme()))) {
+        return to;
+      }
+    } catch (URISyntaxException _) {
+      // Refused below.
+    }
+    throw new IOException("it redirects to " + location + ", which is not followed");
   }
 
   private static void copyWithProgress(InputStream in, OutputStream out, long total)

@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.URI;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 
 /**
@@ -12,8 +14,12 @@ import java.util.List;
  * from the site. The pinned digest makes any mirror safe.
  *
  * @param list names the mirrors
+ * @param known the mirrors to try if the list cannot be had, as when the site is down
+ * @param speed under which a mirror is passed over
  */
-record MirroredDistribution(URI list, OfficialDistribution site) implements Distribution {
+record MirroredDistribution(
+    URI list, List<URI> known, MinimumSpeed speed, OfficialDistribution site)
+    implements Distribution {
   /** Mirrors ask to be told which tool is calling. */
   private static final String QUERY = "?source=clj-zig";
 
@@ -33,22 +39,28 @@ record MirroredDistribution(URI list, OfficialDistribution site) implements Dist
       try {
         Notices.say("Trying the mirror " + mirror + ".");
         return new OfficialDistribution(mirror.resolve(site.fileName() + QUERY), site.sha256())
-            .download(scratch);
+            .download(scratch, speed);
       } catch (IOException | RuntimeException e) {
         // A wrong digest, or a redirect that makes no sense, rules out only this mirror.
         passOver(mirror, e);
       }
     }
-    return site.download(scratch);
+    return site.download(scratch, MinimumSpeed.BEARABLE);
   }
 
   private List<URI> mirrors() throws IOException {
+    List<URI> mirrors = new ArrayList<>();
     try {
-      return Mirrors.listedAt(list);
+      mirrors.addAll(Mirrors.listedAt(list, speed));
     } catch (IOException e) {
       passOver(list, e);
-      return List.of();
     }
+    if (mirrors.isEmpty()) {
+      mirrors.addAll(known);
+    }
+    // A random order spreads the load.
+    Collections.shuffle(mirrors);
+    return mirrors;
   }
 
   private static void passOver(URI address, Exception reason) throws InterruptedIOException {

@@ -5,13 +5,25 @@ import java.io.IOException;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The addresses of folders that hold Zig's archives. Each ends in a slash. */
 final class Mirrors {
   private static final String SETTING = "mirror";
+
+  /** Some that Zig's list had in January 2026. */
+  static final List<URI> KNOWN =
+      Stream.of(
+              "https://pkg.machengine.org/zig/",
+              "https://zigmirror.hryx.net/zig/",
+              "https://zig.linus.dev/zig/",
+              "https://zig.squirl.dev/",
+              "https://ziglang.freetls.fastly.net/",
+              "https://pkg.earth/zig/")
+          .map(URI::create)
+          .toList();
 
   private Mirrors() {}
 
@@ -26,16 +38,15 @@ final class Mirrors {
     return folder;
   }
 
-  /** Those in a list of one a line, in random order, which spreads the load. */
-  static List<URI> listedAt(URI list) throws IOException {
+  /** Those in a list of one a line. */
+  static List<URI> listedAt(URI list, MinimumSpeed speed) throws IOException {
     List<URI> mirrors = new ArrayList<>();
-    for (String line : Downloads.text(list).lines().toList()) {
+    for (String line : Downloads.text(list, speed).lines().toList()) {
       URI folder = folder(line, List.of("https", list.getScheme()));
       if (folder != null) {
         mirrors.add(folder);
       }
     }
-    Collections.shuffle(mirrors);
     return mirrors;
   }
 

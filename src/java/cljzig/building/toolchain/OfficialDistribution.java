@@ -14,7 +14,7 @@ record OfficialDistribution(URI archive, String sha256) implements Distribution 
   @Override
   public void fetch(Path scratch, Path home) throws IOException {
     Archives.requireReaderFor(fileName());
-    Archives.unpack(download(scratch), home);
+    Archives.unpack(download(scratch, MinimumSpeed.BEARABLE), home);
   }
 
   String fileName() {
@@ -23,9 +23,9 @@ record OfficialDistribution(URI archive, String sha256) implements Distribution 
   }
 
   /** Returns the file, whose digest is the pinned one. */
-  Path download(Path folder) throws IOException {
+  Path download(Path folder, MinimumSpeed speed) throws IOException {
     Path file = folder.resolve(fileName());
-    Downloads.toFile(archive, file);
+    Downloads.toFile(archive, file, speed);
     Checksums.requireSha256(file, sha256);
     return file;
   }

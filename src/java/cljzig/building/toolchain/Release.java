@@ -67,6 +67,8 @@ record Release(
               ? new OfficialDistribution(mirror.resolve(file), sha256)
               : new MirroredDistribution(
                   URI.create(SITE + "community-mirrors.txt"),
+                  Mirrors.KNOWN,
+                  MinimumSpeed.OF_MIRROR,
                   new OfficialDistribution(URI.create(SITE + version + "/" + file), sha256)));
     }
     String wheel = wheels.get(host);

@@ -27,12 +27,14 @@ import cljzig.model.type.TypeForms;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentMap;
 import clojure.lang.ISeq;
+import clojure.lang.Keyword;
 import clojure.lang.Namespace;
 import clojure.lang.RT;
 import clojure.lang.Symbol;
 import clojure.lang.Var;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +43,9 @@ import org.jspecify.annotations.Nullable;
  * that a later form of the same compilation can name it. It is declared when the form is evaluated.
  */
 public final class DeclarationMacros {
+  /** Clojure's {@code defrecord} makes a method that is too large for the JVM of any more. */
+  private static final int MOST_RECORD_FIELDS = 122;
+
   private DeclarationMacros() {}
 
   /** The site of a {@code defz} form, which must start with a name. */
@@ -93,6 +98,9 @@ public final class DeclarationMacros {
     Declarations.of(namespace).expandType(expanded);
     if (!(expanded instanceof TypeDeclaration.Fields declared)) {
       return data;
+    }
+    if (kind.equals("record")) {
+      requireRecordFields(name, declared.fields());
     }
     List<Object> items = new ArrayList<>();
     for (TypeDeclaration.Field field : declared.fields()) {
@@ -204,13 +212,35 @@ public final class DeclarationMacros {
     Declarations.of(site.namespace()).setOptions(checked.without(Options.OF_ONE_FUNCTION));
   }
 
+  private static void requireRecordFields(Symbol name, List<TypeDeclaration.Field> fields) {
+    if (fields.size() > MOST_RECORD_FIELDS) {
+      throw notARecord(
+          name,
+          "has %d fields, and a Clojure record holds at most %d"
+              .formatted(fields.size(), MOST_RECORD_FIELDS));
+    }
+    for (TypeDeclaration.Field field : fields) {
+      if (Set.of("__meta", "__extmap", "__hash", "__hasheq").contains(field.name().getName())) {
+        throw notARecord(name, "has a field " + field.name() + ", which Clojure reserves");
+      }
+    }
+  }
+
+  private static ExceptionInfo notARecord(Symbol name, String reason) {
+    return Failure.of(
+            "malformed-fields",
+            "The record %s %s. Use deftypez, which gives a map.".formatted(name, reason))
+        .with("type", name)
+        .build();
+  }
+
   private static void checkKeys(UnknownKeys stray, String kind, @Nullable Object options) {
     switch (kind) {
       case "struct" -> {
-        stray.check(options, List.of("packed", "clj-zig/iter"));
+        stray.check(options, Map.of("packed", Boolean.class, "clj-zig/iter", IPersistentMap.class));
         stray.check(Data.get(options, "clj-zig/iter"), List.of("next", "deinit"));
       }
-      case "enum" -> stray.check(options, List.of("backing"));
+      case "enum" -> stray.check(options, Map.of("backing", Keyword.class));
       default -> stray.check(options, List.of());
     }
   }

@@ -11,6 +11,8 @@ import clojure.lang.Keyword;
 import clojure.lang.Symbol;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,11 +25,26 @@ public record UnknownKeys(Symbol namespace, String place) {
 
   /** The known keys are spelled without their colons. */
   public void check(@Nullable Object map, List<String> known) {
+    check(map, known, (_, _) -> true);
+  }
+
+  /**
+   * For a map in which users keep keys of their own. One is taken for a slip only if its value is
+   * of the class that the option takes.
+   */
+  void check(@Nullable Object map, Map<String, Class<?>> known) {
+    List<String> names = List.copyOf(known.keySet());
+    check(map, names, (meant, value) -> Objects.requireNonNull(known.get(meant)).isInstance(value));
+  }
+
+  private void check(
+      @Nullable Object map, List<String> known, BiPredicate<String, @Nullable Object> suits) {
     for (Map.Entry<?, ?> entry : Data.entries(map)) {
       Object key = entry.getKey();
       String name = key instanceof Keyword keyword ? keyword.sym.toString() : String.valueOf(key);
       if (!(key instanceof Keyword && known.contains(name))) {
-        report(key, Suggestions.nearMiss(name, known));
+        String meant = Suggestions.nearMiss(name, known);
+        report(key, meant != null && suits.test(meant, entry.getValue()) ? meant : null);
       }
     }
   }

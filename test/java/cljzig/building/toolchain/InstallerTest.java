@@ -19,6 +19,7 @@ import java.net.URI;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -99,14 +100,60 @@ class InstallerTest {
 
   @Test
   void theSiteServesWhenItsListIsOutOfReach() throws Exception {
-    install(new MirroredDistribution(server.uri("/no-list.txt"), official(VERSION)));
+    install(
+        new MirroredDistribution(
+            server.uri("/no-list.txt"), List.of(), MinimumSpeed.OF_MIRROR, official(VERSION)));
+
+    assertTrue(installer.isInstalled());
+  }
+
+  @Test
+  void knownMirrorsServeWhenTheSiteIsDown() throws Exception {
+    var site = new OfficialDistribution(server.uri("/site/zig.tar.xz"), official(VERSION).sha256());
+
+    install(
+        new MirroredDistribution(
+            server.uri("/site/list.txt"), List.of(server.uri("/")), MinimumSpeed.OF_MIRROR, site));
+
+    assertEquals(List.of("/site/list.txt", "/zig.tar.xz"), server.requests());
+  }
+
+  @Test
+  void passesOverAMirrorThatTrickles() throws Exception {
+    server.trickle("/slow/zig.tar.xz");
+    List<URI> slow = List.of(server.uri("/slow/"));
+    var speed = new MinimumSpeed(10_000, Duration.ofMillis(100));
+
+    String notices =
+        install(
+            new MirroredDistribution(server.uri("/no-list.txt"), slow, speed, official(VERSION)));
+
+    assertTrue(installer.isInstalled());
+    assertContains(notices, "bytes a second");
+  }
+
+  @Test
+  void followsARedirectToHttpsButNotBack() throws Exception {
+    OfficialDistribution plain = official(VERSION);
+    byte[] archive = Files.readAllBytes(plain.download(folder, MinimumSpeed.BEARABLE));
+    try (LoopbackServer secure = LoopbackServer.withTls(folder)) {
+      URI down = secure.redirect("/down/zig.tar.xz", plain.archive());
+      URI up = server.redirect("/up/zig.tar.xz", secure.serve("/zig.tar.xz", archive));
+      URI loop = server.redirect("/loop/zig.tar.xz", server.uri("/loop/zig.tar.xz"));
+
+      assertInstallFails("zig-download-failed", new OfficialDistribution(down, plain.sha256()));
+      assertInstallFails("zig-download-failed", new OfficialDistribution(loop, plain.sha256()));
+      install(new OfficialDistribution(up, plain.sha256()));
+    }
 
     assertTrue(installer.isInstalled());
   }
 
   @Test
   void aMirrorOfOnesOwnMayBeAFolder() throws Exception {
-    Path file = official(VERSION).download(Files.createDirectories(folder.resolve("a mirror")));
+    Path file =
+        official(VERSION)
+            .download(Files.createDirectories(folder.resolve("a mirror")), MinimumSpeed.BEARABLE);
 
     install(new OfficialDistribution(file.toUri(), TestArchives.sha256(Files.readAllBytes(file))));
 
@@ -301,7 +348,11 @@ class InstallerTest {
   }
 
   private Distribution mirrored(String list, OfficialDistribution site) {
-    return new MirroredDistribution(server.serve("/mirrors.txt", list.getBytes(UTF_8)), site);
+    return new MirroredDistribution(
+        server.serve("/mirrors.txt", list.getBytes(UTF_8)),
+        List.of(),
+        MinimumSpeed.OF_MIRROR,
+        site);
   }
 
   private Distribution pip(boolean genuine) throws Exception {
