@@ -165,7 +165,7 @@ fn members(comptime T: type) Text {
         };
         all[index] = "[" ++ string(field.name) ++ " " ++ rest ++ "]";
     }
-    return " :size " ++ integer(@sizeOf(T)) ++ " :aligned " ++ value(aligned) ++ " :members [" ++ joined(&all) ++ "]";
+    return " :size " ++ integer(@sizeOf(T)) ++ " :alignment " ++ integer(@alignOf(T)) ++ " :aligned " ++ value(aligned) ++ " :members [" ++ joined(&all) ++ "]";
 }
 
 /// Apart from its struct, since a default may be `undefined`, which cannot be looked at.

@@ -124,6 +124,7 @@ public final class AnswerParser {
         backing == null ? Primitive.VOID : type(backing),
         Data.isSet(data, "open"),
         Data.get(data, "size") instanceof Long size ? size : 0,
+        Data.get(data, "alignment") instanceof Long alignment ? alignment.intValue() : 1,
         Data.isSet(data, "aligned"),
         Data.isSet(data, "deinit"),
         Data.isSet(data, "destroy"));

@@ -16,7 +16,15 @@ final class CLayouts {
   private static final Pattern FAILED = Pattern.compile("assertion failed.*layout of ([\\w.]+)");
   private static final Container OPAQUE =
       new Container(
-          Container.Kind.OPAQUE, List.of(), ZigType.Primitive.VOID, false, 0, false, false, false);
+          Container.Kind.OPAQUE,
+          List.of(),
+          ZigType.Primitive.VOID,
+          false,
+          0,
+          1,
+          false,
+          false,
+          false);
 
   private CLayouts() {}
 
