@@ -1,9 +1,11 @@
 package cljzig.building.artifact;
 
 import cljzig.building.compiler.IrGraph;
+import cljzig.model.signature.Effect;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NoSuchElementException;
+import java.util.Set;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param uses for each function, in the library's order
  */
 public record GlobalUsage(List<String> errors, List<Uses> uses) {
-  private static final String END = "end";
+  private static final String END = "end of survey";
 
   /**
    * A global.
@@ -29,9 +31,8 @@ public record GlobalUsage(List<String> errors, List<Uses> uses) {
    *
    * @param globals the variables, and the constants whose addresses it takes
    * @param readsAddresses whether the user's code turns a pointer into a number
-   * @param namesErrors whether the user's code looks up the name of an error
    */
-  public record Uses(List<Global> globals, boolean readsAddresses, boolean namesErrors) {}
+  public record Uses(List<Global> globals, boolean readsAddresses, Set<Effect> effects) {}
 
   static GlobalUsage of(IrGraph graph, LibrarySource source) {
     GlobalUsageAnalyzer surveyor = new GlobalUsageAnalyzer(graph);
@@ -47,7 +48,8 @@ public record GlobalUsage(List<String> errors, List<Uses> uses) {
     StringJoiner lines = new StringJoiner("\n");
     errors.forEach(name -> lines.add("error\t" + encoded(name)));
     for (Uses function : uses) {
-      lines.add("function\t" + function.readsAddresses() + "\t" + function.namesErrors());
+      List<String> effects = function.effects().stream().sorted().map(Effect::key).toList();
+      lines.add("function\t" + function.readsAddresses() + "\t" + String.join(" ", effects));
       for (Global global : function.globals()) {
         lines.add(
             "global\t%s\t%s\t%s\t%s"
@@ -81,7 +83,9 @@ public record GlobalUsage(List<String> errors, List<Uses> uses) {
     switch (parts[0]) {
       case "error" -> errors.add(decoded(parts[1]));
       case "function" ->
-          uses.add(new Uses(new ArrayList<>(), parts[1].equals("true"), parts[2].equals("true")));
+          uses.add(
+              new Uses(
+                  new ArrayList<>(), parts[1].equals("true"), Effect.withKeys(parts[2]::contains)));
       case "global" ->
           uses.getLast()
               .globals()

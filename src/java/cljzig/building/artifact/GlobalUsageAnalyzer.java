@@ -3,8 +3,10 @@ package cljzig.building.artifact;
 import cljzig.building.codegen.MergedFile;
 import cljzig.building.compiler.IrGraph;
 import cljzig.building.compiler.ZigBuild;
+import cljzig.model.signature.Effect;
 import java.io.File;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -23,6 +25,8 @@ final class GlobalUsageAnalyzer {
   private final List<IrGraph.Node> exports = new ArrayList<>();
   private final Map<IrGraph.Node, GlobalUsage.Global> users = new HashMap<>();
   private final Map<IrGraph.Node, Set<IrGraph.Node>> addressesTaken = new HashMap<>();
+  private final Map<IrGraph.Node, Boolean> holdsPointer = new HashMap<>();
+  private final Map<IrGraph.Node, Boolean> ofRuntime = new HashMap<>();
   private final Map<String, Boolean> standardFolders = new HashMap<>();
 
   /** The bytes that a constant such as {@code const name = "x"} points to stand for it. */
@@ -61,14 +65,21 @@ final class GlobalUsageAnalyzer {
     }
     Set<GlobalUsage.Global> globals = new LinkedHashSet<>();
     boolean readsAddresses = false;
-    boolean namesErrors = false;
+    Set<Effect> effects = EnumSet.noneOf(Effect.class);
+    List<IrGraph.Node> written = new ArrayList<>();
     for (IrGraph.Node node : IrGraph.reach(roots, node -> node.name().equals(NAMER))) {
-      namesErrors |= node.isErrorNames();
+      if (node.isErrorNames()) {
+        effects.add(Effect.NAMES_ERRORS);
+      }
       GlobalUsage.Global own = users.get(node);
       if (own != null && own.variable()) {
         globals.add(own);
+        if (holdsPointer.computeIfAbsent(node, IrGraph.Node::canHoldPointer)) {
+          effects.add(Effect.GLOBAL_POINTERS);
+        }
       } else if (own != null && node.kind() == IrGraph.Kind.FUNCTION && !isWrapper(node)) {
         readsAddresses = readsAddresses || node.readsAddresses();
+        written.add(node);
       }
       if (node.references().stream().anyMatch(constants::containsKey)) {
         for (IrGraph.Node taken :
@@ -79,7 +90,22 @@ final class GlobalUsageAnalyzer {
         }
       }
     }
-    return new GlobalUsage.Uses(List.copyOf(globals), readsAddresses, namesErrors);
+    if (frees(written)) {
+      effects.add(Effect.FREES);
+    }
+    return new GlobalUsage.Uses(List.copyOf(globals), readsAddresses, effects);
+  }
+
+  /** What the runtime frees for them does not count. */
+  private boolean frees(List<IrGraph.Node> functions) {
+    return IrGraph.reach(functions, node -> ofRuntime.computeIfAbsent(node, this::isRuntime))
+        .stream()
+        .anyMatch(node -> node.name().equals("free") || node.name().equals("realloc"));
+  }
+
+  private boolean isRuntime(IrGraph.Node node) {
+    IrGraph.DeclaredAt place = node.place();
+    return place != null && ZigBuild.isRuntime(place.file());
   }
 
   private boolean isWrapper(IrGraph.Node function) {

@@ -1,8 +1,10 @@
 package cljzig.building.artifact;
 
+import cljzig.model.signature.Effect;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,17 +25,20 @@ public record Library(
    * One function of the library.
    *
    * @param index its place in the library's source
-   * @param namesErrors whether it looks up the names of errors for itself
    */
   public record Export(
       ZigFunction function,
       int index,
       String symbol,
       SharedGlobals footprint,
-      boolean namesErrors) {
+      Set<Effect> effects) {
+    public boolean namesErrors() {
+      return effects.contains(Effect.NAMES_ERRORS);
+    }
+
     /** The same code, for an equal function that may have been written elsewhere. */
     public Export as(ZigFunction equal) {
-      return new Export(equal, index, symbol, footprint, namesErrors);
+      return new Export(equal, index, symbol, footprint, effects);
     }
   }
 
@@ -47,7 +52,7 @@ public record Library(
               index,
               source.symbol(index),
               footprint,
-              survey.uses().get(index).namesErrors()));
+              survey.uses().get(index).effects()));
     }
     return new Library(path, source, survey.errors(), exports, cached);
   }

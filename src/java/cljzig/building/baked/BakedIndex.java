@@ -5,7 +5,9 @@ import cljzig.building.artifact.SharedGlobals;
 import cljzig.building.artifact.ZigFunction;
 import cljzig.building.cache.FileNames;
 import cljzig.building.compiler.Target;
+import cljzig.model.signature.Effect;
 import java.util.List;
+import java.util.Set;
 import java.util.SortedMap;
 
 /**
@@ -38,12 +40,11 @@ public record BakedIndex(List<Function> functions) {
    * A function in a library.
    *
    * @param suffix what its symbol has after the function's own, to tell it from other arities
-   * @param namesErrors whether it takes handles, and looks up the names of errors for itself
    */
-  public record Export(File library, String suffix, boolean namesErrors) {
+  public record Export(File library, String suffix, Set<Effect> effects) {
     public Library.Export of(ZigFunction function) {
       return new Library.Export(
-          function, 0, function.spec().symbol() + suffix, SharedGlobals.UNKNOWN, namesErrors);
+          function, 0, function.spec().symbol() + suffix, SharedGlobals.UNKNOWN, effects);
     }
   }
 

@@ -4,12 +4,14 @@ import static cljzig.base.data.Edn.quote;
 
 import cljzig.base.data.Data;
 import cljzig.base.data.Failure;
+import cljzig.model.signature.Effect;
 import clojure.lang.EdnReader;
 import clojure.lang.PersistentArrayMap;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.StringJoiner;
 import java.util.TreeMap;
@@ -96,10 +98,13 @@ public final class IndexText {
       listed.add(library);
     }
     int number = listed.indexOf(library);
-    return export.suffix().isEmpty() && !export.namesErrors()
+    StringBuilder effects = new StringBuilder();
+    export.effects().stream()
+        .sorted()
+        .forEach(effect -> effects.append(" :" + effect.key() + " true"));
+    return export.suffix().isEmpty() && effects.isEmpty()
         ? String.valueOf(number)
-        : "{:library %s :suffix %s :names-errors %s}"
-            .formatted(number, quote(export.suffix()), export.namesErrors());
+        : "{:library %s :suffix %s%s}".formatted(number, quote(export.suffix()), effects);
   }
 
   private static BakedIndex.Function function(
@@ -121,7 +126,8 @@ public final class IndexText {
       Listed library = libraries.get(number.intValue());
       exports.put(
           library.target(),
-          new BakedIndex.Export(library.file(), suffix, Data.isSet(place, "names-errors")));
+          new BakedIndex.Export(
+              library.file(), suffix, Effect.withKeys(key -> Data.isSet(place, key))));
     }
     return exports;
   }
@@ -131,7 +137,7 @@ public final class IndexText {
     SortedMap<String, BakedIndex.Export> exports = new TreeMap<>();
     for (Map.Entry<?, ?> library : Data.entries(field(function, "libraries", Map.class))) {
       exports.put(
-          (String) library.getKey(), new BakedIndex.Export(file(library.getValue()), "", false));
+          (String) library.getKey(), new BakedIndex.Export(file(library.getValue()), "", Set.of()));
     }
     return exports;
   }

@@ -14,6 +14,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +24,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class IrGraph {
   private static final String ERROR_NAMES = "__zig_error_name_table";
+  private static final String POINTER_TYPE = "DW_TAG_pointer_type";
+
+  /** In metadata: a type, the type that it is made of, its members, or an item of a list. */
+  private static final Pattern PART_OF_TYPE =
+      Pattern.compile("(?:[tT]ype: |elements: |\\{|, )!(\\d+)");
 
   public enum Kind {
     FUNCTION,
@@ -82,6 +89,26 @@ public final class IrGraph {
           IrText.quoted(file, "directory: \"") + "/" + IrText.quoted(file, "filename: \"");
       return new DeclaredAt(
           path.replace('\\', '/'), Math.max(IrText.number(declaration, " line: "), 0));
+    }
+
+    /** Goes by a variable's debug type, since its IR type shows only one member of a union. */
+    public boolean canHoldPointer() {
+      String expression = metadata(lineAt(start), "!dbg !");
+      String variable = expression == null ? null : metadata(expression, "var: !");
+      Set<Integer> seen = new HashSet<>();
+      Deque<String> types = new ArrayDeque<>(List.of(variable == null ? POINTER_TYPE : variable));
+      for (String type = types.poll(); type != null; type = types.poll()) {
+        if (type.contains(POINTER_TYPE)) {
+          return true;
+        }
+        for (MatchResult part : PART_OF_TYPE.matcher(type).results().toList()) {
+          int id = Integer.parseInt(part.group(1));
+          if (seen.add(id) && id < metadata.length && metadata[id] != 0) {
+            types.add(lineAt(metadata[id]));
+          }
+        }
+      }
+      return false;
     }
 
     public List<Node> references() {

@@ -186,7 +186,7 @@ public final class Baker {
           new BakedIndex.Export(
               file,
               output.source().symbol(i).substring(function.spec().symbol().length()),
-              function.hasHandles() && output.survey().uses().get(i).namesErrors()));
+              output.survey().uses().get(i).effects()));
     }
     return exports;
   }

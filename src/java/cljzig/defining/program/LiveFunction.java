@@ -98,7 +98,7 @@ public final class LiveFunction {
     placement =
         placement.beside(
             new Library.Export(
-                was.function(), was.index(), was.symbol(), footprint, was.namesErrors()));
+                was.function(), was.index(), was.symbol(), footprint, was.effects()));
   }
 
   private void awaitFirstCall() {
