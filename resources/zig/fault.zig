@@ -8,6 +8,7 @@ const std = @import("std");
 const errors = @import("errors.zig");
 const guard = @import("guard.zig");
 const heap = @import("heap.zig");
+const stack = @import("stack.zig");
 const supervision = @import("supervision.zig");
 
 /// As a float this is a signalling NaN, which no arithmetic produces.
@@ -111,7 +112,7 @@ inline fn trace(fault: *Fault, start: usize, end: usize) void {
     var address = start;
     while (fault.trace_len < fault.trace.len and address < end and address % @alignOf(usize) == 0) {
         const record: *const [2]usize = @ptrFromInt(address);
-        fault.trace[fault.trace_len] = record[1];
+        fault.trace[fault.trace_len] = stack.returnAddress(record[1]);
         fault.trace_len += 1;
         if (record[0] <= address) return;
         address = record[0];

@@ -22,6 +22,16 @@ pub inline fn bounds() Bounds {
     return known.bounds;
 }
 
+/// A saved return address, without the signature that pointer authentication may have put in it.
+pub inline fn returnAddress(saved: usize) usize {
+    if (builtin.cpu.arch != .aarch64) return saved;
+    // This is `xpaclri`, which a processor without the feature ignores.
+    return asm ("hint #7"
+        : [plain] "={x30}" (-> usize),
+        : [saved] "{x30}" (saved),
+    );
+}
+
 noinline fn askSystem() Bounds {
     @setRuntimeSafety(false);
     var stack: Bounds = .{};

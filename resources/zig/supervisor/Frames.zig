@@ -10,12 +10,15 @@ const Registers = @import("system.zig").Registers;
 
 /// The part of the stack that can be read, and ends at the guard's frame.
 stack: rt.stack.Bounds,
-items: [24]Frame = undefined,
+items: *Room,
 len: usize = 0,
 /// The frame pointer, as far out as the system's unwinder has come.
 fp: usize = 0,
 /// What ended the walk.
 end: enum { lost, guard, full, jvm, postponed } = .lost,
+
+/// Too large for a stack that has overflowed, so each thread's record has one.
+pub const Room = [256]Frame;
 
 /// A return address, and the stack pointer after that return.
 pub const Frame = struct { pc: usize, sp: usize, owner: code.Owner };
@@ -29,8 +32,9 @@ pub fn walk(frames: *Frames, registers: Registers) void {
     // A function that has made no frame yet has its return address at hand.
     const sp = registers.sp.*;
     if (frames.len == 0 and (registers.lr != null or frames.stack.contains(sp))) {
-        const pc = if (registers.lr) |lr| lr.* else @as(*align(1) const usize, @ptrFromInt(sp)).*;
-        const left = code.ownerOf(registers.pc.*) != .user and code.ownerOf(pc) == .user;
+        const pc = if (registers.lr) |lr| rt.stack.returnAddress(lr.*) else @as(*align(1) const usize, @ptrFromInt(sp)).*;
+        const caller = code.ownerOf(pc);
+        const left = (caller == .user or caller == .library) and code.ownerOf(registers.pc.*) != caller;
         if (left and !frames.add(pc, if (registers.lr == null) sp + @sizeOf(usize) else sp)) return;
     }
     var chain: Chain = .{ .fp = frames.fp, .stack = frames.stack };
@@ -40,7 +44,8 @@ pub fn walk(frames: *Frames, registers: Registers) void {
 }
 
 /// Returns whether the walk should go on.
-pub fn add(frames: *Frames, pc: usize, sp: usize) bool {
+pub fn add(frames: *Frames, saved: usize, sp: usize) bool {
+    const pc = rt.stack.returnAddress(saved);
     const owner = if (frames.stack.contains(pc)) .nobody else code.ownerOf(pc);
     if (owner == .nobody) return false;
     frames.items[frames.len] = .{ .pc = pc, .sp = sp, .owner = owner };
@@ -55,22 +60,48 @@ pub fn add(frames: *Frames, pc: usize, sp: usize) bool {
     return false;
 }
 
-/// Fills in a fault's trace. Deep in a library's recursion, the user's line is at the far end.
+/// How many frames, from the innermost, it takes to have left all code that is not the user's.
+pub fn foreignDepth(frames: *const Frames) usize {
+    var depth = frames.len;
+    while (depth > 0 and frames.items[depth - 1].owner == .user) depth -= 1;
+    return depth;
+}
+
+/// Whether code of another's has called the user's. `innermost` owns the stopped instruction.
+pub fn hasCallback(frames: *const Frames, innermost: code.Owner) bool {
+    var callee = innermost;
+    for (frames.items[0..frames.len]) |frame| {
+        if (callee == .user and frame.owner != .user) return true;
+        callee = frame.owner;
+    }
+    return false;
+}
+
+pub fn has(frames: *const Frames, owner: code.Owner) bool {
+    for (frames.items[0..frames.len]) |frame| if (frame.owner == owner) return true;
+    return false;
+}
+
+/// Fills in a fault's trace. Deep in a library's recursion the user's line is at the far end, so a
+/// long trace loses its middle.
 pub fn trace(frames: *const Frames, registers: Registers, fault: *rt.fault.Fault) void {
     // The JVM takes each entry for a return address, and looks one byte before it.
     fault.trace[0] = registers.pc.* +% 1;
-    for (frames.items[0..frames.len], 1..) |frame, i| fault.trace[i] = frame.pc;
-    fault.trace_len = 1 + frames.len;
+    fault.trace_len = 1;
+    for (frames.items[0..frames.len]) |frame| append(fault, frame.pc);
     if (frames.end != .full) return;
+    var chain: Chain = .{ .fp = frames.fp, .stack = frames.stack };
+    while (chain.next()) |record| append(fault, rt.stack.returnAddress(record[1]));
+}
 
-    const room = fault.trace.len - fault.trace_len;
-    var ahead: Chain = .{ .fp = frames.fp, .stack = frames.stack };
-    var behind = ahead;
-    var count: usize = 0;
-    while (ahead.next() != null) : (count += 1) {
-        if (count >= room) _ = behind.next();
+fn append(fault: *rt.fault.Fault, pc: usize) void {
+    if (fault.trace_len == fault.trace.len) {
+        const outermost = fault.trace[fault.trace.len - 8 ..];
+        @memmove(outermost[0 .. outermost.len - 1], outermost[1..]);
+        fault.trace_len -= 1;
     }
-    while (behind.next()) |record| : (fault.trace_len += 1) fault.trace[fault.trace_len] = record[1];
+    fault.trace[fault.trace_len] = pc;
+    fault.trace_len += 1;
 }
 
 /// The caller's frame pointer, and the return address.

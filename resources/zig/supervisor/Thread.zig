@@ -6,6 +6,7 @@ const Thread = @This();
 const std = @import("std");
 const rt = @import("root");
 const halt = @import("halt.zig");
+const mail = @import("mail.zig");
 const system = @import("system.zig").this;
 
 shared: Shared = .{},
@@ -28,6 +29,8 @@ pub const Shared = extern struct {
     stop: u64 = 0,
     /// The number of a call that has lost a thread to a fault.
     bereaved: u64 = 0,
+    /// That of the class loader which made the outermost call.
+    mailbox: *mail.Box = undefined,
 };
 
 pub const depth = critical - 1;
@@ -38,7 +41,7 @@ pub const news = critical << 1;
 const first_call = news << 1;
 
 /// An outermost call.
-pub const Call = extern struct { thread: *Thread, number: u64 };
+pub const Call = extern struct { thread: *Thread, number: u64, mailbox: *mail.Box };
 
 pub const Parent = struct { call: Call, frame: usize, start: rt.threads.Start };
 
@@ -70,6 +73,7 @@ pub noinline fn reserve(parent: ?Parent) ?*Thread {
     } else add() orelse return null;
     thread.state = .reserved;
     thread.parent = parent;
+    if (parent) |known| thread.shared.mailbox = known.call.mailbox;
     // A started thread is in one call for all its life.
     thread.shared.calls = (thread.number() + 1) * first_call + @intFromBool(parent != null);
     return thread;
@@ -122,5 +126,5 @@ pub fn mustStop(thread: *const Thread) bool {
 
 /// The call from Clojure that this thread works for.
 pub fn owner(thread: *Thread) Call {
-    return if (thread.parent) |parent| parent.call else .{ .thread = thread, .number = thread.number() };
+    return if (thread.parent) |parent| parent.call else .{ .thread = thread, .number = thread.number(), .mailbox = thread.shared.mailbox };
 }

@@ -95,7 +95,7 @@ pub fn stopBelow(frame: usize) callconv(.c) void {
 }
 
 pub fn nudgeFamily(thread: *Thread) void {
-    const call: Thread.Call = .{ .thread = thread, .number = @atomicLoad(u64, &thread.shared.stop, .monotonic) };
+    const call: Thread.Call = .{ .thread = thread, .number = @atomicLoad(u64, &thread.shared.stop, .monotonic), .mailbox = thread.shared.mailbox };
     if (call.number != thread.number()) return;
     _ = nudgeBelow(call, ~@as(usize, 0));
     var hold: rt.guard.Hold = .{};

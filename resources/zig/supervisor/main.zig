@@ -1,6 +1,7 @@
 //! The supervisor: the library that makes exceptions of faults, stops calls, and carries what they
 //! print. It is built on the same runtime as any other. Mirrored by `cljzig.running.supervisor.Supervisor`.
 
+const std = @import("std");
 const rt = @import("root");
 const Thread = @import("Thread.zig");
 const children = @import("children.zig");
@@ -17,13 +18,19 @@ const hooks: rt.supervision.Supervisor = .{
     .disown = children.disown,
 };
 
-/// Returns what each library is to be given, or null if the system refuses.
-export fn clj_zig_install(upcall: *const fn () callconv(.c) void, stack_for_upcall: usize) ?*const rt.supervision.Supervisor {
-    mail.doorbell = .{ .upcall = upcall, .stack_needed = stack_for_upcall };
-    code.learn(@intFromPtr(upcall));
-    if (!system.install()) return null;
-    rt.supervision.supervisor = &hooks;
-    return &hooks;
+/// Returns a mailbox for the calling class loader, or null if the system refuses. All that load this
+/// file share one instance of it, and its handlers.
+export fn clj_zig_install(doorbell: *const fn () callconv(.c) void, stack_for_doorbell: usize) ?*mail.Box {
+    if (!installOnce(@intFromPtr(doorbell))) return null;
+    const box = std.heap.c_allocator.create(mail.Box) catch return null;
+    box.* = .{ .doorbell = doorbell, .stack_for_doorbell = stack_for_doorbell };
+    return box;
+}
+
+/// Takes the address of a library's variable in `supervision.zig`.
+export fn clj_zig_supervise(variable: *?*const rt.supervision.Supervisor) void {
+    code.addUserImage(@intFromPtr(variable));
+    variable.* = &hooks;
 }
 
 export fn clj_zig_enlist() ?*Thread.Shared {
@@ -40,8 +47,22 @@ export fn clj_zig_nudge(shared: *Thread.Shared) void {
     children.nudgeFamily(@fieldParentPtr("shared", shared));
 }
 
-export fn clj_zig_collect() ?*mail.Letter {
-    return mail.collect();
+export fn clj_zig_collect(box: *mail.Box) ?*mail.Letter {
+    return mail.collect(box);
+}
+
+var installed: ?bool = null;
+
+fn installOnce(jvm_stub: usize) bool {
+    var hold: rt.guard.Hold = .{};
+    Thread.lock.acquire(&hold);
+    defer Thread.lock.release(&hold);
+    if (installed == null) {
+        code.learn(jvm_stub);
+        rt.supervision.supervisor = &hooks;
+        installed = system.install();
+    }
+    return installed.?;
 }
 
 fn print(text: [*]const u8, len: usize) callconv(.c) bool {
@@ -55,5 +76,5 @@ fn print(text: [*]const u8, len: usize) callconv(.c) bool {
 
 fn checkpoint() callconv(.c) void {
     const thread = Thread.inCall() orelse return;
-    if (thread.mustStop() and halt.isGuarded(thread)) rt.fault.raise(.interrupted, 0, "");
+    if (thread.mustStop()) halt.endHereIf(thread, halt.interrupt);
 }

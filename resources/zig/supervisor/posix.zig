@@ -6,6 +6,8 @@ const builtin = @import("builtin");
 const rt = @import("root");
 const Frames = @import("Frames.zig");
 const Record = @import("Thread.zig");
+const aborts = @import("aborts.zig");
+const code = @import("code.zig");
 const halt = @import("halt.zig");
 const Registers = @import("system.zig").Registers;
 const c = std.c;
@@ -20,15 +22,18 @@ pub const Thread = struct {
     escape: ?*Escape = null,
     /// Guard pages that have been opened.
     lent: ?rt.stack.Bounds = null,
+    /// The signals that it blocks.
+    mask: c.sigset_t = undefined,
 };
 
 /// A function of each library that is the system's.
 pub const landmarks = [_][*:0]const u8{ "malloc", "write", "fprintf", "memcpy", "pthread_create", "dlopen", "__tls_get_addr", "_tlv_bootstrap" };
-pub const jvm_landmark = "JNI_GetCreatedJavaVMs";
+/// Not a function of JNI's, since on macOS the launcher's library exports those too.
+pub const jvm_landmark = "JVM_CurrentTimeMillis";
 
 /// It is ignored by default, and the JVM has no use for it.
 const nudge_signal: c.SIG = .URG;
-const signals = [_]c.SIG{ .SEGV, .BUS, .ILL, .TRAP, .FPE, nudge_signal };
+const signals = [_]c.SIG{ .SEGV, .BUS, .ILL, .TRAP, .FPE, .ABRT, nudge_signal };
 
 /// The JVM's handler runs on it too, and there writes its crash report.
 const signal_stack_size = 1 << 20;
@@ -36,16 +41,23 @@ const signal_stack_size = 1 << 20;
 var previous: [signals.len]c.Sigaction = undefined;
 var key: c.pthread_key_t = undefined;
 
+/// The C library's own. A preloaded libjsig has another, which would put our handler behind the
+/// JVM's, where it gets no stack to handle an overflow on.
+var sigaction: *const @TypeOf(c.sigaction) = &c.sigaction;
+
 pub fn install() bool {
     if (c.pthread_key_create(&key, threadEnds) != .SUCCESS) return false;
     unwinder.load();
+    if (c.dlopen(if (is_linux) "libc.so.6" else "/usr/lib/libSystem.B.dylib", .{ .LAZY = true })) |libc| {
+        if (c.dlsym(libc, "sigaction")) |own| sigaction = @ptrCast(@alignCast(own));
+    }
     for (signals, &previous) |signal, *old| {
-        if (c.sigaction(signal, null, old) != 0) return false;
+        if (sigaction(signal, null, old) != 0) return false;
         // A fault inside the handler must reach it again, for `attempt`.
         var action: c.Sigaction = .{ .handler = .{ .sigaction = handle }, .mask = old.mask, .flags = c.SA.SIGINFO | c.SA.ONSTACK | c.SA.RESTART | c.SA.NODEFER };
         for (signals) |other| _ = c.sigdelset(&action.mask, other);
         _ = c.sigaddset(&action.mask, nudge_signal);
-        if (c.sigaction(signal, &action, null) != 0) return false;
+        if (sigaction(signal, &action, null) != 0) return false;
     }
     return true;
 }
@@ -63,10 +75,10 @@ pub fn attach(thread: *Record) void {
         _ = c.sigaltstack(&.{ .sp = @ptrCast(memory), .size = signal_stack_size, .flags = 0 }, null);
     }
     var wanted: c.sigset_t = undefined;
-    var before: c.sigset_t = undefined;
     _ = c.sigemptyset(&wanted);
     _ = c.sigaddset(&wanted, nudge_signal);
-    _ = c.pthread_sigmask(c.SIG.UNBLOCK, &wanted, &before);
+    _ = c.pthread_sigmask(c.SIG.UNBLOCK, &wanted, &thread.native.mask);
+    _ = c.sigdelset(&thread.native.mask, nudge_signal);
     _ = c.pthread_setspecific(key, thread);
 }
 
@@ -89,6 +101,27 @@ pub fn sleepMillisecond() void {
     _ = c.nanosleep(&.{ .sec = 0, .nsec = std.time.ns_per_ms }, null);
 }
 
+pub fn milliseconds() u64 {
+    var now: c.timespec = undefined;
+    _ = c.clock_gettime(.MONOTONIC, &now);
+    return @intCast(now.sec * std.time.ms_per_s + @divTrunc(now.nsec, std.time.ns_per_ms));
+}
+
+pub const explainAbort = aborts.explanation;
+
+/// On macOS, `abort` has blocked every other signal.
+pub fn recoverFromAbort(thread: *Record) void {
+    var during: c.sigset_t = undefined;
+    _ = c.pthread_sigmask(c.SIG.SETMASK, &thread.native.mask, &during);
+}
+
+/// Gives `decide` the registers that this function's caller will go on with.
+pub noinline fn withOwnRegisters(thread: *Record, comptime decide: fn (*Record, Registers) bool) bool {
+    const record: *const [2]usize = @ptrFromInt(@frameAddress());
+    var words = [_]usize{ @returnAddress(), @frameAddress() + @sizeOf(@TypeOf(record.*)), record[0], 0 };
+    return @call(.never_tail, decide, .{ thread, Registers.at(&words, if (is_x86) &.{ 0, 8, 16 } else &.{ 0, 8, 16, 24 }) });
+}
+
 fn handle(signal: c.SIG, info: *const c.siginfo_t, context: ?*anyopaque) callconv(.c) void {
     const errno = c._errno().*;
     const ours = if (Record.inCall()) |thread| take(thread, signal, info, registersOf(context.?)) else false;
@@ -98,11 +131,14 @@ fn handle(signal: c.SIG, info: *const c.siginfo_t, context: ?*anyopaque) callcon
 
 fn take(thread: *Record, signal: c.SIG, info: *const c.siginfo_t, registers: Registers) bool {
     if (signal == nudge_signal) {
-        halt.onNudge(thread, registers);
+        _ = halt.onNudge(thread, registers);
         return thread.mustStop();
     }
-    // The other codes are those of a signal that someone sent.
-    if (info.code <= 0 or info.code > 0xff) return false;
+    if (signal == .ABRT) return halt.onAbort(thread, registers);
+    // Someone sent it. On macOS the code does not tell: Apple silicon's trap has the same zero.
+    if (is_linux and info.code <= 0) return false;
+    // There the system's libraries trap when they find their own state corrupt, the heap's too.
+    if (!is_linux and signal == .TRAP and code.ownerOf(registers.pc.*) == .system) return false;
     if (thread.native.escape) |escape| {
         thread.native.escape = null;
         _longjmp(escape, 1);
@@ -126,7 +162,7 @@ fn passOn(signal: c.SIG, info: *const c.siginfo_t, context: ?*anyopaque) void {
     const old = &previous[std.mem.findScalar(c.SIG, &signals, signal).?];
     if (old.handler.handler == c.SIG.DFL or old.handler.handler == c.SIG.IGN) {
         if (signal == nudge_signal) return;
-        _ = c.sigaction(signal, old, null);
+        _ = sigaction(signal, old, null);
         _ = c.raise(signal);
     } else if (old.flags & c.SA.SIGINFO != 0) {
         old.handler.sigaction.?(signal, info, context);
@@ -229,9 +265,20 @@ pub fn mayShareBlock(a: usize, b: usize) bool {
     return @max(a, b) - @min(a, b) < 256 << 20;
 }
 
-pub fn imageNamed(symbol: [*:0]const u8) usize {
+pub fn imageNamed(name: [*:0]const u8) usize {
+    return imageOf(symbol(name));
+}
+
+/// Zero if no library exports it.
+pub fn symbol(name: [*:0]const u8) usize {
     const anywhere: ?*anyopaque = if (is_linux) null else @ptrFromInt(std.math.maxInt(usize) - 1);
-    return imageOf(@intFromPtr(c.dlsym(anywhere, symbol)));
+    return @intFromPtr(c.dlsym(anywhere, name));
+}
+
+/// The start of the exported function that holds `address`, or zero.
+pub fn functionOf(address: usize) usize {
+    var place: [4]usize = undefined;
+    return if (dladdr(address, &place) == 0) 0 else place[3];
 }
 
 extern "c" fn dladdr(address: usize, place: *[4]usize) c_int;

@@ -37,11 +37,16 @@ const Exception = extern struct {
 
 const guarded_read_write = 0x104;
 
+const sigabrt = 22;
+
 var slot: u32 = undefined;
+var previous_on_abort: usize = 0;
 
 pub fn install() bool {
     slot = FlsAlloc(threadEnds);
-    return slot != ~@as(u32, 0) and AddVectoredExceptionHandler(1, handle) != 0;
+    if (slot == ~@as(u32, 0) or AddVectoredExceptionHandler(1, handle) == 0) return false;
+    previous_on_abort = signal(sigabrt, handleAbort);
+    return true;
 }
 
 pub fn current() ?*Record {
@@ -83,12 +88,38 @@ pub fn nudge(thread: *Record) void {
     if (GetThreadContext(thread.native.handle, &context) == 0) return;
     const registers = context.registers();
     const before = .{ registers.pc.*, (registers.lr orelse registers.pc).* };
-    halt.onNudge(thread, registers);
+    _ = halt.onNudge(thread, registers);
     if (registers.pc.* != before[0] or (registers.lr orelse registers.pc).* != before[1]) _ = SetThreadContext(thread.native.handle, &context);
 }
 
 pub fn sleepMillisecond() void {
     Sleep(1);
+}
+
+pub fn milliseconds() u64 {
+    return GetTickCount64();
+}
+
+/// A corrupt heap is an exception of its own here, which no handler sees.
+pub fn explainAbort(_: usize, _: *const Frames) ?[]const u8 {
+    return "";
+}
+
+/// The C runtime forgets a handler as it calls it.
+pub fn recoverFromAbort(_: *Record) void {
+    _ = signal(sigabrt, handleAbort);
+}
+
+fn handleAbort(number: c_int) callconv(.c) void {
+    if (Record.inCall()) |thread| halt.endHereIf(thread, halt.onAbort);
+    // Below this are `SIG_DFL`, `SIG_IGN` and their like.
+    if (previous_on_abort > 0xffff) @as(*const @TypeOf(handleAbort), @ptrFromInt(previous_on_abort))(number);
+}
+
+pub noinline fn withOwnRegisters(thread: *Record, comptime decide: fn (*Record, Registers) bool) bool {
+    var context: Context = undefined;
+    RtlCaptureContext(&context);
+    return @call(.never_tail, decide, .{ thread, context.registers() });
 }
 
 fn handle(exception: *const Exception) callconv(.winapi) c_long {
@@ -180,6 +211,7 @@ pub fn unwind(frames: *Frames, stopped: Registers) void {
 }
 
 extern "c" fn _resetstkoflw() c_int;
+extern "c" fn signal(c_int, *const @TypeOf(handleAbort)) usize;
 extern "kernel32" fn AddVectoredExceptionHandler(first: u32, *const @TypeOf(handle)) callconv(.winapi) usize;
 extern "kernel32" fn CloseHandle(usize) callconv(.winapi) c_int;
 extern "kernel32" fn FlsAlloc(*const @TypeOf(threadEnds)) callconv(.winapi) u32;
@@ -189,6 +221,7 @@ extern "kernel32" fn GetCurrentThreadId() callconv(.winapi) u32;
 extern "kernel32" fn GetLastError() callconv(.winapi) u32;
 extern "kernel32" fn GetModuleHandleA([*:0]const u8) callconv(.winapi) usize;
 extern "kernel32" fn GetThreadContext(usize, *Context) callconv(.winapi) c_int;
+extern "kernel32" fn GetTickCount64() callconv(.winapi) u64;
 extern "kernel32" fn OpenThread(access: u32, inherit: c_int, id: u32) callconv(.winapi) usize;
 extern "kernel32" fn ResumeThread(usize) callconv(.winapi) u32;
 extern "kernel32" fn SetLastError(u32) callconv(.winapi) void;
@@ -198,6 +231,7 @@ extern "kernel32" fn Sleep(milliseconds: u32) callconv(.winapi) void;
 extern "kernel32" fn SuspendThread(usize) callconv(.winapi) u32;
 extern "kernel32" fn VirtualProtect(address: usize, len: usize, protection: u32, old: *u32) callconv(.winapi) c_int;
 extern "kernel32" fn VirtualQuery(address: usize, region: *[6]usize, size: usize) callconv(.winapi) usize;
+extern "ntdll" fn RtlCaptureContext(*Context) callconv(.winapi) void;
 extern "ntdll" fn RtlDllShutdownInProgress() callconv(.winapi) u8;
 extern "ntdll" fn RtlLookupFunctionEntry(pc: usize, base: *usize, ?*anyopaque) callconv(.winapi) ?*anyopaque;
 extern "ntdll" fn RtlPcToFileHeader(pc: usize, base: *usize) callconv(.winapi) usize;

@@ -20,6 +20,7 @@ public final class Failure {
   private final List<Throwable> underlying = new ArrayList<>(0);
   private IPersistentMap data;
   private @Nullable Throwable cause;
+  private List<StackTraceElement> nativeFrames = List.of();
 
   private Failure(String message, IPersistentMap data) {
     this.message = message;
@@ -85,10 +86,18 @@ public final class Failure {
     return this;
   }
 
+  /** Puts {@code frames}, innermost first, on top of the stack trace. */
+  public Failure from(List<StackTraceElement> frames) {
+    nativeFrames = frames;
+    return this;
+  }
+
   public ExceptionInfo build() {
     ExceptionInfo built = new ExceptionInfo(message, data, cause);
     underlying.forEach(built::addSuppressed);
-    built.setStackTrace(fromCaller(built.getStackTrace()));
+    List<StackTraceElement> trace = new ArrayList<>(nativeFrames);
+    trace.addAll(Arrays.asList(fromCaller(built.getStackTrace())));
+    built.setStackTrace(trace.toArray(new StackTraceElement[0]));
     return built;
   }
 

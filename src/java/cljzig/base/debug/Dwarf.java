@@ -1,39 +1,43 @@
 package cljzig.base.debug;
 
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
 
-/** The DWARF sections of one library. */
+/** The DWARF sections of one library. Zig writes version 4, and today's C compilers 5. */
 final class Dwarf {
-  /** The versions that LLVM and Zig's own back end write. */
-  static final int OF_LLVM = 4;
+  /** Each is named as in the file, after {@code .debug_}. */
+  enum Section {
+    INFO,
+    ABBREV,
+    LINE,
+    STR,
+    RANGES,
+    LINE_STR,
+    STR_OFFSETS,
+    ADDR,
+    RNGLISTS
+  }
 
-  static final int OF_ZIG = 5;
-
-  private final byte[] info;
-  private final byte[] abbreviations;
-  private final byte[] lines;
-  private final byte[] ranges;
-  private final byte[] strings;
-  private final byte[] paths;
+  private final Map<Section, byte[]> sections = new EnumMap<>(Section.class);
 
   Dwarf(Sections file) throws UnreadableException {
-    info = file.named(".debug_info");
-    abbreviations = file.named(".debug_abbrev");
-    lines = file.named(".debug_line");
-    ranges = file.named(".debug_ranges");
-    strings = file.named(".debug_str");
-    paths = file.named(".debug_line_str");
+    for (Section section : Section.values()) {
+      sections.put(section, file.named(".debug_" + section.name().toLowerCase(Locale.ROOT)));
+    }
   }
 
   /** The compilation units, without any that linked C code may bring in another dialect. */
   List<Unit> units() throws UnreadableException {
     List<Unit> units = new ArrayList<>();
-    Cursor section = Cursor.at(info, 0);
+    Cursor section = at(Section.INFO, 0);
     while (section.hasMore()) {
-      Cursor unit = section.take(section.u32());
+      Cursor unit = section.take(Integer.BYTES + section.copy().u32());
       try {
-        units.add(readUnit(unit));
+        units.add(new Unit(this, unit));
       } catch (UnreadableException _) {
         // The others may still be read.
       }
@@ -41,35 +45,16 @@ final class Dwarf {
     return units;
   }
 
-  private Unit readUnit(Cursor unit) throws UnreadableException {
-    int version = version(unit);
-    // The two bytes are unit_type and address_size, which is 8 in a 64-bit file.
-    long table = version == OF_LLVM ? unit.u32() : unit.skip(2).u32();
-    unit.skip(version == OF_LLVM ? 1 : 0);
-    return new Unit(this, version, new Abbreviations(Cursor.at(abbreviations, table)), unit);
-  }
-
-  static int version(Cursor header) throws UnreadableException {
+  /** Reads the version at the start of a header. */
+  static boolean isVersion5(Cursor header) throws UnreadableException {
     int version = header.u16();
-    if (version != OF_LLVM && version != OF_ZIG) {
+    if (version != 4 && version != 5) {
       throw new UnreadableException("Unknown version");
     }
-    return version;
+    return version == 5;
   }
 
-  Cursor lineProgramAt(long offset) throws UnreadableException {
-    return Cursor.at(lines, offset);
-  }
-
-  Cursor rangeListAt(long offset) throws UnreadableException {
-    return Cursor.at(ranges, offset);
-  }
-
-  String stringAt(long offset) throws UnreadableException {
-    return Cursor.at(strings, offset).string();
-  }
-
-  String pathAt(long offset) throws UnreadableException {
-    return Cursor.at(paths, offset).string();
+  Cursor at(Section section, long offset) throws UnreadableException {
+    return Cursor.at(Objects.requireNonNull(sections.get(section)), offset);
   }
 }

@@ -17,26 +17,26 @@ record FileTable(List<String> paths, int first) {
   static FileTable ofVersion4(Cursor header, String unitDirectory) throws UnreadableException {
     List<String> directories = new ArrayList<>(List.of(unitDirectory));
     for (String name = header.string(); !name.isEmpty(); name = header.string()) {
-      directories.add(name);
+      directories.add(resolve(unitDirectory, name));
     }
     List<String> paths = new ArrayList<>();
     for (String name = header.string(); !name.isEmpty(); name = header.string()) {
-      paths.add(element(directories, header.uleb128()) + "/" + name);
+      paths.add(resolve(element(directories, header.uleb128()), name));
       header.uleb128(); // Modification time.
       header.uleb128(); // Length.
     }
     return new FileTable(paths, 1);
   }
 
-  static FileTable ofVersion5(Cursor header, Dwarf dwarf) throws UnreadableException {
+  static FileTable ofVersion5(Cursor header, Unit unit) throws UnreadableException {
     List<String> directories = new ArrayList<>();
     for (Entry directory : readEntries(header)) {
-      directories.add(dwarf.pathAt(directory.get(PATH)));
+      directories.add(resolve(unit.directory(), unit.text(directory.value(PATH))));
     }
     List<String> paths = new ArrayList<>();
     for (Entry file : readEntries(header)) {
       paths.add(
-          element(directories, file.get(DIRECTORY_INDEX)) + "/" + dwarf.pathAt(file.get(PATH)));
+          resolve(element(directories, file.get(DIRECTORY_INDEX)), unit.text(file.value(PATH))));
     }
     return new FileTable(paths, 0);
   }
@@ -56,13 +56,17 @@ record FileTable(List<String> paths, int first) {
     // Each entry takes room, unless the data is damaged.
     for (long left = header.uleb128(); left > 0 && fields > 0 && header.hasMore(); left--) {
       Cursor field = format.copy();
-      Map<Long, Long> values = new HashMap<>();
+      Map<Long, Value> values = new HashMap<>();
       for (int i = 0; i < fields; i++) {
-        values.put(field.uleb128(), Abbreviations.readValue(header, (int) field.uleb128()));
+        values.put(field.uleb128(), Value.read(header, (int) field.uleb128()));
       }
       entries.add(new Entry(0, values));
     }
     return entries;
+  }
+
+  private static String resolve(String directory, String name) {
+    return name.startsWith("/") || directory.isEmpty() ? name : directory + "/" + name;
   }
 
   private static String element(List<String> paths, long index) throws UnreadableException {

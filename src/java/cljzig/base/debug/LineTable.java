@@ -1,6 +1,5 @@
 package cljzig.base.debug;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
@@ -12,17 +11,16 @@ final class LineTable {
   private final NavigableMap<Long, List<LineProgram.Row>> sequences = new TreeMap<>();
   private final AddressMap<SourceLine> lines = new AddressMap<>();
 
-  LineTable(Dwarf dwarf, Entry unit) throws UnreadableException {
-    Cursor section = dwarf.lineProgramAt(unit.get(Entry.AT_STMT_LIST));
+  LineTable(Unit unit, Cursor section) throws UnreadableException {
     Cursor table = section.take(section.u32());
-    boolean ofLlvm = Dwarf.version(table) == Dwarf.OF_LLVM;
-    table.skip(ofLlvm ? 0 : 2); // address_size, segment_selector_size
+    boolean version5 = Dwarf.isVersion5(table);
+    table.skip(version5 ? 2 : 0); // address_size, segment_selector_size
     Cursor header = table.take(table.u32());
     var program = new LineProgram(header);
     files =
-        ofLlvm
-            ? FileTable.ofVersion4(header, dwarf.stringAt(unit.get(Entry.AT_COMP_DIR)))
-            : FileTable.ofVersion5(header, dwarf);
+        version5
+            ? FileTable.ofVersion5(header, unit)
+            : FileTable.ofVersion4(header, unit.directory());
     for (List<LineProgram.Row> sequence : program.run(table)) {
       if (sequence.getFirst().address() != Range.DISCARDED) {
         add(sequence);
@@ -34,12 +32,6 @@ final class LineTable {
     return lines.get(address);
   }
 
-  List<Range> code() {
-    List<Range> code = new ArrayList<>();
-    sequences.forEach((start, rows) -> code.add(new Range(start, rows.getLast().address())));
-    return code;
-  }
-
   /** Where an inlined call is written. */
   SourceLine siteOf(Entry call) throws UnreadableException {
     long line = call.get(Entry.AT_CALL_LINE);
@@ -48,7 +40,7 @@ final class LineTable {
             ? call.get(Entry.AT_CALL_FILE)
             : fileOfLatest(line, call.get(Entry.AT_LOW_PC));
     return file < 0
-        ? new SourceLine("", 0, 0)
+        ? new SourceLine("", "", 0, 0)
         : position(file, line, call.get(Entry.AT_CALL_COLUMN));
   }
 
@@ -67,7 +59,7 @@ final class LineTable {
   }
 
   private SourceLine position(long file, long line, long column) throws UnreadableException {
-    return new SourceLine(files.path(file), (int) line, (int) column);
+    return new SourceLine("", files.path(file), (int) line, (int) column);
   }
 
   private void add(List<LineProgram.Row> sequence) throws UnreadableException {

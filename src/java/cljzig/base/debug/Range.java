@@ -7,4 +7,8 @@ record Range(long start, long end) {
    * there a large function would overlap the code that is left.
    */
   static final long DISCARDED = 0;
+
+  static Range ofLength(long start, long length) {
+    return new Range(start, start + length);
+  }
 }

@@ -1,5 +1,6 @@
 package cljzig.building.artifact;
 
+import cljzig.base.debug.SourceLine;
 import cljzig.building.codegen.Diagnostics;
 import cljzig.building.compiler.ZigBuild;
 import cljzig.model.analysis.Body;
@@ -8,6 +9,7 @@ import cljzig.model.source.Origin;
 import cljzig.model.syntax.LineMapper;
 import cljzig.model.syntax.Position;
 import cljzig.model.syntax.ZigSource;
+import clojure.lang.Symbol;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +21,9 @@ import org.jspecify.annotations.Nullable;
  */
 public record SourceMap(LibrarySource source, int index, ZigFunction function)
     implements LineMapper, Diagnostics.Files {
+  /** The generated function that holds an inline body. */
+  private static final String BODY = "__impl";
+
   @Override
   public boolean isUnit(String path) {
     String name = ZigBuild.nameInRecipe(path);
@@ -37,6 +42,28 @@ public record SourceMap(LibrarySource source, int index, ZigFunction function)
     }
     ZigSource file = name == null ? moduleFile(path) : source.imported(name);
     return file == null ? null : file.locate(line, column);
+  }
+
+  @Override
+  public @Nullable StackTraceElement frame(SourceLine line) {
+    String name = ZigBuild.nameInRecipe(line.file());
+    if (name == null) {
+      return ZigBuild.isRuntime(line.file()) ? null : line.toFrame();
+    }
+    Position at = locate(line.file(), line.line(), line.column());
+    if (at == null) {
+      return null;
+    }
+    String file = at.file() == null ? at.label() : at.file();
+    StackTraceElement frame = new SourceLine(line.function(), file, at.line(), 0).toFrame();
+    LibrarySource.Line generated = source.line(name, line.line());
+    if (generated == null || file.endsWith(".zig")) {
+      return frame;
+    }
+    // Zig that is written in a Clojure file goes by its namespace, and a body by its Var.
+    Symbol var = source.functions().get(generated.function()).spec().qualifiedName();
+    String method = line.function().equals(BODY) ? var.getName() : frame.getMethodName();
+    return new StackTraceElement(var.getNamespace(), method, file, at.line());
   }
 
   @Override

@@ -21,12 +21,14 @@ public final class SupervisorLibrary {
       List.of(
           "Frames.zig",
           "Thread.zig",
+          "aborts.zig",
           "children.zig",
           "code.zig",
           "halt.zig",
           "mail.zig",
           "main.zig",
           "posix.zig",
+          "signing.zig",
           "system.zig",
           "windows.zig");
 

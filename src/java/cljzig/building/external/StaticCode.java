@@ -2,6 +2,7 @@ package cljzig.building.external;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import cljzig.base.elf.Elf;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.List;
@@ -15,15 +16,6 @@ import java.util.regex.Pattern;
 final class StaticCode {
   private static final long ARCHIVE = 0x0a3e686372613c21L;
   private static final int MEMBER_HEADER = 60;
-
-  /** {@code \177ELF}, 64 bits, little-endian. */
-  private static final long ELF = 0x0102464c457fL;
-
-  private static final short ET_REL = 1;
-  private static final short ET_DYN = 3;
-  private static final int SHT_SYMTAB = 2;
-  private static final int STB_GLOBAL = 1;
-  private static final int STV_MASK = 3;
 
   private static final int MACH_O = 0xfeedfacf;
   private static final int LC_SYMTAB = 2;
@@ -58,12 +50,12 @@ final class StaticCode {
     long magic = file.limit() < Long.BYTES ? 0 : file.getLong(0);
     if (magic == ARCHIVE) {
       visitArchive(file);
-    } else if ((magic & 0xffffffffffffL) == ELF) {
-      visitElf(file);
     } else if ((int) magic == MACH_O) {
       visitMachO(file);
     } else if (COFF.contains((char) magic)) {
       visitCoff(file);
+    } else {
+      Elf.of(file).ifPresent(this::visitElf);
     }
   }
 
@@ -78,21 +70,16 @@ final class StaticCode {
     }
   }
 
-  private void visitElf(ByteBuffer elf) {
-    if (elf.getShort(0x10) == ET_DYN) {
-      // Zig archives the shared libraries that a static one links. This leaves an empty object.
-      elf.putShort(0x10, ET_REL).putLong(0x28, 0).putInt(0x3c, 0);
+  private void visitElf(Elf elf) {
+    if (elf.isSharedLibrary()) {
+      // Zig archives the shared libraries that a static one links.
+      elf.makeEmptyObject();
       changed = true;
     }
-    for (int i = 0; i < elf.getChar(0x3c); i++) {
-      int section = (int) elf.getLong(0x28) + i * elf.getChar(0x3a);
-      if (elf.getInt(section + 4) == SHT_SYMTAB) {
-        int start = (int) elf.getLong(section + 24);
-        for (int symbol = start; symbol < start + elf.getLong(section + 32); symbol += 24) {
-          if (elf.get(symbol + 4) >> 4 == STB_GLOBAL) {
-            clear(elf, symbol + 5, STV_MASK);
-          }
-        }
+    for (Elf.Symbol symbol : elf.symbols()) {
+      if (symbol.isGlobal() && !symbol.hasDefaultVisibility()) {
+        symbol.giveDefaultVisibility();
+        changed = true;
       }
     }
   }

@@ -1,7 +1,6 @@
 package cljzig.running.library;
 
 import cljzig.base.data.Failure;
-import cljzig.base.debug.SourceLine;
 import cljzig.model.signature.Spec;
 import cljzig.model.syntax.LineMapper;
 import cljzig.model.syntax.Position;
@@ -33,6 +32,9 @@ public record Callee(
     @Nullable LineMapper lines,
     @Nullable Supervisor supervisor) {
   private static final int LONGEST_ERROR_NAME = 255;
+  private static final String ABANDONED_LIBRARY =
+      " It was inside a C library that did not return in time, so a lock of that library may still"
+          + " be held.";
 
   public static Callee load(
       Spec spec,
@@ -40,6 +42,7 @@ public record Callee(
       @Nullable LineMapper lines,
       @Nullable Supervisor supervisor) {
     NativeLibrary library = NativeLibrary.load(path, spec);
+    library.describeWith(lines);
     if (supervisor != null) {
       library.submitTo(supervisor);
     }
@@ -115,6 +118,7 @@ public record Callee(
           Failure.of("zig/error", name + " returned error." + fault.message() + ".")
               .with("zig/error", keyword(fault))
               .with("var", name)
+              .from(new Backtrace(fault.trace(), this).frames())
               .build();
       case PANIC ->
           located(fault, "zig/panic", "Zig panic in " + name + ": " + fault.message())
@@ -144,21 +148,30 @@ public record Callee(
               .build();
       case MACHINE -> machineFault(fault);
       case INTERRUPTED ->
-          located(fault, "interrupted", "Interrupted while running " + name + ".").build();
+          located(
+                  fault,
+                  "interrupted",
+                  "Interrupted while running "
+                      + name
+                      + "."
+                      + (fault.value() == 0 ? "" : ABANDONED_LIBRARY))
+              .build();
     };
   }
 
   private Throwable machineFault(Fault fault) {
     // The processor does not tell an address that is outside the address space.
     boolean known = fault.value() != -1;
+    // After an abort, the cause is followed by what the C library said.
+    String[] parts = fault.message().strip().split("\n", 2);
     String message =
         "Native fault in %s: %s%s. Memory may have been damaged: restart the JVM if results look wrong."
             .formatted(
                 name,
-                fault.message().replace('-', ' '),
+                parts[0].replace('-', ' ') + (parts.length == 1 ? "" : " (" + parts[1] + ")"),
                 known ? " at address 0x" + Long.toHexString(fault.value()) : "");
     return located(fault, "zig/fault", message)
-        .with("zig/fault", Keyword.intern(fault.message()))
+        .with("zig/fault", Keyword.intern(parts[0]))
         .with("zig/address", known ? fault.value() : null)
         .build();
   }
@@ -176,28 +189,19 @@ public record Callee(
   }
 
   private Failure located(Fault fault, String code, String message) {
-    Position at = position(fault);
-    if (at == null) {
-      return Failure.of(code, message).with("var", name);
-    }
-    return at.addTo(Failure.of(code, message + "\n  at " + at.heading() + "\n" + at.excerpt()))
-        .with("var", name);
-  }
-
-  /** The innermost line of the trace that the user wrote. */
-  private @Nullable Position position(Fault fault) {
-    for (int i = 0; lines != null && i < fault.trace().size(); i++) {
-      for (SourceLine line : library.linesBefore(fault.trace().get(i))) {
-        Position position =
-            line.line() == 0 ? null : lines.locate(line.file(), line.line(), line.column());
-        if (position != null) {
-          return position;
-        }
-      }
-    }
+    Backtrace trace = new Backtrace(fault.trace(), this);
+    Position at = trace.position();
     // A huge local overflows the stack as its frame is made, before any line of the body has run.
-    boolean overflow =
-        fault.kind() == Fault.Kind.MACHINE && fault.message().equals("stack-overflow");
-    return lines != null && overflow ? lines.start() : null;
+    if (at == null
+        && lines != null
+        && fault.kind() == Fault.Kind.MACHINE
+        && fault.message().equals("stack-overflow")) {
+      at = lines.start();
+    }
+    Failure failure =
+        at == null
+            ? Failure.of(code, message)
+            : at.addTo(Failure.of(code, message + "\n  at " + at.heading() + "\n" + at.excerpt()));
+    return failure.with("var", name).from(trace.frames());
   }
 }

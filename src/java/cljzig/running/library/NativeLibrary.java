@@ -1,22 +1,19 @@
 package cljzig.running.library;
 
-import cljzig.base.debug.DebugInfo;
-import cljzig.base.debug.SourceLine;
 import cljzig.base.loader.SharedLibraries;
 import cljzig.model.signature.Spec;
+import cljzig.model.syntax.LineMapper;
 import cljzig.running.memory.Abi;
 import cljzig.running.memory.CCalls;
 import cljzig.running.memory.LoadedImages;
 import cljzig.running.memory.Memory;
 import cljzig.running.supervisor.Supervisor;
 import java.lang.foreign.SymbolLookup;
-import java.lang.ref.SoftReference;
-import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.NavigableMap;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class NativeLibrary {
   /** By the address of the record that each exports. */
-  private static final Map<Long, NativeLibrary> LOADED = new HashMap<>();
+  private static final NavigableMap<Long, NativeLibrary> LOADED = new TreeMap<>();
 
   /** Names the one pthread key of all libraries, or is zero until the first has made it. */
   private static long threadKey;
@@ -34,16 +31,14 @@ public final class NativeLibrary {
   /** The one table of what handles keep, or zero until a library has brought it. */
   private static long keptTable;
 
-  private final String path;
   private final SymbolLookup symbols;
   private final long record;
   private final Set<String> namers = ConcurrentHashMap.newKeySet();
   private volatile @Nullable ErrorNumbers errorNumbers;
   private volatile int errorCount;
-  private SoftReference<Optional<DebugInfo>> debugInfo = new SoftReference<>(null);
+  private volatile @Nullable LineMapper lines;
 
-  private NativeLibrary(String path, SymbolLookup symbols, long record) {
-    this.path = path;
+  private NativeLibrary(SymbolLookup symbols, long record) {
     this.symbols = symbols;
     this.record = record;
   }
@@ -54,7 +49,7 @@ public final class NativeLibrary {
     long record = SharedLibraries.find(symbols, Abi.Library.SYMBOL).address();
     NativeLibrary library = LOADED.get(record);
     if (library == null) {
-      library = new NativeLibrary(String.valueOf(path), symbols, record);
+      library = new NativeLibrary(symbols, record);
       library.join();
       LOADED.put(record, library);
       Allocations.noteOwner(record, function.qualifiedName());
@@ -126,7 +121,7 @@ public final class NativeLibrary {
   /** Has it print, and start threads, through the supervisor during a supervised call. */
   void submitTo(Supervisor supervisor) {
     if (has(Abi.Library.SUPERVISOR)) {
-      Memory.setWord(address(Abi.Library.SUPERVISOR), supervisor.hooks());
+      supervisor.supervise(address(Abi.Library.SUPERVISOR));
     }
   }
 
@@ -134,16 +129,20 @@ public final class NativeLibrary {
     CCalls.call(Memory.word(record + Abi.Library.RELEASE_FAULT), fault);
   }
 
-  /** The lines of the call before a return address, innermost first, if it is in this library. */
-  synchronized List<SourceLine> linesBefore(long returnAddress) {
-    long base = LoadedImages.baseOf(record);
-    if (LoadedImages.baseOf(returnAddress) != base) {
-      return List.of();
-    }
-    Optional<DebugInfo> info =
-        Optional.ofNullable(debugInfo.get()).orElseGet(() -> DebugInfo.read(Path.of(path)));
-    debugInfo = new SoftReference<>(info);
-    return info.map(known -> known.linesAt(returnAddress - base - 1)).orElse(List.of());
+  /** The library that is loaded at that address, if it is one of ours. */
+  static synchronized @Nullable NativeLibrary loadedAt(long base) {
+    // Only the first record above that address can be in the same file.
+    Map.Entry<Long, NativeLibrary> next = LOADED.ceilingEntry(base);
+    return next != null && LoadedImages.baseOf(next.getKey()) == base ? next.getValue() : null;
+  }
+
+  /** That of its latest function, for when its code fails in a call of another library. */
+  @Nullable LineMapper lines() {
+    return lines;
+  }
+
+  void describeWith(@Nullable LineMapper latest) {
+    lines = latest;
   }
 
   private void join() {

@@ -5,6 +5,7 @@ import java.io.File;
 import java.lang.foreign.Arena;
 import java.lang.foreign.SymbolLookup;
 import java.util.concurrent.atomic.AtomicLongArray;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Asks the system's loader which loaded file an address belongs to. A literal of any library, also
@@ -16,6 +17,14 @@ public final class LoadedImages {
 
   /** Each entry is a page's number, and in its lowest bit whether the page is in a file. */
   private static volatile AtomicLongArray pages = new AtomicLongArray(REMEMBERED);
+
+  /**
+   * Where an address is, as the loader knows it.
+   *
+   * @param base where {@code file} is loaded
+   * @param name empty if the address is in nothing that the file exports
+   */
+  public record LoadedSymbol(long base, String file, String name) {}
 
   private LoadedImages() {}
 
@@ -44,6 +53,23 @@ public final class LoadedImages {
     } finally {
       memory.release();
     }
+  }
+
+  /** What the loader knows of {@code address}. Null if no file holds it, and on Windows. */
+  public static @Nullable LoadedSymbol symbolAt(long address) {
+    CallMemory memory = CallMemory.acquire();
+    try {
+      long info = memory.allocate(4 * Long.BYTES, Long.BYTES);
+      long base = Loader.WINDOWS ? 0 : Loader.baseOf(address, info);
+      // The first field of Dl_info is dli_fname, and the third dli_sname.
+      return base == 0 ? null : new LoadedSymbol(base, textAt(info), textAt(info + 2 * Long.BYTES));
+    } finally {
+      memory.release();
+    }
+  }
+
+  private static String textAt(long pointer) {
+    return Memory.word(pointer) == 0 ? "" : Memory.terminatedString(Memory.word(pointer));
   }
 
   private static final class Loader {

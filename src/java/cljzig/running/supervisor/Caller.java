@@ -3,9 +3,11 @@ package cljzig.running.supervisor;
 import cljzig.base.data.Failure;
 import cljzig.running.memory.CCalls;
 import cljzig.running.memory.Memory;
-import java.util.Collection;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,9 +15,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param address of a {@code Shared}, in {@code supervisor/Thread.zig}, which says what is in it
  */
-record Caller(Thread thread, long address) {
+record Caller(Thread thread, long address, long mailbox) {
   private static final int STOP = 8;
   private static final int BEREAVED = 16;
+  private static final int MAILBOX = 24;
 
   private static final int NUMBER_SHIFT = 21;
   private static final long NEWS = 1 << 20;
@@ -30,11 +33,12 @@ record Caller(Thread thread, long address) {
   /** By thread id, and cheaper than a {@code ThreadLocal}. A miss is harmless. */
   private static final @Nullable Caller[] RECENT = new Caller[1024];
 
-  private static final Map<Long, Caller> BY_ADDRESS = new ConcurrentHashMap<>();
+  /** By address, the latest on each of the system's threads. */
+  private static final Map<Long, AtomicReference<@Nullable Caller>> LATEST =
+      new ConcurrentHashMap<>();
 
-  /** The latest on each of the system's threads. */
-  static Collection<Caller> all() {
-    return BY_ADDRESS.values();
+  static List<Caller> all() {
+    return LATEST.values().stream().map(AtomicReference::get).filter(Objects::nonNull).toList();
   }
 
   static Caller current() {
@@ -46,7 +50,11 @@ record Caller(Thread thread, long address) {
   /** Nothing may block between this and the downcall, or a virtual thread would move. */
   static Caller enter(long step) {
     Caller caller = current();
-    Memory.setWord(caller.calls(), Memory.word(caller.calls()) + step);
+    long calls = Memory.word(caller.calls());
+    if ((calls & DEPTH) == 0) {
+      Memory.setWord(caller.calls() + MAILBOX, caller.mailbox);
+    }
+    Memory.setWord(caller.calls(), calls + step);
     return caller;
   }
 
@@ -61,10 +69,15 @@ record Caller(Thread thread, long address) {
     return word;
   }
 
-  /** The number of the outermost call that runs now, or zero if none does. */
+  /**
+   * The number of the outermost call that runs now. Zero if none does, or if another class loader
+   * made it.
+   */
   long running() {
     long calls = Memory.word(calls());
-    return (calls & DEPTH) == 0 ? 0 : calls >>> NUMBER_SHIFT;
+    return (calls & DEPTH) == 0 || Memory.word(address + MAILBOX) != mailbox
+        ? 0
+        : calls >>> NUMBER_SHIFT;
   }
 
   /** The number of the running call if it ought to stop, and otherwise zero. */
@@ -82,7 +95,7 @@ record Caller(Thread thread, long address) {
   }
 
   void forget() {
-    BY_ADDRESS.remove(address, this);
+    Objects.requireNonNull(LATEST.get(address)).compareAndSet(this, null);
   }
 
   /** The first field. The mask changes no address, and lets the JIT drop its check of the range. */
@@ -93,7 +106,9 @@ record Caller(Thread thread, long address) {
   private long leaveWithNews(long word, long after, FaultFormatter reporter) {
     long call = running();
     long outcome = CCalls.call(Supervisor.installed().leave(), address, after, word);
-    MessageRouter.deliver(address, call, (after & DEPTH) == 0 ? reporter : null);
+    if (call != 0) {
+      MessageRouter.deliver(address, call, (after & DEPTH) == 0 ? reporter : null);
+    }
     return outcome;
   }
 
@@ -102,15 +117,18 @@ record Caller(Thread thread, long address) {
     if (address == 0) {
       throw Failure.of("out-of-memory", "Cannot allocate native memory for a thread.").build();
     }
-    Caller caller = new Caller(thread, address);
-    BY_ADDRESS.put(address, caller);
+    AtomicReference<@Nullable Caller> latest = LATEST.get(address);
+    if (latest == null) {
+      // This may block, and a virtual thread may then be on another carrier.
+      LATEST.putIfAbsent(address, new AtomicReference<>());
+      return enlist(thread);
+    }
+    Caller caller = new Caller(thread, address, Supervisor.installed().mailbox());
+    latest.set(caller);
     if (!thread.isVirtual()) {
       RECENT[slotOf(thread)] = caller;
     }
-    // The map may have blocked, and a virtual thread may then be on another carrier.
-    return !thread.isVirtual() || CCalls.call(Supervisor.installed().enlist(), 0) == address
-        ? caller
-        : enlist(thread);
+    return caller;
   }
 
   private static int slotOf(Thread thread) {

@@ -78,7 +78,7 @@ final class MessageRouter {
   }
 
   private static synchronized void collect() {
-    long letter = CCalls.call(Supervisor.installed().collect(), 0);
+    long letter = CCalls.call(Supervisor.installed().collect(), Supervisor.installed().mailbox());
     while (letter != 0) {
       boxOf(new Sender(Memory.word(letter + CALLER), Memory.word(letter + CALL)))
           .add(

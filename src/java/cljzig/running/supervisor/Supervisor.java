@@ -28,9 +28,10 @@ import org.jspecify.annotations.Nullable;
  * The loaded library of {@code supervisor/main.zig}, whose handlers stay for the life of the JVM.
  * They act only on a thread that is in a call which went through this class.
  *
- * @param hooks what a function's library is told, so that it can print and start threads
+ * @param mailbox this class loader's own, since others may have loaded the same library
  */
-public record Supervisor(long hooks, long enlist, long leave, long nudge, long collect) {
+public record Supervisor(
+    long mailbox, long supervise, long enlist, long leave, long nudge, long collect) {
   private static final ReentrantLock LOADING = new ReentrantLock();
   private static volatile @Nullable Supervisor loaded;
   private static boolean refused;
@@ -58,6 +59,15 @@ public record Supervisor(long hooks, long enlist, long leave, long nudge, long c
 
   static Supervisor installed() {
     return Objects.requireNonNull(loaded);
+  }
+
+  /**
+   * Has a function's library print, and start threads, through the supervisor.
+   *
+   * @param variable the address of that library's variable in {@code supervision.zig}
+   */
+  public void supervise(long variable) {
+    CCalls.call(supervise, variable);
   }
 
   /** The same downcall, supervised. It returns a wrapper's word. */
@@ -96,15 +106,16 @@ public record Supervisor(long hooks, long enlist, long leave, long nudge, long c
                 FunctionDescriptor.ofVoid(),
                 Arena.global())
             .address();
-    long hooks = CCalls.call(export(library, "install"), doorbell, UpcallStack.BYTES, 0);
+    long mailbox = CCalls.call(export(library, "install"), doorbell, UpcallStack.BYTES, 0);
     LoadedImages.forget();
-    if (hooks == 0) {
+    if (mailbox == 0) {
       refuse("The system refused its handlers.");
       return;
     }
     loaded =
         new Supervisor(
-            hooks,
+            mailbox,
+            export(library, "supervise"),
             export(library, "enlist"),
             export(library, "leave"),
             export(library, "nudge"),

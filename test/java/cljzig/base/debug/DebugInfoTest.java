@@ -59,7 +59,7 @@ class DebugInfoTest {
             .orElseThrow();
 
     assertEquals(
-        List.of(inFixture(ASSERT_LINE, 21), inFixture(CALL_LINE, 18)),
+        List.of(inFixture("triple", ASSERT_LINE, 21), inFixture("outer", CALL_LINE, 18)),
         trace.subList(trace.size() - 2, trace.size()));
   }
 
@@ -85,7 +85,8 @@ class DebugInfoTest {
   void theStartOfAFunctionIsItsDeclaration(String target) throws IOException {
     Path library = build(target, "ReleaseSafe");
 
-    assertEquals(List.of(inFixture(OUTER_LINE, 0)), read(library).linesAt(outerAddress(library)));
+    assertEquals(
+        List.of(inFixture("outer", OUTER_LINE, 0)), read(library).linesAt(outerAddress(library)));
   }
 
   @Test
@@ -128,9 +129,34 @@ class DebugInfoTest {
   @Test
   void unitsOfAnotherDwarfVersionAreSkipped() throws IOException {
     Files.writeString(directory.resolve("twice.c"), "int twice(int x) { return 2 * x; }");
-    Path library = build(X86_64, "ReleaseSafe", "-cflags", "-gdwarf-5", "--", "twice.c");
+    Path library = build(X86_64, "ReleaseSafe", "-cflags", "-gdwarf-3", "--", "twice.c");
 
-    assertEquals(List.of(inFixture(OUTER_LINE, 0)), read(library).linesAt(outerAddress(library)));
+    assertEquals(
+        List.of(inFixture("outer", OUTER_LINE, 0)), read(library).linesAt(outerAddress(library)));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"-gdwarf-4, -g", "-gdwarf-5, -g", "-gdwarf-5, -gline-tables-only"})
+  void functionsOfCHaveTheirNamesToo(String version, String level) throws IOException {
+    Files.writeString(
+        directory.resolve("cube.c"),
+        """
+        static int square(int x) { return x * x; }
+        int cube(int x) { return square(x) / (x + 7); }
+        int alone(int x) { return x ^ 85; }
+        """);
+    DebugInfo info = read(build(X86_64, "ReleaseFast", "-cflags", version, level, "--", "cube.c"));
+
+    List<List<String>> traces =
+        LongStream.range(0, 1 << 14)
+            .mapToObj(info::linesAt)
+            .map(lines -> lines.stream().map(at -> at.function() + ":" + at.line()).toList())
+            .distinct()
+            .toList();
+
+    assertTrue(
+        traces.containsAll(List.of(List.of("square:1", "cube:2"), List.of("alone:3"))),
+        traces::toString);
   }
 
   @Test
@@ -189,8 +215,8 @@ class DebugInfoTest {
     return Files.write(directory.resolve("altered.so"), contents);
   }
 
-  private SourceLine inFixture(int line, int column) {
-    return new SourceLine(directory + "/fixture.zig", line, column);
+  private SourceLine inFixture(String function, int line, int column) {
+    return new SourceLine(function, directory + "/fixture.zig", line, column);
   }
 
   private static DebugInfo read(Path library) {
