@@ -27,10 +27,9 @@ jobs:
       - uses: actions/setup-java@v4
         with:
           distribution: temurin
-          # The last is the default. The platforms lane finds the first by JAVA_HOME_22_X64.
-          java-version: |
-            22
-            25
+          java-version: 25
+      - if: matrix.command == '.ci/run'
+        uses: mamba-org/setup-micromamba@v2
       # The tests of mounts make user namespaces.
       - if: runner.os == 'Linux'
         run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0

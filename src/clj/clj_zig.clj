@@ -18,6 +18,9 @@
    (cljzig.running.call LeakCheck)
    (java.io File)))
 
+;; For the tools that read this file without running it.
+(declare source generated-source spec signature library symbol status modules source-mode source-file explain)
+
 (doseq [v [#'inspect/source #'inspect/generated-source #'inspect/spec #'inspect/signature
            #'inspect/library #'inspect/symbol #'inspect/status #'inspect/modules
            #'inspect/source-mode #'inspect/source-file #'inspect/explain]]

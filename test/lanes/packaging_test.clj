@@ -1,10 +1,11 @@
 (ns lanes.packaging-test
-  "The library as others get it: deployed, installed, or from git, into a project of their own."
+  "The library as others get it: deployed, installed, or from git, with the tools that they use."
   (:require
    [clojure.java.io :as io]
    [clojure.string :as str]
    [clojure.test :refer [deftest is testing use-fixtures]]
    [lanes.checkout :refer [*checkout* *scratch* output run with-checkout write!]]
+   [lanes.jvms :as jvms]
    [tooling.files :as files])
   (:import
    (com.sun.net.httpserver Authenticator$Success BasicAuthenticator HttpExchange HttpHandler HttpServer)
@@ -49,10 +50,14 @@
         (.setAuthenticator guard))
     (doto server .start)))
 
-(defn- tools-deps []
-  (->> (str/split (output *checkout* ["bash" "-c" "source bin/setup.sh; classpath build"]) #":")
-       (filter #(str/ends-with? % ".jar"))
-       files/join-paths))
+(defn- clojure
+  "Runs the Clojure CLI, with none of the user's settings, and returns what it prints."
+  [folder & arguments]
+  (output folder
+          (into [(io/file (jvms/from-conda "clojure" "--no-deps" "clojure") "bin/clojure")] arguments)
+          {"CLJ_CONFIG" (str (io/file *scratch* "config"))
+           "GITLIBS" (str (io/file *scratch* "gitlibs"))
+           "CLOJURE_CLI_ALLOW_HTTP_REPO" "true"}))
 
 (defn- downloaded-repository
   "The local Maven repository that this JVM's Clojure came from, as a URL."
@@ -60,14 +65,6 @@
   (->> (files/own-classpath)
        (some #(second (re-find #"(.*)/org/clojure/clojure/" %)))
        (str "file://")))
-
-(def ^:private print-classpath
-  "What `clojure -X:deps prep` and `clojure -Spath` do."
-  '(do (require '[clojure.tools.deps :as deps])
-       (let [edn (deps/merge-edns [(deps/root-deps) (read-string (slurp "deps.edn"))])]
-         (deps/prep-libs! (deps/resolve-deps edn nil) {:action :prep} edn))
-       (println (deps/join-classpath (:classpath-roots (deps/create-basis {:user nil}))))
-       (System/exit 0)))
 
 (def ^:private program
   '[(require '[clj-zig.core :refer [defnz]])
@@ -80,15 +77,9 @@
   (let [project (io/file *scratch* project-name)]
     (write! project "deps.edn" (pr-str deps-edn))
     (write! project "program.clj" (apply pr-str program))
-    (write! project "classpath.clj" (pr-str print-classpath))
-    (let [classpath (-> (output project
-                                ["java" "-cp" (tools-deps) "clojure.main" "classpath.clj"]
-                                {"GITLIBS" (str (io/file project "gitlibs"))
-                                 "CLOJURE_CLI_ALLOW_HTTP_REPO" "true"})
-                        str/split-lines
-                        last)]
-      (output project ["java" "--enable-native-access=ALL-UNNAMED" "-cp" classpath
-                       "clojure.main" "program.clj"]))))
+    (when (some :git/url (vals (:deps deps-edn)))
+      (clojure project "-X:deps" "prep"))
+    (clojure project "-J--enable-native-access=ALL-UNNAMED" "-M" "program.clj")))
 
 (defn- deploy [url password]
   (run *checkout*
@@ -123,17 +114,82 @@
                            "zig/"
                            "clj-kondo.exports/clj-zig/clj-zig/config.edn"]))))
       (is (= "3" (consume "from maven"
-                          {:deps {'org.example/clj-zig {:mvn/version "1.2.3"}}
+                          {:deps {'org.example/clj-zig {:mvn/version "1.2.3"}
+                                  'org.clojure/clojure {:mvn/version (clojure-version)}}
                            :mvn/local-repo (str (io/file *scratch* "consumer repository"))
                            :mvn/repos {"central" {:url (downloaded-repository)}
                                        "clojars" {:url url}}})))
       (finally
         (.stop server 0)))))
 
-(deftest install-fills-a-local-repository
-  (let [local (io/file *scratch* "local repository")]
-    (output *checkout* (concat ["bin/build" "install" ":local-repo" local] release))
-    (is (every? #(.exists (io/file local (str artifact %))) [".jar" ".pom"]))))
+(def ^:private installed
+  "A local repository with the release that a tag names."
+  (delay (let [local (io/file *scratch* "local repository")]
+           (output *checkout* ["git" "tag" "v2.0.1"])
+           (clojure *checkout* "-T:build" "install" ":local-repo" (pr-str (str local)))
+           (output *checkout* ["git" "tag" "--delete" "v2.0.1"])
+           local)))
+
+(deftest leiningen-makes-an-uberjar-with-a-tagged-release
+  (let [project (io/file *scratch* "lein")
+        settings (list 'defproject 'app "1.0.0"
+                       :dependencies '[[org.clojure/clojure "1.12.4"] [clj-zig/clj-zig "2.0.1"]]
+                       :local-repo "repository"
+                       :repositories [["central" {:url (downloaded-repository) :checksum :ignore}]
+                                      ["clojars" {:url (str (.toURI ^File @installed)) :checksum :ignore}]]
+                       :jvm-opts ["--enable-native-access=ALL-UNNAMED"]
+                       :aliases {"bake" ["run" "-m" "clojure.main" "-e"
+                                         "((requiring-resolve 'clj-zig.bake/bake!) {:ns 'app.core :out \"resources\" :targets :host})"]}
+                       :main 'app.core
+                       :aot :all)
+        lein #(output project ["lein" "with-profile" "-base" %] {"LEIN_HOME" (str (io/file project "home"))})]
+    (write! project "project.clj" (pr-str settings))
+    (write! project "src/app/core.clj"
+            (pr-str '(ns app.core (:require [clj-zig.core :refer [defnz]]) (:gen-class))
+                    (second program)
+                    '(defn -main [] (println (add 1 2)))))
+    (run! lein ["bake" "uberjar"])
+    (is (= "3" (output project
+                       ["java" "--enable-native-access=ALL-UNNAMED" "-jar" "target/app-1.0.0-standalone.jar"]
+                       {"CLJ_ZIG_ZIG" "no zig" "CLJ_ZIG_CACHE_DIR" (str (io/file project "cache"))})))))
+
+(deftest on-the-module-path-the-advice-names-the-module
+  (let [jar (io/file @installed "clj-zig/clj-zig/2.0.1/clj-zig-2.0.1.jar")
+        start #(run *scratch* (concat ["java" "--illegal-native-access=deny" "-p" jar "--add-modules" "clj.zig"]
+                                      %&
+                                      ["-cp" (files/join-paths (filter (partial re-find #"/org/clojure/") (files/own-classpath)))
+                                       "clojure.main" "-e" (apply pr-str program)]))
+        option (re-find #"--enable-native-access=[\w.-]*\w" (:err (start)))]
+    (is (= "--enable-native-access=clj.zig" option))
+    (is (= "3" (last (str/split-lines (:out (start option))))))))
+
+(deftest the-commands-that-the-manual-prints-for-the-clojure-cli-work
+  (let [example (io/file *checkout* "examples/renderer")]
+    (clojure *checkout* "-T:build" "compile-java")
+    (is (str/ends-with? (clojure *checkout* "-M:test" "kondo-hooks-test") " passed, 0 failed"))
+    (clojure example "-X:deps" "prep")
+    (clojure example "-M:run" "dusk.edn" "dusk.png")
+    (clojure example "-X:build" "jar" ":targets" ":host")
+    (is (every? #(.isFile (io/file example %)) ["dusk.png" "target/renderer.jar"]))))
+
+(deftest tools-namespace-picks-up-an-edited-zig-file
+  (let [project (io/file *scratch* "refreshing")
+        zig #(str "pub fn answer() i64 { return " % "; }")]
+    (write! project "deps.edn" (pr-str {:deps {'clj-zig/clj-zig {:local/root (str *checkout*)}
+                                               'org.clojure/tools.namespace {:mvn/version "1.5.0"}}}))
+    (write! project "src/lib.clj" (pr-str '(ns lib (:require [clj-zig.core :refer [defnz]])) '(defnz answer)))
+    (write! project "src/lib.zig" (zig 1))
+    (clojure project "-X:deps" "prep")
+    (is (str/ends-with?
+          (clojure project "-J--enable-native-access=ALL-UNNAMED" "-M" "-e"
+                   (pr-str '(require 'clj-zig '[clojure.tools.namespace.repl :as repl])
+                           '(repl/set-refresh-dirs "src")
+                           '(repl/refresh :after 'clj-zig/refresh!)
+                           '(def before (lib/answer))
+                           (list 'spit "src/lib.zig" (zig 2))
+                           '(repl/refresh :after 'clj-zig/refresh!)
+                           '[before (lib/answer)]))
+          "[1 2]"))))
 
 (deftest a-git-dependency-is-prepared-and-runs
   (is (= "3" (consume "from git"

@@ -1,5 +1,5 @@
 (ns lanes.platforms-test
-  "A baked jar on real JVMs: of Windows under wine, of AArch64 under qemu, and the oldest at hand."
+  "A baked jar on real JVMs: of Windows under wine, of AArch64 under qemu, and of JDK 22."
   (:require
    [clj-zig.bake :as bake]
    [clj-zig.consumer :as consumer]
@@ -31,8 +31,8 @@
     (is (str/includes? err "printed 42"))
     value))
 
-(deftest all-of-it-works-on-the-oldest-jvm-at-hand
-  (println "The oldest JVM at hand is of Java" (:java (behaves (start :oldest {}) "x86_64-linux-gnu"))))
+(deftest all-of-it-works-on-the-oldest-jvm
+  (is (= 22 (:java (behaves (start :oldest {}) "x86_64-linux-gnu")))))
 
 (deftest all-of-it-works-on-aarch64-with-the-guard-zones-of-large-pages
   (behaves (start :aarch64 {:options ["-XX:StackShadowPages=50" "-XX:StackYellowPages=7" "-XX:StackReservedPages=11" "-XX:StackRedPages=3"]})

@@ -1,3 +1,5 @@
+(load "/clj_zig/impl/jdk")
+
 (ns clj-zig.bake
   "Builds a namespace's functions ahead of time, for a jar that needs no Zig."
   (:import

@@ -1,3 +1,5 @@
+(load "/clj_zig/impl/jdk")
+
 (ns clj-zig.compile
   "Builds Zig that exports its own C functions, for use with `clj-zig.foreign`."
   (:import

@@ -1,3 +1,5 @@
+(load "/clj_zig/impl/jdk")
+
 ;; Ahead of the ns form, whose expansion is the wait that this makes use of.
 (cljzig.defining.forms.WarmUp/start)
 

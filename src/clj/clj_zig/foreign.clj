@@ -1,3 +1,5 @@
+(load "/clj_zig/impl/jdk")
+
 (ns clj-zig.foreign
   "Call a C library that already exists, and let it call back.
 

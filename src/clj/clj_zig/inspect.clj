@@ -1,3 +1,5 @@
+(load "/clj_zig/impl/jdk")
+
 (ns clj-zig.inspect
   "What is known about a `defnz`. Each function takes its Var, and gives nil
   where there is nothing to tell. `clj-zig` has the same functions."

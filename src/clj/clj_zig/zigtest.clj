@@ -1,3 +1,5 @@
+(load "/clj_zig/impl/jdk")
+
 (ns clj-zig.zigtest
   "Helpers for tests: Zig's own `test` blocks, and a check for native leaks."
   (:require

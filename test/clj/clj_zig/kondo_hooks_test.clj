@@ -3,7 +3,8 @@
   (:require
    [clojure.edn :as edn]
    [clojure.java.io :as io]
-   [clojure.test :refer [are deftest is]]))
+   [clojure.test :refer [are deftest is]]
+   [clojure.walk :as walk]))
 
 (def ^:private exports "clj-kondo.exports/clj-zig/clj-zig/")
 
@@ -17,17 +18,32 @@
                                      (symbol owner (name macro))))
                        forms)))
 
-(defn- evaluate [form]
+(defn- parts [form]
+  (tree-seq coll? seq (expand form)))
+
+(defn- naming? [form]
+  (and (seq? form) (= 'clj-zig.core/declarez (first form))))
+
+(defn- optional
+  "The symbols that the expansion uses, and that the linter is told may not resolve."
+  [form]
+  (set (mapcat rest (filter naming? (parts form)))))
+
+(defn- evaluate
+  "Returns the metadata of the Var that the form defines, if any."
+  [form]
   (binding [*ns* (create-ns (gensym "linted"))]
     (refer-clojure)
-    (eval (expand form))))
+    (eval (walk/postwalk #(when-not (naming? %) %) (expand form)))
+    (when (symbol? (second form))
+      (meta (resolve (second form))))))
 
 (deftest every-configured-hook-exists
   (doseq [hook (vals hooks)]
     (is (:macro (meta (resolve hook))) (str hook))))
 
 (deftest a-function-has-the-arities-that-callers-see
-  (are [form arglists] (= 'arglists (:arglists (meta (evaluate 'form))))
+  (are [form arglists] (= 'arglists (:arglists (evaluate 'form)))
     (defnz f [a :i64 b Point :ret :i64] "...") ([a b])
     (defnz f "Doc." {:added "1"} [:ret :void]) ([])
     (defnz f [scratch :arena a :i64 :ret :i64] "...") ([a])
@@ -41,15 +57,30 @@
   (are [form] (thrown? clojure.lang.Compiler$CompilerException (evaluate 'form))
     (defnz f [:ret :void] (str undefined))
     (defnz f [:ret :void] {:zig/file undefined})
+    (defz d (str undefined))
     (zig-deps {:c/link undefined})
     (importz {:zig/file undefined})
     (deftestz t "Doc." undefined)))
 
-(deftest types-define-their-names-and-resolve-nothing-else
-  (are [form] (= ['T "Doc."] ((juxt :name :doc) (meta (evaluate 'form))))
+(deftest types-define-their-names
+  (are [form] (= ['T "Doc."] ((juxt :name :doc) (evaluate 'form)))
     (deftypez T "Doc." [x Other])
     (defunionz T "Doc." [x Other])
     (defenumz T "Doc." [ok 0] {:backing :u8}))
-  (is (= '(clojure.core/defrecord T [x y]) (expand '(defrecordz T "Doc." [x :u8 y Other]))))
-  (is (= [{:zig/file "a.zig" :signatures []}] (evaluate '(importz {:zig/file "a.zig" :signatures {"f" [p Point :ret :void]}}))))
-  (is (= [] (evaluate '(declarez A B)))))
+  (is (= '(clojure.core/defrecord T [x y]) (last (expand '(defrecordz T "Doc." [x :u8 y Other])))))
+  (is (= '(clojure.core/eval [A B]) (expand '(declarez A B)))))
+
+(deftest a-type-that-is-named-counts-as-used
+  (are [form names] (= 'names (optional 'form))
+    (defnz f [a [:slice geo/Point] & more Num :ret [:owned [:handle Box]]] "...") #{geo/Point Num Box}
+    (defnz f [{w :width} {:width Num} :ret :void] "...") #{Num}
+    (deftypez T "Doc." [x [:array 2 geo/Point]]) #{geo/Point}
+    (defunionz T [x Other]) #{Other}
+    (defrecordz T [x :u8 y Other]) #{Other}
+    (importz {:zig/file "a.zig" :signatures {"f" [p Point :ret :void] "g" {:ret Box}}}) #{Point Box}))
+
+(deftest what-only-zig-uses-counts-as-used
+  (are [form used] (some #{(list 'clojure.core/eval 'used)} (parts 'form))
+    (defnz f [{:keys [a geo/b] c :c :or {a 1} :as all} Point :ret :void]) [a b c all]
+    (deftypez ^:private T [x :u8]) [T]
+    (defz ^:private helpers "...") [helpers]))

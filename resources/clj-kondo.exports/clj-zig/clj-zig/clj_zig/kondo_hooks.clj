@@ -6,6 +6,11 @@
   [forms]
   (list 'clojure.core/eval (vec forms)))
 
+(defn- naming
+  "An expression that uses the types that `forms` name, and lets them be unresolved."
+  [forms]
+  (cons 'clj-zig.core/declarez (filter symbol? (tree-seq coll? #(if (map? %) (vals %) %) forms))))
+
 (defn- take-if
   "Splits off the first form, in a sequence, if it satisfies `pred`."
   [pred forms]
@@ -27,15 +32,32 @@
 
 (defn- locals [parameter]
   (cond
-    (map? parameter) (keys parameter)
+    (map? parameter) (mapcat (fn [[k v]]
+                               (cond
+                                 (= :or k) nil
+                                 (= :as k) [v]
+                                 (keyword? k) (map (comp symbol name) v)
+                                 :else (locals k)))
+                             parameter)
     (= '& parameter) nil
     :else [parameter]))
 
+(defn- types
+  "Those of a signature, or of a type's fields."
+  [pairs]
+  (take-nth 2 (rest (remove #{'&} pairs))))
+
 (defn- arity [[signature & body]]
-  (let [params (parameters signature)
-        ;; A type alias from another namespace is a use of that namespace.
-        aliases (filter qualified-symbol? signature)]
-    (list params (using (concat (mapcat locals params) aliases body)))))
+  (let [params (parameters signature)]
+    (list params (naming (types signature)) (using (concat (mapcat locals params) body)))))
+
+(defn- declaration
+  "Zig text may be all that uses it, which the linter cannot see."
+  [var-name & forms]
+  `(do (def ~var-name ~@forms) ~(using [(with-meta var-name nil)])))
+
+(defn- fields [forms]
+  (first (filter vector? forms)))
 
 (defmacro defnz [fn-name & forms]
   (let [[doc forms] (take-if string? forms)
@@ -47,19 +69,24 @@
     `(defn ~fn-name ~@doc ~@attributes ~@arities)))
 
 (defmacro deftypez [type-name & forms]
-  `(def ~type-name ~@(first (take-if string? forms)) ~(using [])))
+  (apply declaration type-name (concat (first (take-if string? forms)) [(naming (types (fields forms)))])))
 
 (defmacro defrecordz [type-name & forms]
-  `(defrecord ~type-name ~(vec (take-nth 2 (first (filter vector? forms))))))
+  `(do ~(naming (types (fields forms)))
+       (defrecord ~type-name ~(vec (take-nth 2 (fields forms))))))
 
-(defmacro declarez [& _type-names]
-  (using []))
+(defmacro defz [var-name source]
+  (declaration var-name source))
+
+(defmacro declarez [& type-names]
+  (using type-names))
 
 ;; Only the compiler knows the names. `clj-zig.doc/emit-kondo-config!` writes them down.
 (defmacro importz [source]
-  (using [(if (and (map? source) (map? (:signatures source)))
-            (update source :signatures #(vec (remove vector? (vals %))))
-            source)]))
+  (let [signatures (when (map? (:signatures source)) (vals (:signatures source)))]
+    `(do ~(naming (mapcat #(cond (vector? %) (types %) (map? %) (vals %)) signatures))
+         ~(using [(cond-> source
+                    signatures (assoc :signatures (filterv #(not (or (vector? %) (map? %))) signatures)))]))))
 
 (defmacro zig-deps [options]
   (using [options]))
