@@ -3,8 +3,8 @@
 
 const std = @import("std");
 const Arena = @import("arena.zig").Arena;
+const SpinLock = @import("lock.zig").SpinLock;
 const aligned = @import("aligned.zig");
-const callback = @import("callback.zig");
 const fault = @import("fault.zig");
 
 /// A buffer that the result owns. The JVM strikes out those that must not be freed.
@@ -28,11 +28,12 @@ pub const Call = extern struct {
     arena: Arena,
     cleanup_arguments: [2]usize,
     claim_capacity: usize,
-    has_callbacks: bool,
+    /// Held while a callback's result is converted.
+    loading: SpinLock,
     is_loading: bool,
     loads: ?*Load,
     first_claims: [8]Claim,
-    first_chunk: [3776]u8,
+    first_chunk: [3768]u8,
 
     /// Elements of an argument that are still to be converted from the wire.
     pub const Load = struct { next: ?*Load = null, run: *const fn (*const Load, *Call) void, from: usize, to: usize, count: usize };
@@ -48,12 +49,8 @@ pub const Call = extern struct {
         call.claim_capacity = call.first_claims.len;
         call.cleanup = null;
         call.arena = .over(&call.first_chunk);
-        call.has_callbacks = false;
+        call.loading = .{};
         call.is_loading = false;
-    }
-
-    pub fn end(call: *Call) void {
-        if (call.has_callbacks) callback.unbind(call);
     }
 
     /// Queues the elements, so that the depth of a value costs no stack. The outermost use does all.

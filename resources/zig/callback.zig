@@ -1,10 +1,10 @@
 //! Clojure functions as Zig function pointers.
 //!
-//! A function pointer carries no context, so a thunk finds its Clojure function among those of the
-//! current thread's calls. Successive calls get different thunks of a fixed set, which is how
-//! a pointer that was kept from an earlier call is told from the current one.
+//! A callback arrives as the address of a stub, which leads to the thunk of its type. The thunk
+//! converts the arguments and calls the JVM, which knows the function by that address.
 
 const std = @import("std");
+const builtin = @import("builtin");
 const Arena = @import("arena.zig").Arena;
 const Call = @import("call.zig").Call;
 const Outbox = @import("outbox.zig").Outbox;
@@ -12,134 +12,123 @@ const codec = @import("codec.zig");
 const compat = @import("compat.zig");
 const fault = @import("fault.zig");
 const guard = @import("guard.zig");
-const per_thread = @import("per_thread.zig");
 const stack = @import("stack.zig");
+const stderr = @import("stderr.zig");
+const stub = @import("stub.zig");
 const supervision = @import("supervision.zig");
 
-/// What the JVM passes for a callback. Its address tells the JVM which one it is.
-const Token = *const extern struct {
-    stub: *const fn (token: *const anyopaque, arguments: [*]const *const anyopaque, result: *anyopaque) callconv(.c) Answer,
-    /// The JVM ends the process if it overflows its stack on the way into an upcall.
-    stack_needed: usize,
-};
+/// What a library exports for each callback type. Mirrored by `cljzig.running.callback.Thunk`.
+pub const Thunk = extern struct {
+    entry: *const anyopaque,
+    /// Zero for C's. Zig's own differs between releases and back ends.
+    convention: usize,
+    isGuarded: *const fn (arguments: usize) callconv(.c) usize = isGuarded,
+    begin: *const fn (*Call) callconv(.c) void = begin,
+    free: *const fn (*Call) callconv(.c) u64 = free,
 
-/// Mirrored by `cljzig.running.callback.Callback`. Once one callback of a call has thrown, no other is called.
-const Answer = enum(u64) { returned, threw, not_called };
-
-/// One callback argument of a running call.
-const Binding = struct {
-    previous: ?*Binding,
-    call: *Call,
-    token: Token,
-    /// Identifies the thunk, and counts how often that is called from a thread with no call.
-    misuses: *std.atomic.Value(usize),
-    misuses_before: usize,
-};
-
-/// The callbacks of this thread's running calls, the newest first.
-const Bindings = struct { newest: ?*Binding = null };
-
-/// Ends the callbacks of a call that has ended.
-pub noinline fn unbind(call: *Call) void {
-    const bindings = per_thread.get(Bindings);
-    while (bindings.newest) |binding| : (bindings.newest = binding.previous) {
-        if (binding.call != call) return;
-        if (binding.misuses.load(.acquire) != binding.misuses_before) call.spoil(.callback_misused, "");
+    /// `thunk` is a function of type `F` that passes its arguments to `invoke`.
+    pub fn of(comptime F: type, comptime thunk: anytype) Thunk {
+        const own = compat.minor << 8 | @intFromBool(builtin.zig_backend == .stage2_llvm);
+        return .{ .entry = stub.entry(F, thunk), .convention = if (isForC(F)) 0 else own };
     }
+};
+
+/// Mirrored, and explained, by `cljzig.running.callback.Answers`.
+const Answer = enum(u64) { returned, threw, not_called, misused, reported };
+
+/// The JVM is given the address of `arguments`, and finds the rest from there.
+fn Upcall(comptime count: usize) type {
+    return extern struct {
+        barrier: guard.Barrier = .{},
+        /// Set by the JVM, unless the result is plain: whose memory holds that.
+        call: *Call = undefined,
+        arguments: [count]*const anyopaque = undefined,
+    };
 }
 
-/// The codec of a callback parameter. `thunk(i)` is a function of type `F` that forwards to
-/// `invoke(i, arguments)`; `parameters` and `R` are the codecs of its arguments and its result.
-pub fn Callback(comptime F: type, comptime parameters: []const type, comptime R: type, comptime thunk: fn (comptime usize) *const F) type {
+/// The codec of a pointer to an `F`. It need not be a stub: C has constants of such types.
+pub fn Pointer(comptime F: type) type {
     return struct {
         pub const Value = *const F;
         pub const Wire = usize;
         pub const plain = false;
 
-        const Returned = @typeInfo(F).@"fn".return_type.?;
-        const for_c = compat.function(F).convention != .auto;
-        const fallible = @typeInfo(Returned) == .error_union;
-
-        /// Each is a function to compile, and a C header may take dozens of callbacks.
-        const thunk_count = if (for_c) 4 else 32;
-
-        var turn: std.atomic.Value(usize) = .init(0);
-        var misuses: [thunk_count]std.atomic.Value(usize) = @splat(.init(0));
-
-        pub fn load(token: *const Wire, call: *Call) Value {
-            const thunks = comptime all: {
-                var all: [thunk_count]Value = undefined;
-                for (&all, 0..) |*entry, index| entry.* = thunk(index);
-                break :all all;
-            };
-            const index = nextFree();
-            const binding = &call.arena.many(Binding, 1)[0];
-            const bindings = per_thread.get(Bindings);
-            binding.* = .{
-                .previous = bindings.newest,
-                .call = call,
-                .token = @ptrFromInt(token.*),
-                .misuses = &misuses[index],
-                .misuses_before = misuses[index].load(.monotonic),
-            };
-            bindings.newest = binding;
-            call.has_callbacks = true;
-            return thunks[index];
-        }
-
-        /// Passes over the thunks that this thread's outer calls still use, unless they use all.
-        fn nextFree() usize {
-            const first = turn.fetchAdd(1, .monotonic);
-            for (0..thunk_count) |step| {
-                const index = (first +% step) % thunk_count;
-                if (find(&misuses[index]) == null) return index;
-            }
-            return first % thunk_count;
-        }
-
-        pub noinline fn invoke(index: usize, arguments: anytype) Returned {
-            const binding = find(&misuses[index]) orelse {
-                if (guard.nearest() != null) fault.raise(.callback_misused, 0, "");
-                _ = misuses[index].fetchAdd(1, .release);
-                return if (fallible) failure(Returned) else blank(Returned);
-            };
-            if (@frameAddress() -% stack.bounds().low < binding.token.stack_needed) fault.raise(.stack_exhausted, 0, "");
-            if (supervision.supervisor) |supervisor| supervisor.checkpoint();
-
-            var result: R.Wire = undefined;
-            const answer = upcall(binding.token, arguments, &result);
-            if (answer == .returned) return R.load(&result, binding.call);
-            // C has no `defer`: abandoning it would leave its locks held.
-            if (for_c) return blank(Returned);
-            // The body may be running its `defer`s, after the error that it got for the exception.
-            if (Returned == void and answer == .not_called) return;
-            return if (fallible) failure(Returned) else fault.raise(.callback_threw, @intFromPtr(binding.token), "");
-        }
-
-        inline fn upcall(token: Token, arguments: anytype, result: *R.Wire) Answer {
+        pub fn load(wire: *const Wire, _: *Call) Value {
             @setRuntimeSafety(false);
-            var arena: Arena = .{};
-            defer arena.deinit();
-            var out: Outbox = .{ .arena = &arena };
-            var addresses: [parameters.len]*const anyopaque = undefined;
-            var wires: @Tuple(codec.typesOf(parameters, "Wire")) = undefined;
-            inline for (parameters, 0..) |P, i| {
-                const argument: P.Value = arguments[i];
-                out.send(P, &argument, &wires[i], .{ .name = "", .owned = false });
-                addresses[i] = &wires[i];
-            }
-            var barrier: guard.Barrier = .{};
-            barrier.raise();
-            defer barrier.lower();
-            return token.stub(@ptrCast(token), &addresses, result);
+            return @ptrFromInt(wire.*);
         }
     };
 }
 
-fn find(thunk: *std.atomic.Value(usize)) ?*const Binding {
-    var binding = per_thread.get(Bindings).newest;
-    while (binding) |b| : (binding = b.previous) if (b.misuses == thunk) return b;
-    return null;
+/// The body of a thunk of type `F`. `parameters` and `R` are the codecs of `arguments` and the result.
+pub inline fn invoke(comptime F: type, comptime parameters: []const type, comptime R: type, arguments: anytype) Result(F) {
+    const pointer = stub.take();
+    const page = stub.Page.of(pointer);
+    if (@frameAddress() -% stack.bounds().low < page.stack_needed) {
+        if (guard.nearest() != null) fault.raise(.stack_exhausted, 0, "");
+        stderr.write("clj-zig: a callback was not called, as too little of its thread's stack is left\n");
+        return failed(F, .reported, page);
+    }
+    if (supervision.supervisor) |supervisor| supervisor.checkpoint();
+
+    var upcall: Upcall(parameters.len) = .{};
+    var result: R.Wire = undefined;
+    const answer = send(parameters, arguments, pointer, &upcall, &result);
+    if (answer != .returned) return failed(F, answer, page);
+    if (R.plain) return R.load(&result, upcall.call);
+    // All threads convert the results of a kept function in the same memory.
+    var hold: guard.Hold = .{};
+    upcall.call.loading.acquire(&hold);
+    defer upcall.call.loading.release(&hold);
+    return R.load(&result, upcall.call);
+}
+
+inline fn send(comptime parameters: []const type, arguments: anytype, pointer: usize, upcall: *Upcall(parameters.len), result: *anyopaque) Answer {
+    @setRuntimeSafety(false);
+    var arena: Arena = .{};
+    defer arena.deinit();
+    var out: Outbox = .{ .arena = &arena };
+    var wires: @Tuple(codec.typesOf(parameters, "Wire")) = undefined;
+    inline for (parameters, 0..) |P, i| {
+        const argument: P.Value = arguments[i];
+        out.send(P, &argument, &wires[i], .{ .name = "", .owned = false });
+        upcall.arguments[i] = &wires[i];
+    }
+    upcall.barrier.raise();
+    defer upcall.barrier.lower();
+    const jvm: *const fn (usize, usize, *anyopaque) callconv(.c) Answer = @ptrFromInt(stub.Page.of(pointer).upcall);
+    return jvm(pointer, @intFromPtr(upcall) + @sizeOf(Upcall(0)), result);
+}
+
+fn failed(comptime F: type, answer: Answer, page: *const stub.Page) Result(F) {
+    @branchHint(.cold);
+    // C has no `defer`: abandoning it would leave its locks held.
+    if (comptime isForC(F)) return blank(Result(F));
+    if (answer == .misused) fault.raise(.callback_misused, 0, std.mem.span(page.misuse));
+    if (@typeInfo(Result(F)) == .error_union) return failure(Result(F));
+    // The body may be running its `defer`s, after the error that it got for the exception.
+    if (answer == .reported or (Result(F) == void and answer == .not_called)) return blank(Result(F));
+    fault.raise(.callback_threw, 0, "");
+}
+
+fn Result(comptime F: type) type {
+    return @typeInfo(F).@"fn".return_type.?;
+}
+
+fn isForC(comptime F: type) bool {
+    return compat.function(F).convention != .auto;
+}
+
+fn isGuarded(arguments: usize) callconv(.c) usize {
+    return @intFromBool(guard.above(arguments) != null);
+}
+
+fn begin(call: *Call) callconv(.c) void {
+    call.begin();
+}
+
+fn free(call: *Call) callconv(.c) u64 {
+    return call.free();
 }
 
 /// `error.CallbackFailed` if the declared set has it, and else the set's first member.

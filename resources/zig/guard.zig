@@ -31,7 +31,6 @@ pub inline fn run(comptime body: anytype, arguments: anytype, call: ?*Call) u64 
     } else words[0] = word.of(&arguments);
 
     if (call) |c| c.begin();
-    defer if (call) |c| c.end();
     const guarded = comptime trampoline.enter(closure.enter);
     return guarded(words[0], words[1], words[2], words[3]);
 }
@@ -66,9 +65,14 @@ fn Sealed(comptime mark: Mark) type {
 
 /// The address of the frame of the call that this thread is in. All of the call lies below it.
 pub noinline fn nearest() ?usize {
+    return above(@frameAddress());
+}
+
+/// The same for the code whose locals are at `start`.
+pub inline fn above(start: usize) ?usize {
     @setRuntimeSafety(false);
     const end = stack.bounds().high;
-    var address = @frameAddress();
+    var address = start;
     while (address < end) : (address += @sizeOf(usize)) switch (markAt(address)) {
         .frame => return address,
         .barrier => return null,

@@ -4,7 +4,6 @@ const std = @import("std");
 const Io = std.Io;
 const Call = @import("call.zig").Call;
 const callback = @import("callback.zig");
-const Plain = @import("codec.zig").Plain;
 
 /// Does all on the calling thread. A full `Io.Threaded` would replace signal handlers of the JVM's.
 pub fn blocking() Io {
@@ -23,15 +22,7 @@ const buffer_size = 64 * 1024;
 
 /// The JVM's side of a stream is a callback, and so is kept to its call and its thread like any other.
 const Transfer = fn (address: usize, count: usize) anyerror!usize;
-const Upcall = callback.Callback(Transfer, &.{ Plain(usize), Plain(usize) }, Plain(usize), thunk);
-
-fn thunk(comptime index: usize) *const Transfer {
-    return struct {
-        fn transfer(address: usize, count: usize) anyerror!usize {
-            return Upcall.invoke(index, .{ address, count });
-        }
-    }.transfer;
-}
+const Upcall = callback.Pointer(Transfer);
 
 /// The codec of `:reader`. A transfer of nothing is the end of the stream.
 pub const Reader = struct {
@@ -41,9 +32,9 @@ pub const Reader = struct {
 
     pub const Value = *Io.Reader;
 
-    pub fn load(token: *const usize, call: *Call) Value {
+    pub fn load(pointer: *const usize, call: *Call) Value {
         const reader = &call.arena.many(Reader, 1)[0];
-        reader.transfer = Upcall.load(token, call);
+        reader.transfer = Upcall.load(pointer, call);
         reader.interface = .{ .vtable = &.{ .stream = stream }, .buffer = &reader.buffer, .seek = 0, .end = 0 };
         return &reader.interface;
     }
@@ -77,9 +68,9 @@ pub const Writer = struct {
 
     pub const Value = *Io.Writer;
 
-    pub fn load(token: *const usize, call: *Call) Value {
+    pub fn load(pointer: *const usize, call: *Call) Value {
         const writer = &call.arena.many(Writer, 1)[0];
-        writer.transfer = Upcall.load(token, call);
+        writer.transfer = Upcall.load(pointer, call);
         writer.interface = .{ .vtable = &.{ .drain = drain, .flush = flush }, .buffer = &writer.buffer };
         return &writer.interface;
     }

@@ -7,7 +7,6 @@ import cljzig.model.type.Types;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
-import org.jspecify.annotations.Nullable;
 
 /** Converts the arguments from the wire, calls {@code __impl}, and converts its result back. */
 final class BodyWrapper extends Wrapper {
@@ -18,12 +17,7 @@ final class BodyWrapper extends Wrapper {
   @Override
   void write() {
     super.write();
-    for (int i = 0; i < spec.parameters().size(); i++) {
-      Type.Callback callback = callbackOf(i);
-      if (callback != null) {
-        callback(i, callback);
-      }
-    }
+    CallbackThunks.write(out, spec);
   }
 
   @Override
@@ -114,13 +108,7 @@ final class BodyWrapper extends Wrapper {
   }
 
   private String codec(int index) {
-    Type type = spec.parameters().get(index).type();
-    if (callbackOf(index) == null) {
-      return ZigTypes.codec(type);
-    }
-    return type instanceof Type.Nilable
-        ? "__rt.codec.Nullable(" + local(index, "codec") + ")"
-        : local(index, "codec");
+    return ZigTypes.codec(spec.parameters().get(index).type());
   }
 
   private static String delivery(Type type, String lent) {
@@ -132,44 +120,5 @@ final class BodyWrapper extends Wrapper {
       case REFERENCE ->
           "into(" + ZigTypes.codec(type) + ", &__result, __ret, __call, " + lent + ")";
     };
-  }
-
-  private Type.@Nullable Callback callbackOf(int index) {
-    Type present = Types.present(spec.parameters().get(index).type());
-    return present instanceof Type.Callback callback ? callback : null;
-  }
-
-  private void callback(int index, Type.Callback callback) {
-    StringJoiner declared = new StringJoiner(", ");
-    StringJoiner forwarded = new StringJoiner(", ");
-    for (int i = 0; i < callback.parameters().size(); i++) {
-      Type parameter = callback.parameters().get(i);
-      declared.add("__" + i + ": " + ZigTypes.value(parameter));
-      forwarded.add("__" + i);
-    }
-    out.blankLine();
-    out.glue(
-        "This is in the function that is generated for the callback "
-            + spec.parameters().get(index).binding()
-            + ".",
-        """
-        const %1$s = __rt.callback.Callback(%3$s, &.{ %4$s }, %5$s, %2$s);
-        fn %2$s(comptime __index: usize) *const %3$s {
-            return struct {
-                fn __thunk(%6$s) %7$s {
-                    return %1$s.invoke(__index, .{ %8$s });
-                }
-            }.__thunk;
-        }\
-        """
-            .formatted(
-                local(index, "codec"),
-                local(index, "thunk"),
-                ZigTypes.function(callback),
-                ZigTypes.each(callback.parameters(), ZigTypes::codec),
-                ZigTypes.codec(callback.result()),
-                declared,
-                ZigTypes.returning(callback),
-                forwarded));
   }
 }

@@ -105,15 +105,11 @@ final class ZigTypes {
       case Type.Borrowed borrowed -> apply("Borrowed", codec(borrowed.value()));
       case Type.Released released ->
           apply("Released", codec(released.value()) + ", " + path(released.releaser().path()));
+      case Type.Callback callback -> "__rt.callback.Pointer(" + function(callback) + ")";
       case Type.Channel channel -> "__rt.io." + nameOf(channel);
       case Type.Handle handle -> apply("Handle", target(handle));
       case Type.ErrorUnion union -> codec(union.payload());
-      case Scalar _,
-          Type.Enumeration _,
-          Type.Stream _,
-          Type.Callback _,
-          Type.Out _,
-          Type.Supplied _ ->
+      case Scalar _, Type.Enumeration _, Type.Stream _, Type.Out _, Type.Supplied _ ->
           throw new IllegalArgumentException("The wrapper converts this itself: " + value(type));
     };
   }

@@ -44,6 +44,7 @@ final class ZigRuntime {
           "stack.zig",
           "stderr.zig",
           "stream.zig",
+          "stub.zig",
           "supervision.zig",
           "thread_data.zig",
           "threads.zig",

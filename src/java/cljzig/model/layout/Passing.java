@@ -16,7 +16,7 @@ import java.util.Objects;
 public enum Passing {
   /** A value in one 64-bit word: a scalar, an enum, a handle or a stream's iterator. */
   WORD,
-  /** An address or a callback's token, in one word; zero is nil. */
+  /** An address, in one word; zero is nil. */
   ADDRESS,
   /** A slice: two words, or as a result two out-parameters. */
   SPAN,
@@ -75,6 +75,11 @@ public enum Passing {
       }
     }
     return handles;
+  }
+
+  /** Each has a thunk, whose export is numbered by this. */
+  public static List<Type.Callback> callbacks(Spec spec) {
+    return Types.reachable(spec.types(), Type.Callback.class);
   }
 
   public static int indexOf(List<Type.Handle> handles, Type.Handle handle) {

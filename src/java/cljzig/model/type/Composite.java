@@ -92,6 +92,11 @@ public final class Composite implements Type.Declared {
     return plain;
   }
 
+  @Override
+  public String toString() {
+    return zigName;
+  }
+
   /** The bits that a type takes in a packed struct, on this machine. */
   public static int bitsOf(Type type) {
     return bitsOf(type, Scalar.C_LONG.bits());

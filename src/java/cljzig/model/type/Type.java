@@ -220,10 +220,12 @@ public sealed interface Type
     READER,
     WRITER;
 
+    private static final Callback TRANSFER =
+        new Callback(List.of(Scalar.USIZE, Scalar.USIZE), new ErrorUnion(null, Scalar.USIZE), null);
+
     /** Moves up to so many bytes to or from an address, and says how many it did. */
     public Callback transfer() {
-      return new Callback(
-          List.of(Scalar.USIZE, Scalar.USIZE), new ErrorUnion(null, Scalar.USIZE), null);
+      return TRANSFER;
     }
 
     @Override

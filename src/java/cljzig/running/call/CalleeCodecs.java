@@ -1,9 +1,9 @@
 package cljzig.running.call;
 
-import cljzig.model.type.Composite;
+import cljzig.model.layout.Passing;
 import cljzig.model.type.Type;
-import cljzig.model.type.Types;
 import cljzig.running.callback.Callback;
+import cljzig.running.callback.Thunk;
 import cljzig.running.codec.OpaqueCodecs;
 import cljzig.running.codec.Reader;
 import cljzig.running.codec.WordCodec;
@@ -11,6 +11,7 @@ import cljzig.running.codec.Writer;
 import cljzig.running.handle.HandleCodec;
 import cljzig.running.library.Callee;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Gives the readers and writers of a function its handles and callbacks. */
 record CalleeCodecs(Callee callee) implements OpaqueCodecs {
@@ -25,11 +26,21 @@ record CalleeCodecs(Callee callee) implements OpaqueCodecs {
   }
 
   @Override
-  public Writer callbackWriter(List<Reader> parameters, Writer result) {
-    boolean makesRecords = false;
-    for (Composite type : Types.reachable(callee.spec().types(), Composite.class)) {
-      makesRecords |= type.declaration().factory() != null;
+  public Writer callbackWriter(Type.Callback type, List<Reader> parameters, Writer result) {
+    return new Callback(new Callback.Shape(callee.name(), type, thunkOf(type), parameters, result));
+  }
+
+  /** Equal types may differ in the convention that they adopt, so each has its own. */
+  @SuppressWarnings("ReferenceEquality")
+  private @Nullable Thunk thunkOf(Type.Callback type) {
+    if (callee.library().format() < 3) {
+      return null;
     }
-    return Callback.of(callee.name(), parameters, result, makesRecords);
+    List<Type.Callback> all = Passing.callbacks(callee.spec());
+    int index = 0;
+    while (all.get(index) != type) {
+      index++;
+    }
+    return new Thunk(callee.export("__callback_" + index));
   }
 }

@@ -1,5 +1,6 @@
 package cljzig.running.callback;
 
+import cljzig.model.type.Types;
 import cljzig.running.codec.ConversionException;
 import cljzig.running.codec.Reader;
 import cljzig.running.jit.HiddenClasses;
@@ -12,28 +13,58 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A template, copied once per callback parameter. So its readers are constants, and the JIT learns
- * which function each parameter is given.
+ * A template, copied once per {@link CallbackSite}. So its readers are constants, and the JIT
+ * learns which function each parameter is given.
  */
-final class CallbackEntry implements Callback.Target {
-  private static final Callback.Shape SHAPE =
-      HiddenClasses.classData(MethodHandles.lookup(), Callback.Shape.class);
-  private static final List<Reader> READERS = SHAPE.parameters();
+final class CallbackEntry implements CallbackSite.Target {
+  record Data(Callback.Shape shape, BindingTable bindings) {}
+
+  private static final Data DATA = HiddenClasses.classData(MethodHandles.lookup(), Data.class);
+  private static final Callback.Shape SHAPE = DATA.shape();
+  private static final Answers ANSWERS = new Answers(SHAPE);
+  private static final List<Reader> READERS = List.copyOf(SHAPE.parameters());
   private static final int ARITY = READERS.size();
 
+  /** Stands in where the result is plain, and so takes no memory. Otherwise null. */
+  private static final @Nullable CallMemory UNUSED =
+      Types.payload(SHAPE.type().result()).isPlain() ? CallMemory.acquireSingleUse() : null;
+
   @Override
-  public long run(long token, long arguments, long result) {
-    Callback.Bound bound = Callback.bound(token);
-    CallMemory memory = bound.memory();
-    if (memory.callbackFailure() != null) {
-      return NOT_CALLED;
-    }
+  @SuppressWarnings("ReferenceEquality")
+  public long run(long pointer, long arguments, long result) {
+    Binding binding = DATA.bindings().find(pointer);
     try {
-      write(invoke(bound.fn(), arguments), result, memory);
-      return RETURNED;
+      if (binding instanceof Binding.Lent lent) {
+        if (lent.thread != Thread.currentThread()) {
+          return ANSWERS.misused(lent, pointer, arguments);
+        }
+        Throwable earlier = lent.failure.getPlain();
+        if (earlier != null) {
+          return ANSWERS.notCalled(earlier, arguments);
+        }
+      } else if (binding == null) {
+        return ANSWERS.misused(null, pointer, arguments);
+      }
+      Object value =
+          PendingFailure.isPossible()
+              ? invokeApart(binding.fn, arguments)
+              : invoke(binding.fn, arguments);
+      write(binding, value, arguments, result);
+      return Answers.RETURNED;
     } catch (Throwable t) {
-      memory.failCallback(t);
-      return THREW;
+      return ANSWERS.threw(binding, t, arguments);
+    }
+  }
+
+  /** The calls that the function makes must not throw what is pending for the running one. */
+  private static @Nullable Object invokeApart(IFn fn, long arguments) {
+    Throwable pending = PendingFailure.take();
+    try {
+      return invoke(fn, arguments);
+    } finally {
+      if (pending != null) {
+        PendingFailure.add(pending);
+      }
     }
   }
 
@@ -42,6 +73,7 @@ final class CallbackEntry implements Callback.Target {
       case 0 -> fn.invoke();
       case 1 -> fn.invoke(read(arguments, 0));
       case 2 -> fn.invoke(read(arguments, 0), read(arguments, 1));
+      case 3 -> fn.invoke(read(arguments, 0), read(arguments, 1), read(arguments, 2));
       default -> {
         @Nullable Object[] values = new Object[ARITY];
         for (int i = 0; i < ARITY; i++) {
@@ -60,9 +92,16 @@ final class CallbackEntry implements Callback.Target {
     }
   }
 
-  private static void write(@Nullable Object value, long address, CallMemory memory) {
+  private static void write(Binding binding, @Nullable Object value, long arguments, long result) {
     try {
-      SHAPE.result().write(value, address, memory);
+      if (UNUSED != null) {
+        SHAPE.result().write(value, result, UNUSED);
+        return;
+      }
+      CallMemory memory = binding.write(SHAPE.result(), value, result);
+      if (SHAPE.thunk() != null) {
+        Thunk.convertIn(memory, arguments);
+      }
     } catch (ConversionException invalid) {
       throw invalid.in(SHAPE.function(), "The result of a callback");
     }

@@ -10,5 +10,5 @@ public interface OpaqueCodecs {
 
   Writer handleWriter(Type.Handle type);
 
-  Writer callbackWriter(List<Reader> parameters, Writer result);
+  Writer callbackWriter(Type.Callback type, List<Reader> parameters, Writer result);
 }

@@ -142,7 +142,9 @@ public final class Writers {
     List<Reader> parameters =
         callback.parameters().stream().map(readers::callbackArgument).toList();
     return opaque.callbackWriter(
-        parameters, Nesting.guarding(of(callback.result(), Context.FIELD), callback.result()));
+        callback,
+        parameters,
+        Nesting.guarding(of(callback.result(), Context.FIELD), callback.result()));
   }
 
   /** A scalar, enum or packed struct, which need not start or end on a byte. */

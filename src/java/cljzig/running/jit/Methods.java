@@ -9,6 +9,7 @@ import java.lang.ref.WeakReference;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.List;
+import java.util.Objects;
 
 /** Finds and joins method handles. */
 public final class Methods {
@@ -58,13 +59,20 @@ public final class Methods {
         .asType(target.type());
   }
 
-  /** Calls {@code target}, which the caller must keep reachable: this does not. */
-  public static MethodHandle weakly(MethodHandle target) {
+  /**
+   * Calls {@code target} without keeping it reachable. Once it is collected, returns a constant.
+   */
+  public static MethodHandle weakly(MethodHandle target, Object otherwise) {
+    MethodType type = target.type();
+    MethodHandle gone =
+        MethodHandles.dropArguments(
+            MethodHandles.constant(type.returnType(), otherwise), 0, type.parameterList());
     MethodHandle get =
-        method(Reference.class, "get")
-            .bindTo(new WeakReference<>(target))
-            .asType(MethodType.methodType(MethodHandle.class));
-    return MethodHandles.foldArguments(MethodHandles.exactInvoker(target.type()), get);
+        MethodHandles.filterReturnValue(
+            method(Reference.class, "get").bindTo(new WeakReference<>(target)),
+            MethodHandles.insertArguments(method(Objects.class, "requireNonNullElse"), 1, gone));
+    return MethodHandles.foldArguments(
+        MethodHandles.exactInvoker(type), get.asType(MethodType.methodType(MethodHandle.class)));
   }
 
   /** Throws {@code t} as it is. Clojure has no checked exceptions. */

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
@@ -65,7 +66,7 @@ public final class CallMemory {
     long growth = POOLED_BYTES;
     final List<Runnable> copyBacks = new ArrayList<>(0);
     final List<Held> held = new ArrayList<>(0);
-    @Nullable Throwable callbackFailure;
+    @Nullable AtomicReference<@Nullable Throwable> callbackFailure;
     boolean kept;
     @Nullable CallMemory origin;
   }
@@ -83,7 +84,7 @@ public final class CallMemory {
   }
 
   /** Memory that a stream may {@link #keep}, without taking it from the pool. */
-  static CallMemory acquireSingleUse() {
+  public static CallMemory acquireSingleUse() {
     return new CallMemory(SINGLE_USE_BYTES);
   }
 
@@ -267,11 +268,16 @@ public final class CallMemory {
 
   /** The first exception that a callback of this call threw. */
   public @Nullable Throwable callbackFailure() {
-    return extras == null ? null : extras.callbackFailure;
+    return extras == null || extras.callbackFailure == null ? null : extras.callbackFailure.get();
   }
 
-  public void failCallback(Throwable failure) {
-    extras().callbackFailure = failure;
+  /** Where that is put. Any thread may set it, and once the call has ended nothing reads it. */
+  public AtomicReference<@Nullable Throwable> callbackFailures() {
+    Extras more = extras();
+    if (more.callbackFailure == null) {
+      more.callbackFailure = new AtomicReference<>();
+    }
+    return more.callbackFailure;
   }
 
   private Extras extras() {

@@ -1,5 +1,7 @@
 package cljzig.running.result;
 
+import cljzig.model.layout.Layouts;
+import cljzig.running.callback.PendingFailure;
 import cljzig.running.codec.ConversionException;
 import cljzig.running.codec.Reader;
 import cljzig.running.codec.Segments;
@@ -92,13 +94,41 @@ public record ResultHandler(
   /** For a call of words alone, which needs no memory. */
   public record Direct(Callee callee, WordCodec codec, boolean fallible) {
     @Nullable Object finish(long word) {
-      if (fallible && Fault.isOne(word)) {
+      return PendingFailure.isPossible() ? outcomeUnlessFailed(word) : outcome(word);
+    }
+
+    /** If a kept function threw, nobody gets the result, so a new handle is closed. */
+    private @Nullable Object outcomeUnlessFailed(long word) {
+      Throwable pending = PendingFailure.take();
+      if (pending == null) {
+        return outcome(word);
+      }
+      Fault fault = Fault.isOne(word) ? Fault.take(word, callee.library()) : null;
+      if (fault == null) {
+        closeNew(word, pending);
+      }
+      throw Methods.rethrow(pending);
+    }
+
+    private void closeNew(long word, Throwable failure) {
+      NewHandles handles = NewHandles.of(callee.spec().payload(), callee, Layouts.host());
+      CallMemory memory = CallMemory.acquire();
+      try {
+        long wire = new OfWord(codec).wire(word, memory);
+        NewHandles.close(handles == null ? List.of() : handles.adopt(wire, memory), failure);
+      } finally {
+        memory.release();
+      }
+    }
+
+    private @Nullable Object outcome(long word) {
+      if (Fault.isOne(word)) {
         Fault fault = Fault.take(word, callee.library());
-        return fault.kind() == Fault.Kind.ZIG_ERROR
+        return fallible && fault.kind() == Fault.Kind.ZIG_ERROR
             ? callee.error(fault)
             : decode(callee.valueOf(fault));
       }
-      return decode(callee.unseal(word));
+      return decode(word);
     }
 
     private @Nullable Object decode(long word) {
@@ -115,6 +145,7 @@ public record ResultHandler(
     boolean routine =
         !Fault.isOne(word)
             && !memory.hasExtras()
+            && !PendingFailure.isPossible()
             && (free == 0 || (!tracked && OwnedBuffers.settleIfRoutine(memory, this)));
     return routine ? word : settleFully(word, memory);
   }
@@ -194,7 +225,8 @@ public record ResultHandler(
 
   /** What went wrong during the call, and so comes before whatever the body made of it. */
   private @Nullable Throwable trouble(CallMemory memory) {
-    Throwable thrown = memory.callbackFailure();
+    Throwable pending = PendingFailure.take();
+    Throwable thrown = pending != null ? pending : memory.callbackFailure();
     if (thrown == null && free != 0 && Memory.word(memory.call() + Abi.Call.PROBLEM) != 0) {
       return callee.exception(Fault.problemOf(memory.call()));
     }

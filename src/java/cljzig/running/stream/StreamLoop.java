@@ -1,5 +1,6 @@
 package cljzig.running.stream;
 
+import cljzig.running.callback.PendingFailure;
 import cljzig.running.jit.HiddenClasses;
 import cljzig.running.jit.Methods;
 import cljzig.running.library.Fault;
@@ -40,6 +41,7 @@ final class StreamLoop implements NativeStream.Loop {
     while (stream.isReducing()) {
       long word = PULLER.pull(stream.iterator(), request, memory);
       Fault fault = Fault.isOne(word) ? Fault.take(word, PULLER.callee().library()) : null;
+      PendingFailure.rethrow();
       long count = fault == null ? word : Memory.word(request + Abi.Batch.DONE);
       for (int i = 0; i < PULLER.batch() && i < count; i++) {
         result = f.invoke(result, PULLER.element().read(batch + i * PULLER.stride(), 0));
