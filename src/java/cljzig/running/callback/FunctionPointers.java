@@ -55,8 +55,9 @@ final class FunctionPointers {
     }
   }
 
+  @SuppressWarnings("ReferenceEquality")
   private synchronized void replace(Mapping full) {
-    if (!current.equals(full)) {
+    if (current != full) {
       return;
     }
     if (block == null || block.size() < LARGEST_BLOCK) {
