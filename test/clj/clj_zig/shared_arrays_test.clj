@@ -157,8 +157,8 @@
 (defnz advance [paths [:slice Path] :ret :void]
   "paths[0].steps += 1; paths[0].start.x = -paths[0].start.x; paths[0].ends[1].y = 4;")
 
-(deftest a-changed-map-keeps-all-that-the-body-left-alone
-  (let [spot {:x 0.0 :y 0.1 :label "home"}
+(deftest a-changed-map-keeps-its-other-keys-at-every-depth
+  (let [spot {:x 0.0 :y 0.5 :label "home"}
         path (with-meta (assoc (->Walk 1 spot [spot spot]) :id 7) {:source :test})
         paths (object-array [path path])]
     (advance paths)

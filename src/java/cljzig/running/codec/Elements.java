@@ -196,17 +196,15 @@ public record Elements(
 
   private WriteBack.Store store(Object container, Reader reader) {
     if (primitives != null && container instanceof MemorySegment swapped) {
-      return (index, _, after) -> primitives.swap(Memory.ALL, after, swapped, index * stride, 1);
+      return (index, address) -> primitives.swap(Memory.ALL, address, swapped, index * stride, 1);
     }
     NarrowElements narrow = primitives == null ? null : primitives.narrow();
     if (narrow != null) {
-      return (index, _, after) -> narrow.read(container, (int) index, after);
+      return (index, address) -> narrow.read(container, (int) index, address);
     }
-    return (index, before, after) ->
-        Array.set(
-            container,
-            (int) index,
-            ChangedValues.apply(
-                Array.get(container, (int) index), reader.read(before, 0), reader.read(after, 0)));
+    return (index, address) -> {
+      Object given = Array.get(container, (int) index);
+      Array.set(container, (int) index, ChangedValues.merge(given, reader.read(address, 0)));
+    };
   }
 }

@@ -33,7 +33,7 @@ public sealed interface SpareBits {
   /** Extends the changed elements of a copy of {@code size} bytes, and then writes it back. */
   default WriteBack before(WriteBack changes, long size, long stride) {
     WriteBack extending =
-        WriteBack.toElements(size / stride, stride, (_, _, after) -> extend(Memory.ALL, after));
+        WriteBack.toElements(size / stride, stride, (_, address) -> extend(Memory.ALL, address));
     return (before, after) -> {
       extending.writeBack(before, after);
       changes.writeBack(before, after);

@@ -15,16 +15,16 @@ public interface WriteBack {
     return ChangedBytes.of(target, Math.min(alignment, Long.BYTES));
   }
 
-  /** Takes one element that has changed, by its addresses in the two copies. */
+  /** Takes one element that has changed, at its address in the copy. */
   interface Store {
-    void set(long index, long before, long after);
+    void set(long index, long address);
   }
 
   static WriteBack toElements(long count, long stride, Store store) {
     return (before, after) -> {
       for (long i = 0; i < count; i++) {
         if (!Memory.equal(before + i * stride, after + i * stride, stride)) {
-          store.set(i, before + i * stride, after + i * stride);
+          store.set(i, after + i * stride);
         }
       }
     };
