@@ -69,7 +69,7 @@ pub inline fn invoke(comptime F: type, comptime parameters: []const type, compti
         stderr.write("clj-zig: a callback was not called, as too little of its thread's stack is left\n");
         return failed(F, .reported, page);
     }
-    if (supervision.supervisor) |supervisor| supervisor.checkpoint();
+    if (supervision.supervisor) |supervisor| supervisor.beforeUpcall();
 
     var upcall: Upcall(parameters.len) = .{};
     var result: R.Wire = undefined;

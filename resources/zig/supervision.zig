@@ -15,6 +15,8 @@ pub const Supervisor = extern struct {
     adopt: *const fn (*threads.Start) callconv(.c) bool,
     /// Undoes that, for a thread that the system refused.
     disown: *const fn (*const threads.Start) callconv(.c) void,
+    /// A `checkpoint` before a callback, which also ends a call that must not have any.
+    beforeUpcall: *const fn () callconv(.c) void,
 };
 
 /// Set by the JVM.

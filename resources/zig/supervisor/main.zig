@@ -16,6 +16,7 @@ const hooks: rt.supervision.Supervisor = .{
     .abandon = children.stopBelow,
     .adopt = children.adopt,
     .disown = children.disown,
+    .beforeUpcall = beforeUpcall,
 };
 
 /// Returns a mailbox for the calling class loader, or null if the system refuses. All that load this
@@ -72,6 +73,12 @@ fn print(text: [*]const u8, len: usize) callconv(.c) bool {
     mail.announce(thread);
     checkpoint();
     return taken;
+}
+
+fn beforeUpcall() callconv(.c) void {
+    const thread = Thread.inCall() orelse return;
+    if (thread.calls() & Thread.critical != 0) rt.fault.raise(.callback_misused, 0, "A critical function cannot call back into the JVM.");
+    checkpoint();
 }
 
 fn checkpoint() callconv(.c) void {

@@ -78,7 +78,7 @@
 (deftest a-call-after-the-close-is-a-misuse
   (let [f (doto (keep* inc) (as-> f (store! f f)) .close)]
     (is (= :clj-zig/callback-misused (code (call-zig 1)) (code (call-c 1))))
-    (is (re-find #"store! was called after its close" (message (call-c 1))))
+    (is (re-find #"store! was called after its close" (message (call-zig 1))))
     (is (= :clj-zig/handle-closed (code (store! f f))))
     (testing "however many were kept since"
       (is (= #{:clj-zig/callback-misused}
@@ -121,3 +121,15 @@
   (with-open [f (keep* #(vector (str "name " %)))]
     (name-with! f)
     (is (= (for [n (range 500)] [(str "name " n) "name 0"]) (pmap name-of (range 500))))))
+
+(deftest at-a-repl-a-librarys-thread-and-a-critical-function-are-told-apart-from-a-call
+  (is (= [["boom"] 0 :clj-zig/callback-misused]
+         (support/in-jvm
+           {:options ["-Dclj-zig.interactive=true"]}
+           '(defz stored "var kept: *const fn () i64 = undefined; var got: i64 = 1; fn run() void { got = kept(); }")
+           '(defnz elsewhere [f [:fn [] :i64] :ret :i64] "kept = f; (std.Thread.spawn(.{}, run, .{}) catch unreachable).join(); return got;")
+           '(defnz hurried {:clj-zig/critical true} [:ret :i64] "return kept();")
+           '(def seen (atom []))
+           '(Thread/setDefaultUncaughtExceptionHandler #(swap! seen conj (ex-message %2)))
+           '(let [got (elsewhere (cljzig.running.callback.KeptFunction. #(throw (Exception. "boom"))))]
+              [@seen got (code (hurried))])))))

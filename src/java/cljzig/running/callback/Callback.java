@@ -56,10 +56,6 @@ public final class Callback implements Writer {
     return kept.pointerFor(site());
   }
 
-  public static Throwable failureOf(long token) {
-    return java.util.Objects.requireNonNull(PendingFailure.take());
-  }
-
   private CallbackSite site() {
     CallbackSite known = site;
     return known != null ? known : link();

@@ -6,7 +6,7 @@ import cljzig.model.syntax.LineMapper;
 import cljzig.model.syntax.Position;
 import cljzig.model.type.Type;
 import cljzig.model.type.Types;
-import cljzig.running.callback.Callback;
+import cljzig.running.callback.PendingFailure;
 import cljzig.running.codec.ConversionException;
 import cljzig.running.jit.Methods;
 import cljzig.running.memory.Abi;
@@ -93,7 +93,9 @@ public record Callee(
 
   /** The result that a wrapper's word stands for. Any failure is thrown. */
   public long unseal(long word) {
-    return Fault.isOne(word) ? valueOf(Fault.take(word, library)) : word;
+    Fault fault = Fault.isOne(word) ? Fault.take(word, library) : null;
+    PendingFailure.rethrow();
+    return fault == null ? word : valueOf(fault);
   }
 
   public long valueOf(Fault fault) {
@@ -131,14 +133,21 @@ public record Callee(
                       + " std.heap.c_allocator, or from an :arena")
               .atSite(fault.message())
               .inResult(name);
-      case CALLBACK_THREW -> Callback.failureOf(fault.value());
+      case CALLBACK_THREW ->
+          // What it threw is pending, and comes first, unless another copy of clj-zig has it.
+          located(
+                  fault,
+                  "callback-misused",
+                  name + " ran another application's callback, which threw.")
+              .build();
       case CALLBACK_MISUSED ->
           located(
                   fault,
                   "callback-misused",
-                  name
-                      + " used a callback after its call had ended, or from another thread. For"
-                      + " those, see clj-zig.foreign.")
+                  // Formats 1 and 2 have no message.
+                  fault.message().isEmpty()
+                      ? name + " used a callback after its call had ended, or from another thread."
+                      : "In " + name + ": " + fault.message())
               .build();
       case STACK_EXHAUSTED ->
           located(
