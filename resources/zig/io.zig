@@ -1,21 +1,9 @@
-//! The `std.Io` of a body, and Java's streams as Zig's reader and writer.
+//! Java's streams as Zig's reader and writer.
 
 const std = @import("std");
 const Io = std.Io;
 const Call = @import("call.zig").Call;
 const callback = @import("callback.zig");
-
-/// Does all on the calling thread. A full `Io.Threaded` would replace signal handlers of the JVM's.
-pub fn blocking() Io {
-    const shared = struct {
-        var threaded: Io.Threaded = init: {
-            var single: Io.Threaded = .init_single_threaded;
-            single.allocator = std.heap.c_allocator;
-            break :init single;
-        };
-    };
-    return shared.threaded.io();
-}
 
 /// Enough for the window of `std.compress.flate`.
 const buffer_size = 64 * 1024;

@@ -49,6 +49,8 @@ inline fn fromHere(comptime handler: Handler, a: usize, b: usize) noreturn {
             : [handler] "X" (&handler),
               [a] "{rdi}" (a),
               [b] "{rsi}" (b),
+              // Has even a leaf make its frame, without which the trace would skip its caller.
+              [frame] "r" (@frameAddress()),
             : .{ .memory = true }),
         .aarch64 => asm volatile ("bl %[handler]"
             :

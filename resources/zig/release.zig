@@ -5,7 +5,7 @@ const Call = @import("call.zig").Call;
 const fault = @import("fault.zig");
 const fit = @import("fit.zig");
 const guard = @import("guard.zig");
-const io = @import("io.zig");
+const tasks = @import("tasks.zig");
 
 /// Calls `function` with `value` under the guard, and returns its word.
 pub fn guarded(comptime function: anytype, value: anytype) u64 {
@@ -66,7 +66,7 @@ fn arguments(comptime F: type, value: anytype) Arguments(F, @TypeOf(value.*)) {
         if (P == std.mem.Allocator and (given or @TypeOf(value.*) != *P)) {
             argument.* = std.heap.c_allocator;
         } else if (P == std.Io) {
-            argument.* = io.blocking();
+            argument.* = tasks.io();
         } else {
             argument.* = if (given) @intCast(value.len) else subject(P, value);
             given = true;

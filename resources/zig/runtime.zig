@@ -34,6 +34,7 @@ pub const result = @import("result.zig");
 pub const stack = @import("stack.zig");
 pub const stream = @import("stream.zig");
 pub const supervision = @import("supervision.zig");
+pub const tasks = @import("tasks.zig");
 pub const threads = @import("threads.zig");
 pub const tracker = @import("tracker.zig");
 pub const trampoline = @import("trampoline.zig");
@@ -50,6 +51,7 @@ comptime {
     if (per_thread.keyed) @export(&per_thread.shareKey, .{ .name = "clj_zig_thread_key" });
     @export(&supervision.supervisor, .{ .name = "clj_zig_supervisor" });
     threads.captureStarts();
+    @import("signals.zig").captureActions();
     if (builtin.zig_backend == .stage2_x86_64) page_edges.keep();
     if (track_allocations) tracker.captureMalloc();
     _ = unit;

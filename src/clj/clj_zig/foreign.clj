@@ -8,7 +8,7 @@
   (:require
    [clojure.java.io :as io])
   (:import
-   (cljzig.base.loader SharedLibraries)
+   (cljzig.base.loader DyldCache SharedLibraries)
    (cljzig.running.foreign AsyncStubs BoundedReads Dispatch Downcalls Teardown Upcall)
    (java.lang.foreign FunctionDescriptor Linker MemoryLayout MemorySegment SymbolLookup ValueLayout)
    (java.lang.invoke MethodHandle)))
@@ -86,7 +86,7 @@
                         :candidates [\"/usr/lib/libz.so\" \"/usr/local/lib/libz.so\"]})"
   [{:keys [env candidates default]}]
   (or (some #(System/getenv %) env)
-      (some #(when (and % (.exists (io/file %))) %) candidates)
+      (some #(when (and % (or (.exists (io/file %)) (DyldCache/has (str %)))) %) candidates)
       default))
 
 (defn library-lookup
@@ -116,10 +116,11 @@
 (defn downcall
   "Returns a `MethodHandle` for the C function `name`, with `ret` and `args` as
   in `descriptor`. Asking again with the same lookup gives the same handle.
+  For a variadic function, put `:...` before the variadic arguments.
 
       (def c-abs (downcall (.defaultLookup linker) \"abs\" c-int [c-int]))"
   ^MethodHandle [lookup name ret args]
-  (Downcalls/handle lookup name (descriptor ret args)))
+  (Downcalls/handle lookup name (descriptor ret (remove #{Downcalls/ELLIPSIS} args)) (vec args)))
 
 (defn call
   "Calls a `downcall` handle. Arguments widen but never narrow, so a `c-int`

@@ -76,6 +76,12 @@
       (is (at-mark? thrown mark) thrown)
       (is (str/includes? (::support/message thrown) "Memory may have been damaged")))))
 
+(deftest an-abort-is-a-fault
+  (dotimes [_ 2]
+    (let [thrown (failure (m/give-up))]
+      (is (= [:zig/fault :abort nil] ((juxt :error/code :zig/fault :zig/address) thrown)))
+      (is (at-mark? thrown "abort") thrown))))
+
 (deftest constants-are-constant-in-a-quick-build-too
   (let [body (str "const text: *volatile u8 = @constCast(&\"" (System/nanoTime) "\"[0]); text.* = 1;")
         f (binding [*repl* true] (support/evaluate (list 'defnz 'f [:ret :void] body)))]
@@ -126,6 +132,16 @@
     (is (= :clj-zig/interrupted (:error/code (interrupted f))) place))
   (is (= :clj-zig/interrupted (:error/code (interrupted (Thread/ofVirtual) #(m/forever 0)))))
   (is (= :clj-zig/interrupted (:error/code (interrupted m/forever-tracked))) "no lock was left held"))
+
+(deftest a-virtual-thread-is-stopped-among-many-that-call
+  (let [done (promise)
+        others (mapv (fn [_] (start (Thread/ofVirtual) #(while (not (realized? done)) (m/add 1 2) (Thread/sleep 1))))
+                     (range 200))]
+    (try
+      (dotimes [_ 3]
+        (is (= :clj-zig/interrupted (:error/code (interrupted (Thread/ofVirtual) #(m/forever 2))))))
+      (finally (deliver done true)))
+    (run! #((second %)) others)))
 
 (deftest a-cancelled-future-gives-up-its-core
   (let [started (promise)

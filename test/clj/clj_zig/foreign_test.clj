@@ -2,6 +2,7 @@
   (:require
    [clj-zig.compile :as compile]
    [clj-zig.foreign :as ff :refer [c-byte c-double c-float c-int c-long c-ptr c-short]]
+   [clj-zig.support :as support]
    [clojure.edn :as edn]
    [clojure.java.io :as io]
    [clojure.java.shell :as shell]
@@ -373,6 +374,26 @@
       []        (native "greeting" c-ptr [])             9
       nil       MemorySegment/NULL                       9
       nil       nil                                      9)))
+
+(deftest ^:posix variadic-arguments-follow-an-ellipsis
+  (with-open [arena (Arena/ofConfined)]
+    (let [snprintf #(ff/downcall (.defaultLookup ff/linker) "snprintf" c-int (list* c-ptr c-long c-ptr %))
+          text (.allocate arena 32)]
+      (ff/call (snprintf [:... c-double c-long]) text 32 (.allocateFrom arena "%.2f %ld") 0.25 -9)
+      (is (= "0.25 -9" (.getString text 0)))
+      (is (not (identical? (snprintf [:... c-double c-long]) (snprintf [c-double c-long]))))
+      (doseq [layouts [[:... c-float] [:... c-int c-short] [:... :... c-int]]]
+        (is (= {:foreign/error :invalid-variadic :symbol "snprintf"} (failure-data (snprintf layouts))))))))
+
+;; glibc expands $ORIGIN to the folder of libjvm, and so stands in for dyld: it opens a path that is no file.
+(deftest ^:linux on-macos-a-library-need-not-be-a-file
+  (let [program '[(require '[clj-zig.foreign :as ff])
+                  (let [path "/$ORIGIN/../libzip.so"]
+                    [(= path (ff/resolve-library {:candidates ["/missing.dylib" path]}))
+                     (try (ff/symbol-present? (ff/library-lookup path) "ZIP_Open")
+                          (catch Exception e (:foreign/error (ex-data e))))])]]
+    (is (= [true true] (apply support/in-jvm {:options ["-Dos.name=Mac OS X"]} program)))
+    (is (= [false :library-open-failed] (apply support/in-jvm {} program)))))
 
 (deftest a-cap-must-fit-an-array
   (doseq [cap [-1 (inc Integer/MAX_VALUE) 18446744073709551617N nil]]

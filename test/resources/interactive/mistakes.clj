@@ -68,6 +68,8 @@
 
 (defnz trap [:ret :void] "@trap(); // trap")
 
+(defnz give-up [:ret :void] "std.c.abort(); // abort")
+
 (defnz freed-text [:ret [:error-union anyerror :string]]
   "const text = try std.heap.page_allocator.alloc(u8, 1 << 24);
    defer std.heap.page_allocator.free(text);
@@ -108,6 +110,8 @@
 
 (defnz forever-tracked {:zig/track-allocations true} [:ret :void]
   "while (true) { const block = std.c.malloc(24); std.mem.doNotOptimizeAway(block); std.c.free(block); }")
+
+(defnz forever-critically {:clj-zig/critical true} [xs [:slice :i64] :ret :void] "_ = xs; spin();")
 
 (defnz forever-with-much [much [:array 10000 :i64] :ret :void] "_ = much; spin();")
 

@@ -33,6 +33,10 @@ public final class SharedLibraries {
     } catch (InvalidPathException e) {
       throw openFailed(path, "it is not a valid path").explaining(e).build();
     } catch (IllegalArgumentException e) {
+      SymbolLookup cached = DyldCache.open(path);
+      if (cached != null) {
+        return cached;
+      }
       throw openFailed(path, whyRefused(Path.of(path))).explaining(e).build();
     }
   }

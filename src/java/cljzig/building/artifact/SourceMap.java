@@ -2,6 +2,7 @@ package cljzig.building.artifact;
 
 import cljzig.base.debug.SourceLine;
 import cljzig.building.codegen.Diagnostics;
+import cljzig.building.codegen.MergedFile;
 import cljzig.building.compiler.ZigBuild;
 import cljzig.model.analysis.Body;
 import cljzig.model.source.Location;
@@ -55,14 +56,15 @@ public record SourceMap(LibrarySource source, int index, ZigFunction function)
       return null;
     }
     String file = at.file() == null ? at.label() : at.file();
-    StackTraceElement frame = new SourceLine(line.function(), file, at.line(), 0).toFrame();
+    String declared = MergedFile.original(line.function());
+    StackTraceElement frame = new SourceLine(declared, file, at.line(), 0).toFrame();
     LibrarySource.Line generated = source.line(name, line.line());
     if (generated == null || file.endsWith(".zig")) {
       return frame;
     }
     // Zig that is written in a Clojure file goes by its namespace, and a body by its Var.
     Symbol var = source.functions().get(generated.function()).spec().qualifiedName();
-    String method = line.function().equals(BODY) ? var.getName() : frame.getMethodName();
+    String method = declared.equals(BODY) ? var.getName() : frame.getMethodName();
     return new StackTraceElement(var.getNamespace(), method, file, at.line());
   }
 

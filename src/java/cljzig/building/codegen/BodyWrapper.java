@@ -103,7 +103,7 @@ final class BodyWrapper extends Wrapper {
     return switch (supplied) {
       case ARENA -> "__call.arena.allocator()";
       case ALLOCATOR -> "@import(\"std\").heap.c_allocator";
-      case IO -> "__rt.io.blocking()";
+      case IO -> "__rt.tasks.io()";
     };
   }
 
