@@ -103,6 +103,8 @@ pub fn Pointer(comptime P: type, comptime E: type) type {
         pub const plain = false;
 
         pub fn load(wire: *const Wire, call: *Call) Value {
+            // A native value is given in place, and marked as such by `InPlace.java`.
+            if (!E.plain and @as(isize, @bitCast(wire.*)) < 0) return @ptrFromInt(wire.* & std.math.maxInt(isize));
             return @ptrCast(loadMany(E, wire.*, 1, call));
         }
 
@@ -112,9 +114,9 @@ pub fn Pointer(comptime P: type, comptime E: type) type {
     };
 }
 
-pub fn Handle(comptime T: type) type {
+pub fn Handle(comptime P: type) type {
     return struct {
-        pub const Value = *T;
+        pub const Value = P;
         pub const Wire = usize;
         pub const plain = false;
 

@@ -18,7 +18,7 @@ pub inline fn argument(comptime F: type, comptime index: usize, value: anytype) 
 ///
 /// - a handle becomes the value that it points to;
 /// - a pointer or a slice becomes another to the same bytes, const or not;
-/// - a slice becomes a pointer to an array of its length;
+/// - a slice becomes a pointer to an array of its length, and a C pointer one to any array;
 /// - an array gains its sentinel, and an enum with no members is a number.
 pub inline fn to(comptime W: type, value: anytype) W {
     const V = @TypeOf(value);
@@ -61,6 +61,7 @@ fn isView(comptime W: type, comptime V: type) bool {
         return ends and isSameButConst(wanted.child, given.child);
     }
     const untyped = wanted.child == anyopaque or given.child == anyopaque;
+    if (given.size == .c and @typeInfo(wanted.child) == .array and @typeInfo(wanted.child).array.child == given.child) return true;
     return untyped or isSameButConst(wanted.child, given.child);
 }
 

@@ -1,13 +1,14 @@
 (ns clj-zig
-  "Inspecting and rebuilding functions, and the steps of `defnz` as functions of
-  data. Require it with an alias: it defines `fn` and `symbol`."
-  (:refer-clojure :exclude [fn symbol])
+  "Native values, inspecting and rebuilding functions, and the steps of `defnz` as
+  functions of data. Require it with an alias: it defines `fn`, `keep`, `read` and others."
+  (:refer-clojure :exclude [cast fn keep read symbol])
   (:require
    [clj-zig.core]
    [clj-zig.inspect :as inspect])
   (:import
    (cljzig.building.cache Cache)
    (cljzig.building.toolchain Toolchain)
+   (cljzig.define NativeValueForms)
    (cljzig.defining.forms DataFunctions FunctionDefinition Refresh)
    (cljzig.defining.importz Importer)
    (cljzig.defining.program OptimizedRebuild)
@@ -16,7 +17,9 @@
    (cljzig.model.signature Signature)
    (cljzig.model.type TypeForms)
    (cljzig.running.call LeakCheck)
-   (java.io File)))
+   (cljzig.running.handle Values)
+   (java.io File)
+   (java.lang.foreign MemorySegment)))
 
 ;; For the tools that read this file without running it.
 (declare source generated-source spec signature library symbol status modules source-mode source-file explain)
@@ -25,6 +28,54 @@
            #'inspect/library #'inspect/symbol #'inspect/status #'inspect/modules
            #'inspect/source-mode #'inspect/source-file #'inspect/explain]]
   (intern *ns* (with-meta (:name (meta v)) (dissoc (meta v) :ns :name)) @v))
+
+(defn put!
+  "Writes to the value behind a handle, and returns the handle. A map sets the fields
+  that it has, at any depth. If anything in it is refused, nothing is written.
+
+      (put! stream {:next-in bytes :avail-in (alength bytes)})
+
+  What a pointer field is given is copied, and lives as long as the handle."
+  [handle value]
+  (Values/put handle value))
+
+(defn keep
+  "A string, a primitive array or a function that native code may keep, until it
+  is closed. It goes wherever `x` would, and for `void *`. Data is copied once.
+
+      (with-open [text (keep \"a: 1\")] (set-input parser text 4))"
+  ^java.lang.AutoCloseable [x]
+  (Values/keep x))
+
+(defn read
+  "Copies `n` elements from a pointer or a kept array: a primitive array for numbers,
+  a `byte[]` for `void *` and characters, and otherwise a vector.
+
+      (String. (read (column-blob row 0) (column-bytes row 0)))"
+  [pointer n]
+  (Values/read pointer n))
+
+(defn segment
+  "The memory of `n` elements at a pointer, not copied. It closes with its owner.
+
+      (.asByteBuffer (segment pixels (* stride height)))"
+  ^MemorySegment [pointer n]
+  (Values/segment pointer n))
+
+(defn part
+  "A handle to a field or an element, as C's `&` gives, by keywords and indices.
+
+      (set-position (part sprite :corners 2) 1.0 2.0)"
+  [handle & path]
+  (reduce #(Values/part %1 %2) handle path))
+
+(defmacro cast
+  "A handle to the same address with another type, which is named as for `newz`.
+  An integer becomes a pointer that can be passed on, and not read.
+
+      (close (cast timer uv_handle_t) nil)"
+  [handle type]
+  `(NativeValueForms/cast '~(ns-name *ns*) ~(#'clj-zig.core/quote-type type) ~handle))
 
 (defn recompile!
   "Builds a `defnz` again, past the cache, with the namespace's present types,

@@ -7,7 +7,7 @@
   "The macros that define Zig functions, types and declarations in a namespace."
   (:import
    (cljzig.base.data Opaque)
-   (cljzig.define DeclarationForms Definition)
+   (cljzig.define DeclarationForms Definition NativeValueForms)
    (cljzig.defining.forms DeclarationMacros DefnzForm LongLiterals)
    (cljzig.importz Importing)
    (cljzig.model.options Options)
@@ -123,6 +123,26 @@
   (let [site (DeclarationMacros/site &form)]
     (DeclarationMacros/announce site names)
     `(DeclarationForms/announce '~site '~names)))
+
+(defn- quote-type
+  "A type form, in which the names need no quote. The length of an array is evaluated."
+  [form]
+  (cond
+    (symbol? form) (list 'quote form)
+    (not (vector? form)) form
+    (= :array (first form)) (into (vec (take 2 form)) (map quote-type) (drop 2 form))
+    :else (mapv quote-type form)))
+
+(defmacro newz
+  "A value of an imported or declared type at a fixed address, as a handle. It is
+  zeroed or defaulted, and then set from `init` as by `clj-zig/put!`. Close it.
+
+      (with-open [p (newz Point {:x 1.5})]
+        [(:x p) @p]) ;=> [1.5 {:x 1.5, :y 0.0}]
+
+  `type` may also be a scalar, `[:array n T]`, or `[:handle T]` for a pointer."
+  ([type] `(newz ~type nil))
+  ([type init] `(NativeValueForms/allocate '~(ns-name *ns*) ~(quote-type type) ~init)))
 
 (defmacro zig-deps
   "Sets the options of the functions that the namespace defines from here on,

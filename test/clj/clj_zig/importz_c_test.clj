@@ -22,15 +22,14 @@
 
 (deftest a-header-brings-its-own-declarations-and-not-the-systems
   (let [{:keys [imported skipped]} (:result @kv)]
-    (is (= '#{open close name put count last each sum copy-name abs kv_stats kv_entry
+    (is (= '#{open close name put count last each sum copy-name raw abs kv_stats kv_entry
               KV_NAME KV_OK KV_FULL KV_CAPACITY KV_SEPARATOR}
            (set imported)))
     (is (= {"KV_TWICE" "takes anytype"
             "kv_log" "takes C varargs"
             "kv_vlog" "takes a va_list"
             "kv_not_built" "is in none of the linked libraries and C sources"
-            "kv_free" "would free an argument, which is a copy that the call owns; give it a signature with :signatures"
-            "kv_raw" "returns a pointer with no length; give it a signature with :signatures"}
+            "kv_free" "would free an argument, which is a copy that the call owns; give it a signature with :signatures"}
            (dissoc skipped "kv_only_windows")))))
 
 (deftest a-function-has-the-headers-comment-and-parameters

@@ -34,7 +34,7 @@ final class ZigTypes {
       case Type.Nilable nilable -> "?" + value(nilable.value());
       case Type.Borrowed borrowed -> value(borrowed.value());
       case Type.Released released -> value(released.value());
-      case Type.Handle handle -> "*" + target(handle);
+      case Type.Handle handle -> "*" + qualifier(handle.constant()) + target(handle);
       case Type.ErrorUnion union ->
           (union.errors() == null ? "anyerror" : path(Names.plain(union.errors())))
               + "!"
@@ -107,7 +107,7 @@ final class ZigTypes {
           apply("Released", codec(released.value()) + ", " + path(released.releaser().path()));
       case Type.Callback callback -> "__rt.callback.Pointer(" + function(callback) + ")";
       case Type.Channel channel -> "__rt.io." + nameOf(channel);
-      case Type.Handle handle -> apply("Handle", target(handle));
+      case Type.Handle handle -> apply("Handle", value(handle));
       case Type.ErrorUnion union -> codec(union.payload());
       case Scalar _, Type.Enumeration _, Type.Stream _, Type.Out _, Type.Supplied _ ->
           throw new IllegalArgumentException("The wrapper converts this itself: " + value(type));

@@ -17,6 +17,7 @@ import cljzig.importing.reflect.Probe;
 import cljzig.importing.reflect.ProbeUnit;
 import cljzig.importing.reflect.ZigReflection;
 import cljzig.model.analysis.Body;
+import cljzig.model.layout.NativeTypeTable;
 import cljzig.model.namespace.Declarations;
 import cljzig.model.options.Options;
 import cljzig.model.source.Site;
@@ -114,6 +115,8 @@ final class ImportEvaluation {
   void declare(Bindings bindings) {
     Declarations declarations = Declarations.of(site.namespace());
     declareText(bindings.text());
+    declarations.declareImportedTypes(
+        key(), new NativeTypeTable(site.namespace(), bindings.layouts()));
     for (ImportedType type : bindings.types()) {
       if (!type.isHandle()) {
         declarations.declareType(type.declaration(site.namespace()));
@@ -125,6 +128,7 @@ final class ImportEvaluation {
   void retract(Bindings bindings) {
     Declarations declarations = Declarations.of(site.namespace());
     declarations.declareText(Symbol.intern(null, key()), List.of(), null);
+    declarations.declareImportedTypes(key(), null);
     for (ImportedType type : bindings.types()) {
       if (!type.isHandle()) {
         declarations.retractType(type.declaration(site.namespace()));

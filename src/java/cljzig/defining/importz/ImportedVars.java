@@ -10,9 +10,12 @@ import cljzig.importing.binding.Bindings.Binding;
 import cljzig.importing.binding.Bindings.Kind;
 import cljzig.model.layout.Descriptors;
 import cljzig.model.layout.Layouts;
+import cljzig.model.layout.NativeTypeTable;
 import cljzig.model.namespace.NamespaceTypes;
 import cljzig.model.source.Site;
+import cljzig.model.type.NativeType;
 import cljzig.model.type.Resolver;
+import cljzig.running.handle.Pointers;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Namespace;
@@ -99,10 +102,18 @@ final class ImportedVars {
         call.install(intern(binding), live.get(binding));
       } else if (binding.kind() == Kind.CONSTANT) {
         intern(binding).bindRoot(binding.value());
+      } else if (binding.kind() == Kind.POINTER) {
+        intern(binding).bindRoot(pointer(binding.value(), bindings));
       } else if (!(namespace.getMapping(symbol(binding.name())) instanceof Class)) {
         installType(intern(binding), binding.value());
       }
     }
+  }
+
+  private Object pointer(@Nullable Object value, Bindings bindings) {
+    NativeType target =
+        new NativeTypeTable(namespace.name, bindings.layouts()).type(RT.second(value));
+    return Pointers.constant(((Number) RT.first(value)).longValue(), target);
   }
 
   /** A declared type's Var holds its descriptor, and any other is an alias. */

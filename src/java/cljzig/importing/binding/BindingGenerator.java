@@ -33,6 +33,7 @@ public final class BindingGenerator {
   private final TypeTable types;
   private final TypeNames typeNames;
   private final ImportedTypes scope;
+  private final NativeTypeWriter layouts;
 
   /** The types of the handles that close, and those of any others that functions return. */
   private final Set<ZigType> owned = new HashSet<>();
@@ -51,6 +52,7 @@ public final class BindingGenerator {
     this.around = around;
     types = new TypeTable(description, request.root(), around::has);
     typeNames = new TypeNames(description, request, around, types);
+    layouts = new NativeTypeWriter(description, types, request.ofHeader());
     scope = new ImportedTypes(around.namespace(), types.declared(), around.scope());
   }
 
@@ -101,6 +103,7 @@ public final class BindingGenerator {
     String doc = (function.prototype().doc() + "\n\n" + function.prototype().text()).strip();
     if (written != null) {
       IPersistentVector signature = writtenSignature(function, written);
+      requireLength(function, signature);
       validate(function, signature);
       addCall(function, doc, signature, null);
     } else if (!isCloser(function)) {
@@ -126,6 +129,19 @@ public final class BindingGenerator {
       // Which is why it has a signature.
     }
     return new WrittenSignature(request.root(), around, typeNames::formOf).of(written);
+  }
+
+  /** Only text is known to end at its first zero. */
+  private static void requireLength(Declaration.Function function, IPersistentVector signature) {
+    if (function.type().result().present() instanceof ZigType.Pointer pointer
+        && pointer.size() == ZigType.Size.C
+        && (!CPointerMapper.isText(pointer)
+            || CPointerMapper.returnsBytes(pointer, function.prototype().result()))
+        && Signatures.isSlice(signature.peek())) {
+      throw UnbindableException.of(
+          "returns a pointer with no length, which cannot be a slice. Without that signature it"
+              + " gives a pointer for zig/read, and [:ptr [:array n T]] copies a fixed number");
+    }
   }
 
   /** Closing the handle is the way to call it, and the one way that cannot call it twice. */
@@ -164,6 +180,11 @@ public final class BindingGenerator {
           Shim.ofConstant(request.root(), constant.name()));
     } else if (constant.whyNoValue() != null) {
       throw UnbindableException.of(constant.whyNoValue());
+    } else if (request.ofHeader()
+        && constant.type().present() instanceof ZigType.Pointer pointer
+        && constant.value() instanceof Number address) {
+      Object value = Data.vector(address.longValue(), layouts.target(pointer));
+      add(Kind.POINTER, constant, nameOf(constant), constant.doc(), value, "");
     } else {
       add(
           Kind.CONSTANT,
@@ -253,7 +274,12 @@ public final class BindingGenerator {
         declared.add(type);
       }
     }
-    return new Bindings(text.toString(), declared, withoutCollisions(), skipped);
+    return new Bindings(
+        text.toString(),
+        declared,
+        layouts.table(typeNames::preferred),
+        withoutCollisions(),
+        skipped);
   }
 
   /** A type yields its Var, and can still be named. C keeps its tags apart from other names. */

@@ -15,15 +15,22 @@ import org.jspecify.annotations.Nullable;
  * rules of the release that made it.
  *
  * @param text Zig declarations that the functions and types need
+ * @param layouts how its types lie in memory, as a {@code NativeTypeTable} reads it
  * @param skipped the reason for each source name that has no Var
  */
 public record Bindings(
-    String text, List<ImportedType> types, List<Binding> vars, Map<String, String> skipped) {
+    String text,
+    List<ImportedType> types,
+    @Nullable Object layouts,
+    List<Binding> vars,
+    Map<String, String> skipped) {
 
   public enum Kind {
     /** Its value is its signature. */
     FUNCTION,
     CONSTANT,
+    /** Its value is an address, and the form in {@code layouts} of what that points to. */
+    POINTER,
     /** Its value is a type form. */
     TYPE
   }
@@ -48,7 +55,7 @@ public record Bindings(
         rest.add(var);
       }
     }
-    return new Bindings(text, types, rest, all);
+    return new Bindings(text, types, layouts, rest, all);
   }
 
   public IPersistentMap toData() {
@@ -62,6 +69,7 @@ public record Bindings(
     return Data.map(
         "text", text,
         "types", Data.vectorOf(types.stream().map(ImportedType::data).toList()),
+        "layouts", layouts,
         "vars", Data.vectorOf(rows),
         "skipped", Data.vectorOf(reasons));
   }
@@ -87,6 +95,7 @@ public record Bindings(
     for (Object item : Data.items(Data.get(data, "skipped"))) {
       skipped.put((String) Data.items(item).getFirst(), (String) Data.items(item).getLast());
     }
-    return new Bindings(String.valueOf(Data.get(data, "text")), types, vars, skipped);
+    return new Bindings(
+        String.valueOf(Data.get(data, "text")), types, Data.get(data, "layouts"), vars, skipped);
   }
 }

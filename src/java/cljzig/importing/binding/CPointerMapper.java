@@ -8,7 +8,6 @@ import cljzig.importing.reflect.ZigType;
 import cljzig.importing.reflect.ZigType.Pointer;
 import cljzig.importing.reflect.ZigType.Primitive;
 import cljzig.model.analysis.Prototype;
-import clojure.lang.Symbol;
 
 /** What C's pointers usually mean. Any of them may be null. */
 final class CPointerMapper {
@@ -23,20 +22,20 @@ final class CPointerMapper {
       return form("nilable", TypeMapper.C_STRING);
     }
     if (place.depth() == Depth.CALLBACK) {
-      return form("optional", form("handle", Symbol.intern("anyopaque")));
+      return form("optional", forms.unbounded(pointer, place));
     }
     if (place.depth() != Depth.WHOLE) {
       throw UnbindableException.of("a pointer inside another value");
     }
     if (target.present() instanceof Pointer inner) {
       if (!place.isParameter() || pointer.constant() || !(forms.isHandle(inner) || isText(inner))) {
-        throw UnbindableException.ofOwnership("a pointer to pointers, which may be an array");
+        return form("optional", forms.unbounded(pointer, place));
       }
       return form("out", forms.of(target, place.out()));
     }
     boolean one = target instanceof ZigType.Named;
     if (!one && place.flow() == Flow.FROM_ZIG) {
-      throw UnbindableException.ofOwnership("a pointer with no length");
+      return form("optional", forms.unbounded(pointer, place));
     }
     Object element = forms.of(target, place.element());
     return form(
@@ -44,16 +43,17 @@ final class CPointerMapper {
   }
 
   /**
-   * A parameter that is bytes, which may hold a NUL: a {@code const void *}, or a {@code const
-   * unsigned char *} by any name. Zig translates the latter as it does a string.
+   * A parameter that is bytes, which may hold a NUL: a {@code const unsigned char *} by any name.
+   * Zig translates the latter as it does a string.
    *
    * @param written its type in the header
    */
   static boolean takesBytes(ZigType type, String written) {
     return type.present() instanceof Pointer pointer
         && pointer.constant()
-        && (pointer.target().equals(Primitive.ANYOPAQUE)
-            || (isText(pointer) && !written.isEmpty() && !written.matches("(const )?char\\b.*")));
+        && isText(pointer)
+        && !written.isEmpty()
+        && !written.matches("(const )?char\\b.*");
   }
 
   /** A pointer to pointers that is plainly an array, and so no out-parameter. */
@@ -71,7 +71,7 @@ final class CPointerMapper {
         && !written.matches(pointer.constant() ? "(?i).*char\\b.*" : "(?!.*signed ).*char\\b.*");
   }
 
-  private static boolean isText(Pointer pointer) {
+  static boolean isText(Pointer pointer) {
     return pointer.size() == ZigType.Size.C && pointer.target().equals(Primitive.U8);
   }
 }

@@ -128,7 +128,7 @@ final class ImportedFunction {
     ZigType type = function.type().result();
     requireLayout(type);
     if (request.ofHeader() && CPointerMapper.returnsBytes(type, function.prototype().result())) {
-      throw UnbindableException.ofOwnership("a pointer with no length");
+      return form("optional", forms.unbounded((Pointer) type, place.result(false)));
     }
     return forms.of(type, place.result(false));
   }

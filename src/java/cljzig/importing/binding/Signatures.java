@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** The steps that an imported and an inferred signature have in common. */
 final class Signatures {
@@ -82,6 +83,12 @@ final class Signatures {
   static boolean is(Object form, String kind) {
     return form instanceof IPersistentVector vector
         && Data.keyword(kind).equals(vector.nth(0, null));
+  }
+
+  /** Whether the form is a slice, under whatever wraps it. */
+  static boolean isSlice(@Nullable Object form) {
+    return form instanceof IPersistentVector vector
+        && (is(form, "slice") || Data.items(vector).stream().anyMatch(Signatures::isSlice));
   }
 
   private static Object present(Object form) {

@@ -37,6 +37,11 @@ record TypeMapper(Vocabulary vocabulary) {
 
     Symbol tag(Named type, TypePosition place);
 
+    /** Names what a pointer without a length points to. */
+    default Symbol pointee(ZigType target, TypePosition place) {
+      throw UnbindableException.ofOwnership("a pointer with no length");
+    }
+
     default Keyword scalar(Scalar scalar) {
       return scalar.keyword();
     }
@@ -186,11 +191,17 @@ record TypeMapper(Vocabulary vocabulary) {
     if (place.flow() == Flow.BOTH) {
       throw UnbindableException.of("a handle in a field");
     }
-    return form(
-        "handle",
-        pointer.target() instanceof Named named
-            ? vocabulary.tag(named, place)
-            : Symbol.intern("anyopaque"));
+    if (!(pointer.target() instanceof Named named)) {
+      return indirect("handle", pointer.constant(), Symbol.intern("anyopaque"));
+    }
+    // Nothing is lost by taking a handle that may be written through.
+    boolean readOnly = pointer.constant() && pointer.size() == Size.C && !place.isParameter();
+    return indirect("handle", readOnly, vocabulary.tag(named, place));
+  }
+
+  /** A pointer without a length is a handle to its first element. */
+  Object unbounded(Pointer pointer, TypePosition place) {
+    return indirect("handle", pointer.constant(), vocabulary.pointee(pointer.target(), place));
   }
 
   /** Only what Zig is given is written to. Any other slice is read, whatever Zig says of it. */
@@ -214,6 +225,9 @@ record TypeMapper(Vocabulary vocabulary) {
     boolean read = pointer.constant() || place.isResult();
     if (pointer.terminated() && pointer.target().equals(Primitive.U8) && read) {
       return C_STRING;
+    }
+    if (place.flow() == Flow.FROM_ZIG && place.depth() != Depth.ELEMENT) {
+      return unbounded(pointer, place);
     }
     if (!place.isParameter() || pointer.terminated()) {
       throw UnbindableException.ofOwnership("a pointer with no length");

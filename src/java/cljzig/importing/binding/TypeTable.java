@@ -20,6 +20,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -38,6 +39,9 @@ class TypeTable implements TypeMapper.Vocabulary {
 
   /** Each type's name, as the hint of a place that leads to it. */
   private final Map<Named, TypePosition> names = new HashMap<>();
+
+  /** What pointers point to, where it has no name of its own. */
+  private final Map<String, ZigType> pointees = new HashMap<>();
 
   private final Set<String> given = new HashSet<>();
   private final Set<Named> met = new HashSet<>();
@@ -97,6 +101,18 @@ class TypeTable implements TypeMapper.Vocabulary {
     return names.containsKey(type) ? names.get(type).hint() : null;
   }
 
+  /** For a type that no signature mentions, the compiler's name for it. */
+  final String nameOrStem(Named type) {
+    return names.containsKey(type) ? names.get(type).hint() : stemOf(type, "anonymous");
+  }
+
+  /** The type behind each name that a handle may have. */
+  final Map<String, ZigType> named() {
+    Map<String, ZigType> all = new TreeMap<>(pointees);
+    names.forEach((type, place) -> all.put(place.hint(), type));
+    return all;
+  }
+
   /** Two translations of one header make different types, of which only pointers are alike. */
   final String identityOf(Named type) {
     boolean apart = type.name().startsWith("cimport.") && !holdings.isOpaque(type);
@@ -131,6 +147,38 @@ class TypeTable implements TypeMapper.Vocabulary {
     return declare(type, place);
   }
 
+  @Override
+  public Symbol pointee(ZigType target, TypePosition place) {
+    if (target instanceof Named named) {
+      return tag(named, place);
+    }
+    if (target instanceof ZigType.Primitive(String name)) {
+      return Symbol.intern(null, name);
+    }
+    // Zig only passes the pointer on, so all it needs is a name.
+    String name = spelled(target, place);
+    given.add(name);
+    pointees.put(name, target);
+    declared.put(
+        name,
+        new ImportedType(
+            Data.map("kind", "handle", "name", name, "identity", "", "expression", "anyopaque")));
+    return Symbol.intern(null, name);
+  }
+
+  private String spelled(ZigType type, TypePosition place) {
+    return switch (type.present()) {
+      case ZigType.Pointer pointer when CPointerMapper.isText(pointer) ->
+          pointer.constant() ? "const_c_char_ptr" : "c_char_ptr";
+      case ZigType.Pointer pointer ->
+          (pointer.constant() ? "const_" : "") + spelled(pointer.target(), place) + "_ptr";
+      case ZigType.Array array -> spelled(array.element(), place) + "_" + array.length();
+      case ZigType.Function _ -> "fn";
+      case Named _, ZigType.Primitive _ -> pointee(type.present(), place).getName();
+      default -> throw UnbindableException.ofOwnership("a pointer with no length");
+    };
+  }
+
   /** A callback's type has to be just the one that is wanted, so its error set needs a name. */
   @Override
   public Symbol errors(ZigType.Errors errors, TypePosition place) {
@@ -149,7 +197,7 @@ class TypeTable implements TypeMapper.Vocabulary {
 
   private Symbol declare(Named type, TypePosition place) {
     if (!names.containsKey(type)) {
-      name(type, freeName(type, place.hint()), "__rt.reflect.Core(" + place.expression() + ")");
+      name(type, free(stemOf(type, place.hint())), "__rt.reflect.Core(" + place.expression() + ")");
     }
     TypePosition own = Objects.requireNonNull(names.get(type));
     if (met.add(type)) {
@@ -175,7 +223,7 @@ class TypeTable implements TypeMapper.Vocabulary {
   }
 
   /** The compiler's own name, if it has a lasting one. */
-  private String freeName(Named type, String hint) {
+  private static String stemOf(Named type, String hint) {
     String stem =
         ANONYMOUS.matcher(type.name()).find()
             ? hint
@@ -183,7 +231,7 @@ class TypeTable implements TypeMapper.Vocabulary {
                 .replaceAll("[\\w-]+\\.", "")
                 .replaceAll("\\W+", "_")
                 .replaceAll("^((struct|union)_)?_*|_+$", "");
-    return free(stem.matches("\\p{Alpha}.{0,60}") ? stem : "T" + hint);
+    return stem.matches("\\p{Alpha}.{0,60}") ? stem : "T" + hint;
   }
 
   private String free(String name) {

@@ -87,6 +87,15 @@ final class WrittenTypes extends TypeTable {
     return Symbol.intern(null, written.get(type));
   }
 
+  /** Whoever wrote the function can give its result a length. */
+  @Override
+  public Symbol pointee(ZigType target, TypePosition place) {
+    if (place.depth() == TypePosition.Depth.CALLBACK) {
+      return Symbol.intern("anyopaque");
+    }
+    throw UnbindableException.ofOwnership("a pointer with no length");
+  }
+
   @Override
   public Keyword scalar(Scalar scalar) {
     return switch (scalar.zigName()) {

@@ -97,6 +97,8 @@ public final class Descriptors {
       case TypeForm.Builtin _ -> data;
       case TypeForm.OfScalar _ -> Data.assoc(data, "name", form.form());
       case TypeForm.Named(Symbol name) -> Data.assoc(data, "name", name, "layout", next(named));
+      case TypeForm.Indirect f when f.kind().equals("handle") ->
+          Data.assoc(data, "const?", true, "of", normalised(f.of()));
       case TypeForm.Indirect f ->
           Data.assoc(data, "const?", f.constant(), "of", type(f.of(), named));
       case TypeForm.Wrapper(String kind, TypeForm of) ->

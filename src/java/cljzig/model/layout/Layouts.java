@@ -135,9 +135,11 @@ public final class Layouts {
   /** Zig chooses the order of its own structs' fields, and then places them as C does. */
   private static Layout struct(List<Layout> fields, TypeDeclaration.@Nullable Counterpart own) {
     List<Integer> order = own == null ? null : own.order();
-    if (order == null) {
-      return sequence(fields);
-    }
+    return order == null ? sequence(fields) : inOrder(fields, order);
+  }
+
+  /** {@code order} lists the fields' indices as they lie in memory. */
+  static Layout inOrder(List<Layout> fields, List<Integer> order) {
     Layout placed = sequence(order.stream().map(fields::get).toList());
     List<Long> offsets = new ArrayList<>(placed.offsets());
     for (int i = 0; i < order.size(); i++) {

@@ -1,11 +1,13 @@
 package cljzig.model.namespace;
 
+import cljzig.model.layout.NativeTypeTable;
 import cljzig.model.options.Options;
 import cljzig.model.source.Location;
 import cljzig.model.source.Origin;
 import cljzig.model.source.SourceFiles;
 import cljzig.model.syntax.Fragment;
 import cljzig.model.type.Names;
+import cljzig.model.type.NativeType;
 import cljzig.model.type.TypeDeclaration;
 import clojure.lang.Compiler;
 import clojure.lang.ExceptionInfo;
@@ -20,6 +22,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +35,9 @@ public final class Declarations {
   private static final Map<Namespace, Declarations> ALL = new WeakHashMap<>();
 
   private static final ThreadLocal<@Nullable Rehearsal> REHEARSAL = new ThreadLocal<>();
+
+  /** Counts the changes to all namespaces, since a type may hold one of another's. */
+  private static final AtomicInteger CHANGES = new AtomicInteger();
 
   private record Rehearsal(Symbol namespace, Declarations copy) {}
 
@@ -60,11 +67,19 @@ public final class Declarations {
   /** A type whose form was expanded. Each top-level form is compiled under a loader of its own. */
   private record Expanded(TypeDeclaration type, WeakReference<Object> compilation) {}
 
+  /** The native types of declared ones, by name, as they were after so many changes. */
+  private record LaidOut(int changes, Map<Symbol, NativeType> types) {}
+
   /** By kind and Clojure name, the oldest first. */
   private final Map<String, Form> forms = new LinkedHashMap<>();
 
   private final Map<String, Expanded> expanded = new HashMap<>();
   private final Set<String> announced = new HashSet<>();
+
+  /** By the key of their import. */
+  private final Map<String, NativeTypeTable> imports = new LinkedHashMap<>();
+
+  private volatile LaidOut laidOut = new LaidOut(-1, Map.of());
   private Options options = Options.NONE;
   private @Nullable Snapshot snapshot;
 
@@ -107,6 +122,7 @@ public final class Declarations {
     copy.forms.putAll(forms);
     copy.expanded.putAll(expanded);
     copy.announced.addAll(announced);
+    copy.imports.putAll(imports);
     copy.options = options;
     return copy;
   }
@@ -160,6 +176,38 @@ public final class Declarations {
     }
   }
 
+  /** Null takes an import's native types out again. */
+  public synchronized void declareImportedTypes(String key, @Nullable NativeTypeTable types) {
+    imports.compute(key, (_, _) -> types);
+    CHANGES.incrementAndGet();
+  }
+
+  /** The first import to have a name keeps it, as signatures do. */
+  synchronized @Nullable NativeType importedType(String name) {
+    for (NativeTypeTable types : imports.values()) {
+      NativeType type = types.find(name);
+      if (type != null) {
+        return type;
+      }
+    }
+    return null;
+  }
+
+  synchronized List<String> importedTypeNames() {
+    return imports.values().stream().flatMap(types -> types.names().stream()).toList();
+  }
+
+  /** Remembers a declared type's layout until anything is declared. */
+  NativeType layoutOf(Symbol name, Supplier<NativeType> layOut) {
+    LaidOut known = laidOut;
+    int changes = CHANGES.get();
+    if (known.changes() != changes) {
+      known = new LaidOut(changes, new ConcurrentHashMap<>());
+      laidOut = known;
+    }
+    return known.types().computeIfAbsent(name, _ -> layOut.get());
+  }
+
   public synchronized void announce(Symbol name) {
     announced.add(name.getName());
   }
@@ -191,6 +239,7 @@ public final class Declarations {
   private synchronized void put(String key, Form form) {
     forms.remove(key);
     forms.put(key, form);
+    CHANGES.incrementAndGet();
     snapshot = null;
   }
 

@@ -1,6 +1,7 @@
 package cljzig.model.namespace;
 
 import cljzig.base.data.Data;
+import cljzig.model.type.NativeType;
 import cljzig.model.type.TypeDeclaration;
 import cljzig.model.type.TypeForms;
 import cljzig.model.type.TypeScope;
@@ -55,6 +56,11 @@ public final class NamespaceTypes implements TypeScope {
     Namespace from = Namespace.find(namespace);
     Namespace aliased = from == null ? null : from.lookupAlias(qualifier);
     return aliased == null ? qualifier : aliased.name;
+  }
+
+  @Override
+  public @Nullable NativeType nativeType(Symbol namespace, Symbol name) {
+    return expanding ? null : NativeTypes.behindHandle(namespace, name);
   }
 
   @Override

@@ -22,10 +22,20 @@ public final class Composite implements Type.Declared {
   private final String zigName;
   private List<Field> fields = List.of();
   private @Nullable Boolean plain;
+  private @Nullable NativeType imported;
 
   Composite(TypeDeclaration.Fields declaration, String zigName) {
     this.declaration = declaration;
     this.zigName = zigName;
+  }
+
+  void setImported(@Nullable NativeType imported) {
+    this.imported = imported;
+  }
+
+  /** How it lies in memory, if it is an import's and the import says. */
+  public @Nullable NativeType imported() {
+    return imported;
   }
 
   void complete(List<Field> fields) {

@@ -61,10 +61,17 @@ final class DeclaredTypes {
   }
 
   /** A handle's type needs no declaration here: it may be any Zig type of its namespace. */
-  Type.Handle handle(Symbol name, TypeContext place) {
+  Type.Handle handle(Symbol name, boolean constant, TypeContext place) {
     Symbol home = scope.homeOf(place.namespace(), name);
     Symbol tag = Symbol.intern(null, name.getName());
-    return new Type.Handle(tag, home, Names.plain(tag), false, null);
+    return new Type.Handle(
+        tag,
+        home,
+        Names.plain(tag),
+        constant,
+        scope.nativeType(place.namespace(), name),
+        false,
+        null);
   }
 
   private @Nullable TypeDeclaration find(Symbol name, TypeContext place) {
@@ -93,6 +100,9 @@ final class DeclaredTypes {
       return resolve(declaration, place);
     }
     Composite composite = new Composite((TypeDeclaration.Fields) declaration, zigName);
+    if (declaration.counterpart() != null) {
+      composite.setImported(scope.nativeType(home, declaration.name()));
+    }
     known.put(key, composite);
     unchecked.add(composite);
     unfinished++;

@@ -70,6 +70,11 @@ public final class Resolver {
     return outcome(form, place);
   }
 
+  /** Resolves a type as if it were that of a field. */
+  public Type field(TypeForm form) {
+    return type(form, TypeContext.result(namespace).field(namespace));
+  }
+
   /** A union's member or a callback's result, which may be {@code :void}. */
   Type typeOrVoid(TypeForm form, TypeContext place) {
     return form instanceof TypeForm.OfScalar(Scalar scalar) && scalar == Scalar.VOID
@@ -90,6 +95,7 @@ public final class Resolver {
       }
       case TypeForm.Builtin builtin -> builtin(builtin, place);
       case TypeForm.Named(Symbol name) -> declared.resolve(name, place);
+      case TypeForm.Compound handle when handle.kind().equals("handle") -> handle(handle, place);
       case TypeForm.Indirect indirect ->
           indirect.kind().equals("slice") ? slice(indirect, place) : pointer(indirect, place);
       case TypeForm.Array array -> array(array, place);
@@ -216,7 +222,6 @@ public final class Resolver {
       case "owned", "borrowed" -> Ownership.marked(form, marked(form, place), place);
       case "out" ->
           throw refusal(place.code("unsupported-out"), form, "can only be a whole parameter");
-      case "handle" -> handle(form, place);
       default -> primitiveArray(form, place);
     };
   }
@@ -257,12 +262,12 @@ public final class Resolver {
     return type(form.of(), pointer ? place.under(code) : place.inside(code));
   }
 
-  private Type handle(TypeForm.Wrapper form, TypeContext place) {
+  private Type handle(TypeForm.Compound form, TypeContext place) {
     if (!(form.of() instanceof TypeForm.Named(Symbol name))) {
       throw refusal(
           place.code("unsupported-handle"), form, "needs a symbol: a :handle names a Zig type");
     }
-    return declared.handle(name, place);
+    return declared.handle(name, form instanceof TypeForm.Indirect, place);
   }
 
   private Type primitiveArray(TypeForm.Wrapper form, TypeContext place) {

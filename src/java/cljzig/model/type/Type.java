@@ -171,16 +171,29 @@ public sealed interface Type
   }
 
   /**
-   * A pointer that Clojure holds and does not follow.
+   * A pointer that Clojure holds, and does not copy through.
    *
    * @param tag the Zig type's name, with no namespace
    * @param home the namespace whose declarations hold that type
+   * @param target how that type lies in memory, unless only Zig knows
    * @param closer what closes an owned one, in place of {@code deinit} and the C allocator
    */
-  record Handle(Symbol tag, Symbol home, String zigName, boolean owned, @Nullable Releaser closer)
+  record Handle(
+      Symbol tag,
+      Symbol home,
+      String zigName,
+      boolean constant,
+      @Nullable NativeType target,
+      boolean owned,
+      @Nullable Releaser closer)
       implements Type {
     Handle ownedWith(@Nullable Releaser closer) {
-      return new Handle(tag, home, zigName, true, closer);
+      return new Handle(tag, home, zigName, constant, target, true, closer);
+    }
+
+    /** Whether it is C's {@code void *}. */
+    public boolean isUntyped() {
+      return zigName.equals(NativeType.VOID.name());
     }
   }
 

@@ -105,6 +105,14 @@ public final class TypeForms {
     Object second = form.nth(1, null);
     Object last = form.peek();
     return switch (head) {
+      case "handle" -> {
+        boolean constant = Keyword.intern("const").equals(second);
+        require(count == (constant ? 3 : 2), form, "[:handle T] or [:handle :const T]");
+        TypeForm target = last instanceof Symbol ? parse(last) : type(last, depth);
+        yield constant
+            ? new TypeForm.Indirect(head, true, target)
+            : new TypeForm.Wrapper(head, target);
+      }
       case "slice", "ptr", "manyptr" -> {
         boolean qualified = Keyword.intern("const").equals(second);
         require(
@@ -112,10 +120,9 @@ public final class TypeForms {
         yield new TypeForm.Indirect(head, qualified, type(last, depth));
       }
       case "owned" -> owned(form, depth);
-      case "optional", "nilable", "borrowed", "bytes", "primitive-array", "handle", "out" -> {
+      case "optional", "nilable", "borrowed", "bytes", "primitive-array", "out" -> {
         require(count == 2, form, "[:" + head + " T]");
-        boolean zigName = head.equals("handle") && last instanceof Symbol;
-        yield new TypeForm.Wrapper(head, zigName ? parse(last) : type(last, depth));
+        yield new TypeForm.Wrapper(head, type(last, depth));
       }
       case "array", "vector" -> {
         long length = second instanceof Long || second instanceof Integer ? asLong(second) : -1;

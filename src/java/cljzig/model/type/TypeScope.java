@@ -12,6 +12,11 @@ public interface TypeScope {
     return namespace;
   }
 
+  /** How the type of that name lies in memory, if that is known outside Zig. */
+  default @Nullable NativeType nativeType(Symbol namespace, Symbol name) {
+    return null;
+  }
+
   /** Whether {@code name} is promised by {@code declarez}. */
   default boolean isAnnounced(Symbol namespace, Symbol name) {
     return false;

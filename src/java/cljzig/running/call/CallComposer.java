@@ -12,11 +12,13 @@ import cljzig.model.layout.Passing;
 import cljzig.model.signature.Spec;
 import cljzig.model.syntax.LineMapper;
 import cljzig.model.type.Type;
+import cljzig.model.type.Types;
 import cljzig.running.codec.OpaqueCodecs;
 import cljzig.running.codec.Readers;
 import cljzig.running.codec.WordCodec;
 import cljzig.running.codec.Writers;
 import cljzig.running.handle.HandleCodec;
+import cljzig.running.handle.InPlace;
 import cljzig.running.handle.NewHandles;
 import cljzig.running.jit.Methods;
 import cljzig.running.library.Callee;
@@ -248,7 +250,7 @@ public final class CallComposer {
       Passing passing = Passing.of(passed.get(i).type());
       if (passing == Passing.SPAN) {
         reading = filterArguments(reading, i, Methods.method(Arguments.Unplaced.class, "span"));
-      } else if (passing == Passing.ADDRESS) {
+      } else if (passing == Passing.ADDRESS && !isNullableHandle(passed.get(i).type())) {
         reading = filterArguments(reading, i, Methods.method(Memory.class, "word"));
       }
     }
@@ -260,13 +262,16 @@ public final class CallComposer {
   private MethodHandle converting(MethodHandle call, int position, Record step) {
     Spec.Parameter parameter = passed.get(position);
     MethodHandle converter = Methods.bound(step, conversion(step, Passing.of(parameter.type())));
+    if (step instanceof Arguments.Lendable) {
+      converter = lendingHandles(converter, parameter);
+    }
     boolean withMemory = converter.type().parameterCount() == 2;
     if (withMemory) {
       inputs.addFirst(MEMORY);
     }
     inputs.addFirst(parameter.source().index());
     MethodHandle converted =
-        parameter.type().unmarked() instanceof Type.Handle && !withMemory
+        Types.present(parameter.type()).unmarked() instanceof Type.Handle && !withMemory
             ? holding(call, position, converter)
             : collectArguments(call, position, converter);
     MethodHandle picker = Arguments.Picker.of(parameter, callee.name());
@@ -280,6 +285,10 @@ public final class CallComposer {
     if (Passing.of(type) == Passing.WORD && (type.isPlain() || !isStream)) {
       return new Arguments.Word(word(type), callee.name(), parameter.binding());
     }
+    if (isNullableHandle(type)) {
+      WordCodec codec = new HandleCodec.OrNull(word(Types.present(type)));
+      return new Arguments.Word(codec, callee.name(), parameter.binding());
+    }
     if (arraysInPlace) {
       return Objects.requireNonNull(InPlaceArrays.of((Type.Slice) type));
     }
@@ -291,17 +300,33 @@ public final class CallComposer {
     }
     Layouts.Layout layout = layouts.of(type);
     return new Arguments.Written(
-        writers.argument(type),
+        EmptyArrays.guarding(writers.argument(type), spec, parameter),
         layout.size(),
         layout.alignment(),
         callee.name(),
         parameter.binding());
   }
 
+  /** Whether it is a word that takes only a handle or nil, and so needs no call memory. */
+  private boolean isNullableHandle(Type type) {
+    return !isStream && type instanceof Type.Nilable(Type.Handle handle) && !handle.isUntyped();
+  }
+
+  /** Has a slice's converter see a handle as the segment of its memory. */
+  private MethodHandle lendingHandles(MethodHandle converter, Spec.Parameter parameter) {
+    InPlace.Lender lender = InPlace.Lender.of(parameter, callee);
+    return lender == null
+        ? converter
+        : foldArguments(dropArguments(converter, 1, Object.class), Methods.bound(lender, "lend"));
+  }
+
   /** The step's method. It takes the argument, and then the call memory if it needs that. */
   private String conversion(Record step, Passing passing) {
+    if (step instanceof Arguments.Word) {
+      return "encode";
+    }
     return switch (passing) {
-      case WORD, NONE -> step instanceof Arguments.Word ? "encode" : "word";
+      case WORD, NONE -> "word";
       case SPAN -> writers.copiesBack() ? "unplaced" : "span";
       case ADDRESS -> writers.copiesBack() ? "address" : "word";
       case REFERENCE -> "address";

@@ -9,6 +9,7 @@ import cljzig.running.codec.Reader;
 import cljzig.running.codec.WordCodec;
 import cljzig.running.codec.Writer;
 import cljzig.running.handle.HandleCodec;
+import cljzig.running.handle.InPlace;
 import cljzig.running.library.Callee;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +23,12 @@ record CalleeCodecs(Callee callee) implements OpaqueCodecs {
 
   @Override
   public Writer handleWriter(Type.Handle type) {
-    return HandleCodec.of(type, false, callee);
+    return HandleCodec.writer(type, callee);
+  }
+
+  @Override
+  public Writer orHandle(Type type, Writer copying) {
+    return InPlace.or(copying, type, callee);
   }
 
   @Override

@@ -78,7 +78,7 @@ public record ArrayKind(
         from, layout.withOrder(ByteOrder.BIG_ENDIAN), start, to, layout, offset, count);
   }
 
-  Object read(long address, int count) {
+  public Object read(long address, int count) {
     Object array = Array.newInstance(component, count);
     if (count > 0) {
       readInto(array, count, address);

@@ -76,7 +76,7 @@ public final class ConversionException extends RuntimeException {
   }
 
   /** Notes that the value lies under this keyword or index. */
-  ConversionException at(Object step) {
+  public ConversionException at(Object step) {
     path.addFirst(step);
     return this;
   }

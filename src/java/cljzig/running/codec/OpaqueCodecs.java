@@ -10,5 +10,8 @@ public interface OpaqueCodecs {
 
   Writer handleWriter(Type.Handle type);
 
+  /** Lets a pointer, a slice or a C string take a handle, beside what {@code copying} takes. */
+  Writer orHandle(Type type, Writer copying);
+
   Writer callbackWriter(Type.Callback type, List<Reader> parameters, Writer result);
 }

@@ -64,7 +64,7 @@ public record Segments(
   }
 
   /** Whether it is a typed buffer whose elements are not in this machine's byte order. */
-  boolean isSwapped(Object value) {
+  public boolean isSwapped(Object value) {
     return value instanceof Buffer buffer
         && !(buffer instanceof ByteBuffer)
         && !order(buffer).equals(ByteOrder.nativeOrder());

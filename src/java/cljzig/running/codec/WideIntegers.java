@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
  * @param words where it lies, the lowest first
  * @param members null unless it is an enum
  */
-record WideIntegers(Scalar type, List<Bits> words, @Nullable Members members)
+public record WideIntegers(Scalar type, List<Bits> words, @Nullable Members members)
     implements Reader, Writer {
 
-  record Members(Type.Enumeration type, Keywords keywords, List<BigInteger> values) {
+  public record Members(Type.Enumeration type, Keywords keywords, List<BigInteger> values) {
     static Members of(Type.Enumeration type) {
       List<Keyword> keywords = new ArrayList<>();
       List<BigInteger> values = new ArrayList<>();
@@ -50,13 +50,13 @@ record WideIntegers(Scalar type, List<Bits> words, @Nullable Members members)
     }
   }
 
-  static boolean isOne(Type type) {
+  public static boolean isOne(Type type) {
     Scalar scalar = Types.scalarOf(type);
     return scalar != null && scalar.isWide();
   }
 
   /** {@code offset} and {@code width} are in bits. */
-  static WideIntegers of(Type type, long offset, int width) {
+  public static WideIntegers of(Type type, long offset, int width) {
     List<Bits> words = new ArrayList<>();
     for (int done = 0; done < width; done += Long.SIZE) {
       words.add(Bits.at(offset + done, Math.min(Long.SIZE, width - done)));

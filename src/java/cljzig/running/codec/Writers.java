@@ -67,10 +67,12 @@ public final class Writers {
           bits(type, 0, (int) layouts.of(type).size() * Byte.SIZE, context);
       case Composite composite -> composite(composite, context);
       case Type.Slice slice ->
-          slice.view() == Type.View.STRING
-              ? new StringWriter()
-              : new SliceWriter(elements(slice, context));
-      case Type.CString _ -> new CStrings();
+          opaque.orHandle(
+              type,
+              slice.view() == Type.View.STRING
+                  ? new StringWriter()
+                  : new SliceWriter(elements(slice, context)));
+      case Type.CString _ -> opaque.orHandle(type, new CStrings());
       case Type.Vector vector -> of(vector.array(), context);
       case Type.Tuple tuple ->
           new Tuples.OfWriters(
@@ -78,7 +80,7 @@ public final class Writers {
               List.copyOf(layouts.of(tuple).offsets()));
       case Type.Array(int length, Type element) ->
           new ArrayWriter(elements("array", element, true, context), length);
-      case Type.Pointer pointer -> pointer(pointer, context);
+      case Type.Pointer pointer -> opaque.orHandle(type, pointer(pointer, context));
       case Type.Nilable nilable ->
           new NilableWriter(
               of(nilable.value(), context), nilable.isNullable() ? -1 : layouts.of(type).offset(1));
@@ -244,7 +246,23 @@ public final class Writers {
       Object value = elements.container(given);
       int count = elements.count(value);
       requireCount(count, single ? 1 : count, "pointer-arity", "a one-element array, of length ");
+      if (single && value instanceof Object[] box && isBlank(box[0])) {
+        box[0] = zero(memory);
+      }
       elements.point(address, Objects.requireNonNull(value), count, memory);
+    }
+
+    /** A struct that the body fills in need not be filled in first. */
+    private boolean isBlank(@Nullable Object value) {
+      return elements.back() != null
+          && elements.type() instanceof Composite
+          && (value == null || (value instanceof Map<?, ?> map && map.isEmpty()));
+    }
+
+    private @Nullable Object zero(CallMemory memory) {
+      long zeros = memory.allocate(elements.stride(), elements.alignment());
+      Memory.ALL.asSlice(zeros, elements.stride()).fill((byte) 0);
+      return Objects.requireNonNull(elements.back()).read(zeros, 0);
     }
   }
 

@@ -30,8 +30,8 @@ public record ErrorView(Object numbers, int known, boolean namesErrors) {
    * Whether no error in the handle could be misnamed. If so, it may now get any that this knows.
    */
   @SuppressWarnings("ReferenceEquality")
-  boolean admits(NativeHandle handle) {
-    if (handle.numbers != numbers) {
+  boolean admits(NativeHandle handle, @Nullable ErrorView maker) {
+    if (maker == null || maker.numbers != numbers) {
       return false;
     }
     int met = handle.errorsMet;

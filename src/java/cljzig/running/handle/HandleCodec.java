@@ -1,6 +1,5 @@
 package cljzig.running.handle;
 
-import cljzig.base.data.Data;
 import cljzig.model.layout.Passing;
 import cljzig.model.type.Type;
 import cljzig.running.codec.ConversionException;
@@ -9,7 +8,6 @@ import cljzig.running.codec.Writer;
 import cljzig.running.library.Callee;
 import cljzig.running.memory.CallMemory;
 import cljzig.running.memory.Memory;
-import clojure.lang.Keyword;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param foreign whether someone else allocates it, and has named the function that frees it
  */
 public record HandleCodec(
-    Keyword tag,
+    Pointee pointee,
     long layout,
     long contents,
     int release,
@@ -33,10 +31,11 @@ public record HandleCodec(
     long destroy,
     boolean foreign)
     implements WordCodec, Writer {
+
   public static HandleCodec of(Type.Handle type, boolean owned, Callee callee) {
     int index = Passing.indexOf(Passing.handles(callee.spec()), type);
     return new HandleCodec(
-        Keyword.intern(type.tag()),
+        Pointee.of(type),
         Memory.word(callee.export("__layout_" + index)),
         callee.library().wordOr(callee.prefix() + "__contents_" + index, 0),
         callee.library().release(),
@@ -46,42 +45,44 @@ public record HandleCodec(
         type.closer() != null);
   }
 
-  /** Checks the handle and keeps it open. The caller must then {@link #release} it. */
+  /** A handle or nil. */
+  public record OrNull(WordCodec present) implements WordCodec {
+    @Override
+    public long encode(@Nullable Object value) {
+      return value == null ? 0 : present.encode(value);
+    }
+
+    @Override
+    public @Nullable Object decode(long address) {
+      return present.decode(address);
+    }
+  }
+
+  /** A {@code void *} takes more than handles. */
+  public static Writer writer(Type.Handle type, Callee callee) {
+    HandleCodec codec = of(type, false, callee);
+    return type.isUntyped() ? new Untyped(codec, callee.name(), type.constant()) : codec;
+  }
+
+  /** Checks the handle and keeps it open. This thread must then {@link #release} it. */
   @Override
-  @SuppressWarnings("ReferenceEquality")
   public long encode(@Nullable Object value) {
-    if (!(value instanceof NativeHandle handle) || handle.tag != tag) {
-      throw mismatch(value);
-    }
-    if (handle.release != release && (handle.layout != layout || layout == 0)) {
-      throw otherRelease(handle);
-    }
-    if (differ(handle.layout, layout) || differ(handle.contents, contents)) {
-      throw stale();
-    }
-    if (!(errors == null ? handle.numbers == null : errors.admits(handle))
-        && handle.layout != 0
-        && layout != 0) {
-      throw otherErrors();
-    }
-    if (handle instanceof OwnedHandle owned) {
-      owned.enter();
-    }
+    NativeHandle handle = checked(value);
+    handle.enter();
     return handle.address;
   }
 
   /** As {@link #encode}, but it is released with the call memory. */
   @Override
   public void write(@Nullable Object value, long address, CallMemory memory) {
-    Memory.setWord(address, encode(value));
-    if (value instanceof OwnedHandle owned) {
-      memory.hold(owned::leave);
-    }
+    NativeHandle handle = checked(value);
+    handle.holdFor(memory);
+    Memory.setWord(address, handle.address);
   }
 
   public static void release(@Nullable Object value) {
-    if (value instanceof OwnedHandle owned) {
-      owned.leave();
+    if (value instanceof NativeHandle handle) {
+      handle.leave();
     }
   }
 
@@ -93,53 +94,72 @@ public record HandleCodec(
     if (destroy != 0) {
       return OwnedHandle.adopt(this, address);
     }
-    // A second, bare handle would not notice the owner's close.
-    OwnedHandle owner = OwnedHandle.ownerOf(this, address);
-    return owner != null ? owner : new NativeHandle(this, address);
+    // A bare handle would not notice the owner's close.
+    NativeHandle owned = Pointers.intoOwned(address, pointee, this);
+    return owned != null
+        ? owned
+        : new NativeHandle(address, pointee, NativeHandle.UNKNOWN_SIZE, null, this);
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private NativeHandle checked(@Nullable Object value) {
+    if (!(value instanceof NativeHandle handle)) {
+      throw Pointers.mismatch(value, pointee);
+    }
+    Pointee given = handle.pointee;
+    if (given.tag() != pointee.tag() || given.fingerprint() != pointee.fingerprint()) {
+      requireConvertible(handle);
+    }
+    if (given.tag() == pointee.tag() && handle.maker != null) {
+      requireSameView(handle, handle.maker);
+    }
+    return handle;
+  }
+
+  private void requireConvertible(NativeHandle handle) {
+    Pointers.requireType(handle, pointee);
+    // Only Zig knows this function's type, so nothing says that Clojure's of that name is the same.
+    boolean namesake = handle.maker == null && handle.pointee.tag().equals(pointee.tag());
+    if (namesake && pointee.fingerprint() == 0 && layout != 0) {
+      throw Pointers.stale(pointee);
+    }
+  }
+
+  private void requireSameView(NativeHandle handle, HandleCodec maker) {
+    if (maker.release != release && (maker.layout != layout || layout == 0)) {
+      throw otherRelease(maker);
+    }
+    if (differ(maker.layout, layout) || differ(maker.contents, contents)) {
+      throw Pointers.stale(pointee);
+    }
+    if (!(errors == null ? maker.errors == null : errors.admits(handle, maker.errors))
+        && maker.layout != 0
+        && layout != 0) {
+      throw otherErrors();
+    }
   }
 
   private static boolean differ(long hash, long other) {
     return hash != other && hash != 0 && other != 0;
   }
 
-  private ConversionException mismatch(@Nullable Object value) {
-    String actual = value instanceof NativeHandle ? value.toString() : Data.describe(value);
-    return new ConversionException(
-            "handle-type-mismatch", "must be a [:handle " + tag.sym + "], but is " + actual)
-        .with("expected", tag.sym)
-        .with("actual", ConversionException.brief(value));
-  }
-
-  private ConversionException otherRelease(NativeHandle handle) {
+  private ConversionException otherRelease(HandleCodec maker) {
     return new ConversionException(
             "stale-handle",
             ("is a %s from Zig 0.%d, which this function, from Zig 0.%d, is not sure to understand."
                     + " Give both the same :zig/version, and make a new handle")
-                .formatted(tag.sym, handle.release, release))
-        .with("type", tag.sym);
+                .formatted(pointee.tag().sym, maker.release, release))
+        .with("type", pointee.tag().sym);
   }
 
   private ConversionException otherErrors() {
     return new ConversionException(
             "stale-handle",
             "is a "
-                + tag.sym
+                + pointee.tag().sym
                 + " that can carry Zig errors, from a library that numbers them in another way than"
                 + " this function's, as when the two were baked apart. Bake both in one JVM, after"
                 + " loading both")
-        .with("type", tag.sym);
-  }
-
-  private ConversionException stale() {
-    return new ConversionException(
-            "stale-handle",
-            "was made for another layout of "
-                + tag.sym
-                + " than this function was built with."
-                + " Evaluate again the functions that use "
-                + tag.sym
-                + ", and make a new handle. The layout of some std types also depends on"
-                + " :zig/optimize")
-        .with("type", tag.sym);
+        .with("type", pointee.tag().sym);
   }
 }

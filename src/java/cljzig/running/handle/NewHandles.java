@@ -88,6 +88,7 @@ public final class NewHandles {
       HandleCodec codec, long address, CallMemory memory, List<OwnedHandle> adopted) {
     if (address != 0
         && !memory.holdsArgumentAt(address)
+        && !Pointers.isClojures(address)
         && OwnedHandle.ownerOf(codec, address) == null) {
       try {
         adopted.add(OwnedHandle.adopt(codec, address));

@@ -1,47 +1,47 @@
 package cljzig.running.handle;
 
-import cljzig.running.codec.ConversionException;
 import cljzig.running.library.Allocations;
 import cljzig.running.memory.LoadedImages;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A handle that {@link #close} destroys, once, through the library that made it. A close during a
- * call takes effect at once for new calls, and the last call to leave does the destroying.
- */
+/** The handle that may close its {@link Owner}. */
 public final class OwnedHandle extends NativeHandle implements AutoCloseable {
-  private static final int CLOSED = Integer.MIN_VALUE;
-  private static final AtomicIntegerFieldUpdater<OwnedHandle> STATE =
-      AtomicIntegerFieldUpdater.newUpdater(OwnedHandle.class, "state");
-
-  /** By address. A value has one owner, however often it is returned. */
+  /** Those that functions returned, by address. A value has one, however often it is returned. */
   private static final Map<Long, OwnedHandle> OPEN = new ConcurrentHashMap<>();
 
-  private final HandleCodec maker;
-  private final boolean onHeap;
-
-  /** The number of calls that are using the value, and the {@link #CLOSED} bit. */
-  private volatile int state;
-
-  private OwnedHandle(HandleCodec maker, long address, boolean onHeap) {
-    super(maker, address);
-    this.maker = maker;
-    this.onHeap = onHeap;
+  private OwnedHandle(
+      long address, Pointee pointee, long size, Owner owner, @Nullable HandleCodec maker) {
+    super(address, pointee, size, owner, maker);
   }
 
+  static OwnedHandle of(Block block, Pointee pointee) {
+    OwnedHandle handle = new OwnedHandle(block.address, pointee, block.size, block.owner, null);
+    block.handle = handle;
+    return handle;
+  }
+
+  /** One that is destroyed through the library that made it. */
   static OwnedHandle adopt(HandleCodec maker, long address) {
     // Zig puts every value of no size at the top of the address space.
     if (address < 0) {
-      return new OwnedHandle(maker, address, false);
+      return fresh(maker, address, false);
+    }
+    Block block = Block.at(address);
+    if (block != null) {
+      OwnedHandle own = block.handle;
+      if (own != null && own.address == address) {
+        return own;
+      }
+      throw Allocations.foreign();
     }
     boolean onHeap = !maker.foreign() && !LoadedImages.isStatic(address);
     if (onHeap && !Allocations.isFromMalloc(address, maker.callee().library().isTracked())) {
       throw Allocations.foreign();
     }
-    OwnedHandle fresh = new OwnedHandle(maker, address, onHeap);
+    OwnedHandle fresh = fresh(maker, address, onHeap);
     return OPEN.merge(address, fresh, (open, _) -> open.isOfKind(maker) ? open : fresh);
   }
 
@@ -51,42 +51,31 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
     return open != null && open.isOfKind(kind) ? open : null;
   }
 
+  /** The same, of any kind. */
+  static @Nullable OwnedHandle at(long address) {
+    return OPEN.get(address);
+  }
+
   @Override
   public void close() {
-    if (STATE.getAndUpdate(this, users -> users | CLOSED) == 0) {
-      destroy();
-    }
+    Objects.requireNonNull(owner).close();
   }
 
-  @Override
-  boolean isClosed() {
-    return state < 0;
+  private static OwnedHandle fresh(HandleCodec maker, long address, boolean onHeap) {
+    Owner owner = new Owner(() -> destroy(maker, address, onHeap));
+    long size = maker.pointee().type().size();
+    return new OwnedHandle(
+        address, maker.pointee(), onHeap && size > 0 ? size : UNKNOWN_SIZE, owner, maker);
   }
 
-  void enter() {
-    int users;
-    do {
-      users = state;
-      if (users < 0) {
-        throw new ConversionException(
-                "handle-closed", "is a " + type() + " handle that has been closed")
-            .with("type", type());
-      }
-    } while (!STATE.compareAndSet(this, users, users + 1));
-  }
-
-  void leave() {
-    if (STATE.decrementAndGet(this) == CLOSED) {
-      destroy();
-    }
-  }
-
-  private void destroy() {
-    OPEN.remove(address, this);
+  private static void destroy(HandleCodec maker, long address, boolean onHeap) {
+    OPEN.computeIfPresent(address, (_, open) -> open.isOfKind(maker) ? null : open);
     maker.callee().unseal(maker.callee().call(maker.destroy(), address, onHeap ? 1 : 0, 0));
   }
 
-  private boolean isOfKind(HandleCodec kind) {
-    return tag.equals(kind.tag()) && layout == kind.layout();
+  boolean isOfKind(HandleCodec kind) {
+    return maker != null
+        && pointee.tag().equals(kind.pointee().tag())
+        && maker.layout() == kind.layout();
   }
 }

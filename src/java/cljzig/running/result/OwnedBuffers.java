@@ -1,6 +1,7 @@
 package cljzig.running.result;
 
 import cljzig.running.codec.ConversionException;
+import cljzig.running.handle.Pointers;
 import cljzig.running.library.Allocations;
 import cljzig.running.memory.Abi;
 import cljzig.running.memory.CallMemory;
@@ -113,7 +114,7 @@ final class OwnedBuffers {
   }
 
   private boolean isFreeable(long address, int count) {
-    if (LoadedImages.isStatic(address)) {
+    if (LoadedImages.isStatic(address) || Pointers.isClojures(address)) {
       return false;
     }
     boolean fromMalloc = Allocations.isFromMalloc(address, tracked);

@@ -7,8 +7,10 @@ import cljzig.running.codec.Reader;
 import cljzig.running.codec.Segments;
 import cljzig.running.codec.WordCodec;
 import cljzig.running.handle.HandleCodec;
+import cljzig.running.handle.NativeHandle;
 import cljzig.running.handle.NewHandles;
 import cljzig.running.handle.OwnedHandle;
+import cljzig.running.handle.Pointers;
 import cljzig.running.jit.Methods;
 import cljzig.running.library.Callee;
 import cljzig.running.library.Fault;
@@ -62,7 +64,11 @@ public record ResultHandler(
   public record OfAddress(Reader reader) implements Decoder {
     @Override
     public @Nullable Object decode(long word, CallMemory memory) {
-      return reader.read(wire(word, memory), 0);
+      Object value = reader.read(wire(word, memory), 0);
+      // As memset's does, it may point into the copy of an argument, which ends with the call.
+      return value instanceof NativeHandle handle && memory.holdsArgumentAt(word)
+          ? Pointers.dangling(handle)
+          : value;
     }
   }
 
