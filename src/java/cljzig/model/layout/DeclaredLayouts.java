@@ -36,7 +36,7 @@ public final class DeclaredLayouts {
 
   public NativeType of(Type type) {
     return switch (type.unmarked()) {
-      case Scalar scalar when scalar == Scalar.VOID -> NativeType.VOID;
+      case Scalar scalar when scalar == Scalar.VOID -> NativeType.Opaque.VOID;
       case Scalar scalar -> NativeTypeTable.numeric(scalar);
       case Type.Enumeration enumeration -> NativeTypeTable.numeric(enumeration);
       case Composite composite when composite.imported() instanceof NativeType.Struct struct ->
@@ -45,7 +45,7 @@ public final class DeclaredLayouts {
       case Type.Array(int length, Type element) -> new NativeType.Array(length, of(element));
       case Type.Slice slice ->
           new NativeType.Slice(of(slice.element()), slice.constant(), slice.view());
-      case Type.CString _ -> new NativeType.Pointer(NativeType.TEXT, true);
+      case Type.CString _ -> new NativeType.Pointer(new NativeType.Text(), true);
       case Type.Pointer pointer ->
           new NativeType.Pointer(of(pointer.element()), pointer.constant());
       case Type.Handle handle ->

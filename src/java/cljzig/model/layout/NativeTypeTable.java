@@ -49,8 +49,8 @@ public final class NativeTypeTable {
     }
     if (form instanceof Keyword keyword) {
       return switch (keyword.getName()) {
-        case "void" -> NativeType.VOID;
-        case "text" -> NativeType.TEXT;
+        case "void" -> NativeType.Opaque.VOID;
+        case "text" -> new NativeType.Text();
         default -> numeric(Objects.requireNonNull(Scalar.named(keyword.getName())));
       };
     }

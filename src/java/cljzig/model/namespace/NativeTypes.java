@@ -55,7 +55,7 @@ public final class NativeTypes {
       }
     }
     if (Scalar.VOID.keyword().equals(form)) {
-      return NativeType.VOID;
+      return NativeType.Opaque.VOID;
     }
     if (form instanceof Symbol name) {
       return named(namespace, name);
@@ -125,7 +125,7 @@ public final class NativeTypes {
     if (scalar != null && scalar.hasCarrier()) {
       return NativeTypeTable.numeric(scalar);
     }
-    return name.equals(NativeType.VOID.name()) ? NativeType.VOID : null;
+    return name.equals(NativeType.Opaque.VOID.name()) ? NativeType.Opaque.VOID : null;
   }
 
   private static NativeType array(@Nullable Object length, NativeType element) {

@@ -13,12 +13,6 @@ import org.jspecify.annotations.Nullable;
  * a call; this says how it is read and written in place.
  */
 public sealed interface NativeType {
-  /** What a {@code void *} points to. */
-  Opaque VOID = new Opaque("anyopaque", 0);
-
-  /** What a C string points to. */
-  Text TEXT = new Text();
-
   long size();
 
   /** What a handle to it is called. It has no space. */
@@ -182,6 +176,9 @@ public sealed interface NativeType {
 
   /** Something that cannot be looked into. Its size is zero if that is unknown too. */
   record Opaque(String name, long size) implements NativeType {
+    /** What a {@code void *} points to. */
+    public static final Opaque VOID = new Opaque("anyopaque", 0);
+
     @Override
     public long fingerprint() {
       return 0;
@@ -271,7 +268,7 @@ public sealed interface NativeType {
     @Override
     public long fingerprint() {
       if (fingerprint == 0) {
-        long hash = mix(heading.kind().ordinal(), size());
+        long hash = mix(heading.kind().name().hashCode(), size());
         for (Field field : fields()) {
           hash = mix(mix(hash, field.key().getName().hashCode()), field.type().fingerprint());
           hash = mix(mix(hash, field.bitOffset()), field.bitWidth());

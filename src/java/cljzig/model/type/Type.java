@@ -193,7 +193,7 @@ public sealed interface Type
 
     /** Whether it is C's {@code void *}. */
     public boolean isUntyped() {
-      return zigName.equals(NativeType.VOID.name());
+      return zigName.equals(NativeType.Opaque.VOID.name());
     }
   }
 

@@ -87,7 +87,7 @@ public final class Pointers {
 
   /** Refuses a handle that C would not take for a pointer to {@code wanted} without a cast. */
   static void requireType(NativeHandle handle, Pointee wanted) {
-    if (isUntypedConstant(handle) || wanted.type().equals(NativeType.VOID)) {
+    if (isUntypedConstant(handle) || wanted.type().equals(NativeType.Opaque.VOID)) {
       return;
     }
     Pointee given = handle.pointee;
@@ -153,10 +153,10 @@ public final class Pointers {
     return switch (wanted) {
       case NativeType.Numeric _, NativeType.Text _ ->
           given.fingerprint() == wanted.fingerprint()
-              || (given.equals(NativeType.VOID) && wanted.size() == 1);
+              || (given.equals(NativeType.Opaque.VOID) && wanted.size() == 1);
       case NativeType.Pointer to ->
           given instanceof NativeType.Pointer from
-              && (to.target().equals(NativeType.VOID)
+              && (to.target().equals(NativeType.Opaque.VOID)
                   || from.target().name().equals(to.target().name())
                   || isAlike(from.target(), to.target()));
       case NativeType.Array array ->
@@ -171,6 +171,6 @@ public final class Pointers {
   private static boolean isUntypedConstant(NativeHandle handle) {
     return handle.size == 0
         && handle.owner == null
-        && handle.pointee.type().equals(NativeType.VOID);
+        && handle.pointee.type().equals(NativeType.Opaque.VOID);
   }
 }

@@ -32,7 +32,7 @@ final class Rows {
 
   /** What {@code void *} points to is counted in bytes. */
   static long stride(Pointee element) {
-    return element.type().equals(NativeType.VOID) ? 1 : element.type().size();
+    return element.type().equals(NativeType.Opaque.VOID) ? 1 : element.type().size();
   }
 
   /** A primitive array for numbers, and otherwise a vector. */
@@ -53,7 +53,7 @@ final class Rows {
   /** A string, an array, a buffer, a segment or a sequential collection. */
   static Source source(Pointee element, @Nullable Object value) {
     ArrayKind kind = kindOf(element);
-    boolean untyped = element.type().equals(NativeType.VOID);
+    boolean untyped = element.type().equals(NativeType.Opaque.VOID);
     if (value instanceof String text && kind != null && kind.arrayClass() == byte[].class) {
       return new Bytes(MemorySegment.ofArray(text.getBytes(StandardCharsets.UTF_8)), 1);
     }
@@ -86,7 +86,7 @@ final class Rows {
 
   /** The memory of a buffer or a segment, checked as an argument's is. */
   static MemorySegment bytes(Pointee element, Object value) {
-    if (element.type().equals(NativeType.VOID)) {
+    if (element.type().equals(NativeType.Opaque.VOID)) {
       return Untyped.ofSegment(value, Values.PUT, false);
     }
     ArrayKind kind = kindOf(element);
@@ -130,7 +130,7 @@ final class Rows {
 
   private static @Nullable ArrayKind kindOf(Pointee element) {
     NativeType type = element.type();
-    if (type instanceof NativeType.Text || type.equals(NativeType.VOID)) {
+    if (type instanceof NativeType.Text || type.equals(NativeType.Opaque.VOID)) {
       return ArrayKind.of(Scalar.U8);
     }
     return type instanceof NativeType.Numeric number ? ArrayKind.of(number.type()) : null;

@@ -75,6 +75,6 @@ final class TaggedAccessor implements Accessor {
   }
 
   private static boolean isVoid(Member member) {
-    return member.pointee().type().equals(NativeType.VOID);
+    return member.pointee().type().equals(NativeType.Opaque.VOID);
   }
 }

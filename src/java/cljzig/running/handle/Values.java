@@ -59,7 +59,7 @@ public final class Values {
 
   /** A copy of a string or a primitive array, which native code may keep until it is closed. */
   public static AutoCloseable keep(@Nullable Object value) {
-    NativeType element = value instanceof String ? NativeType.TEXT : elementOf(value);
+    NativeType element = value instanceof String ? new NativeType.Text() : elementOf(value);
     Rows.Source source = Rows.source(Pointee.of(element, false), value);
     NativeType type =
         value instanceof String ? element : new NativeType.Array(source.count(), element);
@@ -234,7 +234,7 @@ public final class Values {
         element.accessor() instanceof NumberAccessor
             || element.accessor() instanceof StructAccessor
             || element.type() instanceof NativeType.Text
-            || element.type().equals(NativeType.VOID)
+            || element.type().equals(NativeType.Opaque.VOID)
             || handle.pointee.type() instanceof NativeType.Array;
     if (indexed) {
       Rows.putSome(
@@ -270,7 +270,7 @@ public final class Values {
     Pointee element = handle.pointee.element();
     handle.requireRoom(
         n.longValue(),
-        Rows.stride(element.type().equals(NativeType.VOID) ? element : sized(element)));
+        Rows.stride(element.type().equals(NativeType.Opaque.VOID) ? element : sized(element)));
     return n.longValue();
   }
 
@@ -290,7 +290,7 @@ public final class Values {
   /** C gives a null pointer for a buffer of no bytes. */
   private static @Nullable Object orEmpty(@Nullable Object pointer, @Nullable Object count) {
     return pointer == null && BigInteger.ZERO.equals(TypeDeclarations.integer(count))
-        ? Pointers.constant(0, NativeType.VOID)
+        ? Pointers.constant(0, NativeType.Opaque.VOID)
         : pointer;
   }
 
