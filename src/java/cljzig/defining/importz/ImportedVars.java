@@ -15,6 +15,7 @@ import cljzig.model.namespace.NamespaceTypes;
 import cljzig.model.source.Site;
 import cljzig.model.type.NativeType;
 import cljzig.model.type.Resolver;
+import cljzig.running.handle.NativeHandle;
 import cljzig.running.handle.Pointers;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentMap;
@@ -110,7 +111,7 @@ final class ImportedVars {
     }
   }
 
-  private Object pointer(@Nullable Object value, Bindings bindings) {
+  private NativeHandle pointer(@Nullable Object value, Bindings bindings) {
     NativeType target =
         new NativeTypeTable(namespace.name, bindings.layouts()).type(RT.second(value));
     return Pointers.constant(((Number) RT.first(value)).longValue(), target);
