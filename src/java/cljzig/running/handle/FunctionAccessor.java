@@ -7,6 +7,7 @@ import cljzig.running.memory.Memory;
 import org.jspecify.annotations.Nullable;
 
 /** A function pointer. */
+@SuppressWarnings("FutureReturnValueIgnored") // A handle is a future only to deref.
 record FunctionAccessor(NativeType.Function type) implements Accessor {
   @Override
   public @Nullable Object data(NativeHandle within, long address) {

@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param destroy the function that closes one, or zero if results are bare
  * @param foreign whether someone else allocates it, and has named the function that frees it
  */
+@SuppressWarnings("FutureReturnValueIgnored") // A handle is a future only to deref.
 public record HandleCodec(
     Pointee pointee,
     long layout,

@@ -5,6 +5,7 @@ import clojure.lang.Keyword;
 import org.jspecify.annotations.Nullable;
 
 /** A field of a struct or union, or the element of an array. Its offset is in bytes. */
+@SuppressWarnings("FutureReturnValueIgnored") // A handle is a future only to deref.
 record Member(long offset, Pointee pointee, boolean isData, boolean isBits) {
   static Member of(Pointee element) {
     return new Member(0, element, element.type().isData(), false);

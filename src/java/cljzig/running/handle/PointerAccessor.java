@@ -8,6 +8,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A pointer to data, as a handle or nil. */
+@SuppressWarnings("FutureReturnValueIgnored") // A handle is a future only to deref.
 final class PointerAccessor implements Accessor {
   private final NativeType.Pointer type;
 

@@ -19,6 +19,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** A struct or an untagged union, as a map. */
+@SuppressWarnings("FutureReturnValueIgnored") // A handle is a future only to deref.
 final class StructAccessor implements Accessor {
   private final NativeType.Struct type;
   private final Map<Keyword, Member> members = new LinkedHashMap<>();
