@@ -3,7 +3,6 @@ package cljzig.running.handle;
 import cljzig.running.codec.ConversionException;
 import cljzig.running.memory.Memory;
 import java.lang.foreign.MemorySegment;
-import java.lang.ref.Reference;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -92,7 +91,7 @@ final class Edit {
   void pointInto(long slot, MemorySegment memory) {
     point(slot, null);
     if (owner != null) {
-      own(() -> Reference.reachabilityFence(memory));
+      own(new Untyped.Reachable(memory)::letGo);
     }
     later(() -> Memory.setWord(slot, memory.address()));
   }

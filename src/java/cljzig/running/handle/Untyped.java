@@ -10,7 +10,6 @@ import cljzig.running.memory.Views;
 import cljzig.running.memory.WriteBack;
 import clojure.lang.Symbol;
 import java.lang.foreign.MemorySegment;
-import java.lang.ref.Reference;
 import java.nio.DoubleBuffer;
 import java.nio.FloatBuffer;
 import java.nio.IntBuffer;
@@ -27,14 +26,19 @@ import org.jspecify.annotations.Nullable;
 record Untyped(Writer handles, Symbol function, boolean constant) implements Writer {
   private static final int ALIGNMENT = 16;
 
+  /** Keeps a direct buffer from being collected, for as long as this is held. */
+  record Reachable(MemorySegment memory) implements CallMemory.Held {
+    @Override
+    public void letGo() {}
+  }
+
   @Override
   public void write(@Nullable Object value, long address, CallMemory memory) {
     MemorySegment bytes = value == null || value instanceof NativeHandle ? null : bytes(value);
     if (bytes == null) {
       handles.write(value, address, memory);
     } else if (bytes.isNative()) {
-      // Nothing else holds a direct buffer during the call.
-      memory.hold(() -> Reference.reachabilityFence(bytes));
+      memory.hold(new Reachable(bytes));
       Memory.setWord(address, bytes.address());
     } else {
       copy(bytes, address, memory);
