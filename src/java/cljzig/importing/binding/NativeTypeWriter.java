@@ -79,7 +79,7 @@ final class NativeTypeWriter {
 
   private long meet(Named type) {
     met.add(type);
-    return met.size() - 1;
+    return met.size() - 1L;
   }
 
   private static Object primitive(String name) {
