@@ -57,7 +57,7 @@ public final class Pointers {
     OwnedHandle whole = block == null ? OwnedHandle.at(address) : block.handle;
     if (whole != null
         && whole.address == address
-        && (maker == null || block != null
+        && ((maker == null || block != null)
             ? whole.pointee.tag().equals(type.tag())
             : whole.isOfKind(maker))) {
       return whole;
