@@ -45,6 +45,7 @@
     (is (= [1 2 3] (map inc (counted 3))))
     (with-open [endless (counted -3)]
       (is (= 0 (first endless)))
+      (is (= 200 (nth endless 200)))
       (is (= :clj-zig/stream-consumed (code (first endless)) (code (vec endless)))))
     (testing "which a close does not cut short unnoticed"
       (let [elements (with-open [endless (counted -3)] (seq endless))]
@@ -60,6 +61,15 @@
     (is (re-matches #"#clj-zig/stream\[clj-zig.streams-test/one-by-one]@\p{XDigit}+" printed))
     (is (= [0 1] (vec stream)))
     (is (= (str printed ":closed") (pr-str stream)))))
+
+(defnz total [xs [:slice :const :i64] :ret :i64] "var sum: i64 = 0; for (xs) |x| sum += x; return sum;")
+
+(deftest a-stream-serves-functions-that-look-at-it-twice
+  (doseq [counted [one-by-one in-batches]
+          n [0 1 2 64 65 1000]
+          f [last sort count butlast total #(sort-by - %) #(every? int? %) #(let [[a b c] %] [a b c (count %)])
+             #(when (seq %) (reduce + %)) #(sequence (map inc) %) #(vec (java.util.ArrayList. ^java.util.Collection %))]]
+    (is (= (f (range n)) (f (counted n))))))
 
 (deftest a-stream-can-be-closed
   (doseq [counted [one-by-one in-batches]]

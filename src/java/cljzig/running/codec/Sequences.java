@@ -1,5 +1,6 @@
 package cljzig.running.codec;
 
+import cljzig.base.data.Opaque;
 import cljzig.running.memory.Memory;
 import clojure.lang.Counted;
 import clojure.lang.ISeq;
@@ -20,9 +21,10 @@ final class Sequences {
 
   private Sequences() {}
 
-  /** The same elements, in something that can be walked twice. An eduction would be run again. */
+  /** The same elements, in something that can be walked twice. An eduction or a stream cannot. */
   static @Nullable Object repeatable(@Nullable Object value) {
-    return value instanceof Sequential && !(value instanceof Collection<?>)
+    return value instanceof Sequential
+            && (value instanceof Opaque || !(value instanceof Collection<?>))
         ? Objects.requireNonNullElse(RT.seq(value), PersistentVector.EMPTY)
         : value;
   }

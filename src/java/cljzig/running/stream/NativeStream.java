@@ -10,11 +10,18 @@ import clojure.lang.AFn;
 import clojure.lang.IFn;
 import clojure.lang.IReduce;
 import clojure.lang.ISeq;
+import clojure.lang.LazySeq;
+import clojure.lang.RT;
 import clojure.lang.Reduced;
+import clojure.lang.SeqIterator;
 import clojure.lang.Seqable;
 import clojure.lang.Sequential;
+import clojure.lang.Util;
 import java.lang.ref.Cleaner;
 import java.lang.ref.Reference;
+import java.util.AbstractCollection;
+import java.util.Arrays;
+import java.util.Iterator;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -23,9 +30,14 @@ import org.jspecify.annotations.Nullable;
  * A Zig iterator, which can be walked once, by a reduction or as a lazy seq. It is disposed of when
  * that walk ends, when it is closed, or when it is collected. Until then it keeps its call's
  * arguments alive.
+ *
+ * <p>Many functions look at the start of their argument twice, so it has the head of its seq until
+ * the walk is well under way.
  */
-public final class NativeStream implements IReduce, Seqable, Sequential, AutoCloseable, Opaque {
+public final class NativeStream extends AbstractCollection<Object>
+    implements IReduce, Seqable, Sequential, AutoCloseable, Opaque {
   private static final Cleaner CLEANER = Cleaner.create();
+  private static final int REMEMBERED = 64;
 
   private enum State {
     FRESH,
@@ -69,6 +81,7 @@ public final class NativeStream implements IReduce, Seqable, Sequential, AutoClo
   private final CallMemory arguments;
   private final Cleaner.Cleanable disposal;
   private final AtomicReference<State> state = new AtomicReference<>(State.FRESH);
+  private volatile @Nullable LazySeq head;
 
   private NativeStream(StreamReader puller, Loop loop, long iterator, CallMemory arguments) {
     this.puller = puller;
@@ -80,6 +93,11 @@ public final class NativeStream implements IReduce, Seqable, Sequential, AutoClo
 
   @Override
   public @Nullable Object reduce(IFn f, @Nullable Object start) {
+    LazySeq started = head;
+    if (started != null) {
+      head = null;
+      return RT.var("clojure.core", "reduce").invoke(f, start, Util.ret1(started, started = null));
+    }
     move(State.FRESH, State.REDUCING);
     try (Reduction _ = new Reduction()) {
       Object result = loop.run(this, f, start);
@@ -104,12 +122,48 @@ public final class NativeStream implements IReduce, Seqable, Sequential, AutoClo
 
   @Override
   public @Nullable ISeq seq() {
-    move(State.FRESH, State.PAUSED);
-    return new SeqStep(this, puller.step() == null ? puller.batch() : 1).invoke();
+    LazySeq started = head;
+    if (started == null) {
+      move(State.FRESH, State.PAUSED);
+      started = new LazySeq(new SeqStep(this, puller.step() == null ? puller.batch() : 1));
+      head = started;
+    }
+    return started.seq();
+  }
+
+  @Override
+  @SuppressWarnings("unchecked")
+  public Iterator<Object> iterator() {
+    return new SeqIterator(seq());
+  }
+
+  @Override
+  public boolean isEmpty() {
+    return seq() == null;
+  }
+
+  @Override
+  public int size() {
+    int count = 0;
+    for (ISeq rest = seq(); rest != null; rest = rest.next()) {
+      count = Math.incrementExact(count);
+    }
+    return count;
+  }
+
+  @Override
+  public Object[] toArray() {
+    return RT.seqToArray(seq());
+  }
+
+  @Override
+  public <T> T[] toArray(T[] array) {
+    return Arrays.asList(toArray()).toArray(array);
   }
 
   @Override
   public void close() {
+    head = null;
     State before = state.getAndUpdate(State::closed);
     if (before == State.FRESH || before == State.PAUSED) {
       disposal.clean();
@@ -133,8 +187,13 @@ public final class NativeStream implements IReduce, Seqable, Sequential, AutoClo
   /**
    * Goes on until {@code f} gives a reduced value, and pauses there. Returns false at the end. A
    * close is not the end: the next step throws, so that a seq is never cut short unnoticed.
+   *
+   * @param taken how many elements the seq has had
    */
-  boolean resume(IFn f) {
+  boolean resume(IFn f, long taken) {
+    if (taken >= REMEMBERED) {
+      head = null;
+    }
     move(State.PAUSED, State.REDUCING);
     try (Reduction reduction = new Reduction()) {
       boolean stopped = loop.run(this, f, null) instanceof Reduced;
@@ -143,7 +202,7 @@ public final class NativeStream implements IReduce, Seqable, Sequential, AutoClo
     }
   }
 
-  long iterator() {
+  long address() {
     return iterator;
   }
 

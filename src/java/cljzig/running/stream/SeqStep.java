@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class SeqStep extends AFn {
   private final NativeStream stream;
   private final int size;
+  private long taken;
   private @Nullable RuntimeException failure;
 
   SeqStep(NativeStream stream, int size) {
@@ -29,12 +30,13 @@ final class SeqStep extends AFn {
     Batch batch = new Batch(size);
     ISeq seq;
     try {
-      seq = stream.resume(batch) ? new LazySeq(this) : null;
+      seq = stream.resume(batch, taken) ? new LazySeq(this) : null;
     } catch (RuntimeException e) {
       // The elements that came before a panic are delivered before it.
       failure = e;
       seq = new LazySeq(this);
     }
+    taken += batch.elements.size();
     for (Object element : batch.elements.reversed()) {
       seq = new Cons(element, seq);
     }

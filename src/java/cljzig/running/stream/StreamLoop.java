@@ -39,7 +39,7 @@ final class StreamLoop implements NativeStream.Loop {
     long batch = memory.result();
     Object result = start;
     while (stream.isReducing()) {
-      long word = PULLER.pull(stream.iterator(), request, memory);
+      long word = PULLER.pull(stream.address(), request, memory);
       Fault fault = Fault.isOne(word) ? Fault.take(word, PULLER.callee().library()) : null;
       PendingFailure.rethrow();
       long count = fault == null ? word : Memory.word(request + Abi.Batch.DONE);
@@ -66,7 +66,7 @@ final class StreamLoop implements NativeStream.Loop {
     memory.continueCall(stream.arguments());
     Object result = start;
     while (stream.isReducing() && !(result instanceof Reduced)) {
-      Object element = PULLER.finish(PULLER.pull(stream.iterator(), request, memory), memory);
+      Object element = PULLER.finish(PULLER.pull(stream.address(), request, memory), memory);
       if (Memory.word(request + Abi.Batch.DONE) == 0) {
         break;
       }
