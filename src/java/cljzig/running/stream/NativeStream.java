@@ -16,7 +16,6 @@ import clojure.lang.Reduced;
 import clojure.lang.SeqIterator;
 import clojure.lang.Seqable;
 import clojure.lang.Sequential;
-import clojure.lang.Util;
 import java.lang.ref.Cleaner;
 import java.lang.ref.Reference;
 import java.util.AbstractCollection;
@@ -93,10 +92,8 @@ public final class NativeStream extends AbstractCollection<Object>
 
   @Override
   public @Nullable Object reduce(IFn f, @Nullable Object start) {
-    LazySeq started = head;
-    if (started != null) {
-      head = null;
-      return RT.var("clojure.core", "reduce").invoke(f, start, Util.ret1(started, started = null));
+    if (head != null) {
+      return RT.var("clojure.core", "reduce").invoke(f, start, seq());
     }
     move(State.FRESH, State.REDUCING);
     try (Reduction _ = new Reduction()) {
