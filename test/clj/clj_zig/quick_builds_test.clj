@@ -66,17 +66,23 @@
       (is (= :quick (tier (eval-in ns (sorting 2))))))))
 
 (deftest what-a-swap-could-disturb-is-optimised-at-once
-  (let [ns (doto (fresh-ns)
-             (eval-in '(defz things "var n: i64 = 0; const mark: u8 = 1; const Plain = struct { n: u8 };
-                                     const Pool = struct { gpa: std.mem.Allocator }; const Box = struct { var m: u8 = 0; };")))]
-    (doseq [[expected form] '[[:optimized (defnz a [:ret :i64] "n += 1; return n;")]
-                              [:optimized (defnz b [:ret :u8] "const S = struct { var k: u8 = 0; }; S.k += 1; return S.k;")]
-                              [:optimized (defnz c [:ret :usize] "return @intFromPtr(&mark);")]
-                              [:optimized (defnz d [p [:handle Pool] :ret :void] "_ = p;")]
-                              [:optimized (defnz e {:zig/optimize :ReleaseSafe} [:ret :u8] "return 1;")]
-                              [:quick (defnz g [p [:handle Plain] xs [:slice :u8] :ret :usize]
-                                        "std.mem.sort(u8, xs, {}, std.sort.asc(u8)); return p.n + @sizeOf(Box);")]]]
-      (is (= expected (tier (eval-in ns form))) (second form)))))
+  (doseq [form '[(defnz chosen {:zig/optimize :ReleaseSafe} [:ret :u8] "return 1;")
+                 (defnz loose [x :f64 :ret :f64] "@setFloatMode(.optimized); return x + 1e30 - 1e30;")
+                 (defnz placed [:ret :u8] "const S = struct { var n: u8 linksection(if (@import(\"builtin\").os.tag == .macos) \"__DATA,__own\" else \".own\") = 0; }; S.n += 1; return S.n;")]]
+    (is (= :optimized (tier (evaluate form))) (second form))))
+
+(deftest a-quick-build-reads-the-odd-widths-that-an-optimised-one-wrote
+  (let [ns (fresh-ns)]
+    (eval-in ns
+             '(defz types "const Frame = struct { sample: i24, letters: [2]u21 };")
+             '(defnz make [x :i32 :ret [:handle Frame]]
+                "const f = std.heap.c_allocator.create(Frame) catch unreachable; f.sample = @intCast(x); f.letters[1] = @intCast(-x); return f;"))
+    (zig/await-optimized)
+    (is (= [[-2 2] :quick]
+           (eval-in ns
+                    '(defnz read-back [f [:handle Frame] :ret [:array 2 :i32]]
+                       "var copy = f.letters; std.mem.sort(u21, copy[1..], {}, std.sort.asc(u21)); return .{ f.sample, copy[1] };")
+                    '[(read-back (make -2)) (:tier (:clj-zig/info (meta #'read-back)))])))))
 
 (deftest vectors-lie-alike-before-and-after-a-swap
   (let [ns (fresh-ns)

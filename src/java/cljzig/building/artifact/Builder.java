@@ -1,8 +1,8 @@
 package cljzig.building.artifact;
 
 import cljzig.building.cache.Cache;
-import cljzig.building.compiler.IrGraph;
 import cljzig.building.compiler.ZigBuild;
+import cljzig.building.ir.IrGraph;
 import cljzig.building.toolchain.Toolchain;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -44,8 +44,9 @@ public final class Builder {
       rest.removeFirst();
       Set<ZigFunction> suspects = rest.isEmpty() ? Set.of() : source.misfits();
       if (suspects.isEmpty()) {
-        ZigBuild.Result result = compile(source);
-        Output output = outputOrOtherReading(source, result);
+        Attempt attempt = new Attempt(source);
+        ZigBuild.Result result = attempt.result;
+        Output output = attempt.outputOrOtherReading();
         if (output != null) {
           return output;
         }
@@ -71,27 +72,46 @@ public final class Builder {
     }
   }
 
-  private ZigBuild.Result compile(LibrarySource source) {
-    source.externals().requireModules(source.recipe().target().id());
-    return ZigBuild.run(source.recipe(), zig, cache);
-  }
+  /** One run of the compiler. */
+  private final class Attempt {
+    private final LibrarySource source;
+    private final ZigBuild.Result result;
+    private @Nullable LastingGlobals lasting;
 
-  private @Nullable Output outputOrOtherReading(LibrarySource source, ZigBuild.Result result) {
-    if (result.library() != null) {
-      IrGraph graph = new IrGraph(Objects.requireNonNull(result.ir()));
-      return new Output(source, result.library(), result.object(), GlobalUsage.of(graph, source));
+    Attempt(LibrarySource source) {
+      this.source = source;
+      source.externals().requireModules(source.recipe().target().id());
+      ZigBuild.Rewrite rewrite =
+          ir -> {
+            lasting = new LastingGlobals(ir, source);
+            return lasting.rewritten();
+          };
+      result =
+          ZigBuild.run(source.recipe(), source.setting().lasting() ? rewrite : null, zig, cache);
     }
-    if (source.readings().size() == 1 || !result.stderr().contains("const")) {
-      return null;
+
+    @Nullable Output outputOrOtherReading() {
+      byte[] library = result.library();
+      if (library == null) {
+        return source.readings().size() == 1 || !result.stderr().contains("const")
+            ? null
+            : new Attempt(source.readings().getLast().get()).outputOrOtherReading();
+      }
+      GlobalUsage usage =
+          lasting == null
+              ? new GlobalUsageAnalyzer(Objects.requireNonNull(result.ir())).usage(source)
+              : lasting.usage(result.route() != ZigBuild.Route.DIRECT);
+      boolean optimizedAfterAll =
+          source.setting().quick() && result.route() != ZigBuild.Route.QUICK;
+      return new Output(
+          optimizedAfterAll ? source.built(false) : source, library, result.object(), usage);
     }
-    LibrarySource other = source.readings().getLast().get();
-    return outputOrOtherReading(other, compile(other));
   }
 
   /** The linker does not say which exports lead to a symbol that it lacks. The IR does. */
   private Set<ZigFunction> needing(List<String> symbols, LibrarySource source) {
-    byte[] ir = ZigBuild.analyse(source.recipe(), zig, cache).ir();
-    Collection<IrGraph.Node> nodes = ir == null ? List.of() : new IrGraph(ir).nodes();
+    IrGraph ir = ZigBuild.analyse(source.recipe(), zig, cache).ir();
+    Collection<IrGraph.Node> nodes = ir == null ? List.of() : ir.nodes();
     Set<ZigFunction> needing = new HashSet<>();
     for (int i = 0; i < source.functions().size(); i++) {
       String own = source.symbol(i);

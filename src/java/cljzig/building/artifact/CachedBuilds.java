@@ -1,6 +1,7 @@
 package cljzig.building.artifact;
 
 import cljzig.base.debug.DebugInfo;
+import cljzig.base.host.Host;
 import cljzig.building.cache.Cache;
 import cljzig.building.compiler.Recipe;
 import cljzig.building.toolchain.Toolchain;
@@ -56,14 +57,6 @@ public final class CachedBuilds {
     return publish(wanted, new Builder(zig, cache).build(wanted));
   }
 
-  /** Null if these functions must be optimised at once. */
-  public @Nullable Library findOrBuildQuickly(LibrarySource optimized, Toolchain zig) {
-    LibrarySource source = optimized.built(true);
-    Library cached = find(source);
-    Builder.Output output = cached == null ? QuickBuilder.build(source, zig, cache) : null;
-    return output == null ? cached : publish(source, output);
-  }
-
   private Library publish(LibrarySource wanted, Builder.Output output) {
     LibrarySource source = output.source();
     Cache.Entry entry = entry(source);
@@ -82,23 +75,40 @@ public final class CachedBuilds {
   }
 
   /** A copy under another name, which the system loads with globals of its own. */
-  public Library copy(Library library, int number) {
-    LibrarySource source = Objects.requireNonNull(library.source());
-    Cache.Entry original = entry(source);
-    Cache.Entry entry =
-        new Cache.Entry(original.name(), original.key() + "." + number, original.extension());
+  public Library copy(Library library, String suffix) {
+    Cache.Entry entry = entryOfCopy(library, suffix);
     try {
       byte[] bytes = Files.readAllBytes(library.path());
-      cache.publishSource(entry, source.text());
+      LibrarySource source = library.source();
+      if (source != null) {
+        cache.publishSource(entry, source.text());
+      }
       Path object = library.path().resolveSibling(DebugInfo.OBJECT);
       if (Files.exists(object)) {
         cache.publishAs(entry, DebugInfo.OBJECT, Files.readAllBytes(object));
       }
       return library.at(cache.publish(entry, bytes));
     } catch (IOException _) {
-      // It was cleaned away, which the attempt to load it will find.
-      return library;
+      // It was cleaned away, which the attempt to load this will find.
+      return library.at(library.path().resolveSibling(suffix));
     }
+  }
+
+  /** The name of its folder in the cache, or if it is a copy, of its original's. */
+  public static String originalOf(Library library) {
+    String folder = String.valueOf(library.path().resolveSibling("").getFileName());
+    int dot = folder.indexOf('.', folder.lastIndexOf('-'));
+    return dot < 0 ? folder : folder.substring(0, dot);
+  }
+
+  /** An entry's folder has its name, a hyphen and its key. */
+  private static Cache.Entry entryOfCopy(Library library, String suffix) {
+    String folder = originalOf(library);
+    int hyphen = folder.lastIndexOf('-');
+    return new Cache.Entry(
+        folder.substring(0, hyphen),
+        folder.substring(hyphen + 1) + "." + suffix,
+        Host.libraryExtension());
   }
 
   static Cache.Entry entry(LibrarySource source) {

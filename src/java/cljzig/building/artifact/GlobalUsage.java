@@ -1,28 +1,30 @@
 package cljzig.building.artifact;
 
-import cljzig.building.compiler.IrGraph;
 import cljzig.model.signature.Effect;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.Set;
 import java.util.StringJoiner;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What the compiler found in a library: the user's globals that each function reaches, and the
- * numbers of the errors. It names no folder, so it is kept in the cache beside the library.
+ * numbers of the errors. It is kept in the cache beside the library.
  *
  * @param errors in the order of their numbers
  * @param uses for each function, in the library's order
+ * @param lasting in the order of the library's table; null if its globals are all its own
  */
-public record GlobalUsage(List<String> errors, List<Uses> uses) {
-  private static final String END = "end of survey";
+public record GlobalUsage(List<String> errors, List<Uses> uses, @Nullable List<Lasting> lasting) {
+  private static final String END = "end of usage";
+  private static final String LASTING_END = "lasting " + END;
 
   /**
    * A global.
    *
-   * @param file its name in the recipe, or for any other file a slash and its last name
+   * @param file its name in the recipe, or else a word for its kind and perhaps its path
    */
   record Global(boolean variable, String file, int line, String name) {}
 
@@ -34,13 +36,10 @@ public record GlobalUsage(List<String> errors, List<Uses> uses) {
    */
   public record Uses(List<Global> globals, boolean readsAddresses, Set<Effect> effects) {}
 
-  static GlobalUsage of(IrGraph graph, LibrarySource source) {
-    GlobalUsageAnalyzer surveyor = new GlobalUsageAnalyzer(graph);
-    List<Uses> uses = new ArrayList<>();
-    for (int i = 0; i < source.functions().size(); i++) {
-      uses.add(surveyor.uses(source.symbol(i), source.functions().get(i).reach().texts().keySet()));
-    }
-    return new GlobalUsage(graph.errors(), uses);
+  record Lasting(Global global, Definition definition) {}
+
+  GlobalUsage with(List<Lasting> globals) {
+    return new GlobalUsage(errors, uses, globals);
   }
 
   /** One fact on each line, with tabs between its parts. */
@@ -50,25 +49,47 @@ public record GlobalUsage(List<String> errors, List<Uses> uses) {
     for (Uses function : uses) {
       List<String> effects = function.effects().stream().sorted().map(Effect::key).toList();
       lines.add("function\t" + function.readsAddresses() + "\t" + String.join(" ", effects));
-      for (Global global : function.globals()) {
-        lines.add(
-            "global\t%s\t%s\t%s\t%s"
-                .formatted(
-                    global.variable(),
-                    encoded(global.file()),
-                    global.line(),
-                    encoded(global.name())));
-      }
+      function.globals().forEach(global -> lines.add("global\t" + printed(global)));
     }
-    return lines.add(END).toString();
+    if (lasting != null) {
+      lasting.forEach(global -> print(global, lines));
+    }
+    return lines.add(lasting == null ? END : LASTING_END).toString();
+  }
+
+  private static void print(Lasting lasting, StringJoiner lines) {
+    Definition definition = lasting.definition();
+    lines.add(
+        String.join(
+            "\t",
+            "lasting",
+            printed(lasting.global()),
+            definition.digest(),
+            String.valueOf(definition.hasErrors()),
+            String.valueOf(definition.ambiguous())));
+    definition.types().forEach((name, hash) -> lines.add("type\t" + encoded(name) + "\t" + hash));
+    definition.variables().forEach(index -> lines.add("holds\t" + index));
+  }
+
+  private static String printed(Global global) {
+    return String.join(
+        "\t",
+        String.valueOf(global.variable()),
+        encoded(global.file()),
+        String.valueOf(global.line()),
+        encoded(global.name()));
   }
 
   /** Null unless the text is a whole survey. */
   static @Nullable GlobalUsage parse(@Nullable String text) {
-    if (text == null || !text.endsWith("\n" + END)) {
+    if (text == null || !text.endsWith(END)) {
       return null;
     }
-    GlobalUsage survey = new GlobalUsage(new ArrayList<>(), new ArrayList<>());
+    GlobalUsage survey =
+        new GlobalUsage(
+            new ArrayList<>(),
+            new ArrayList<>(),
+            text.endsWith(LASTING_END) ? new ArrayList<>() : null);
     try {
       for (String line : text.split("\n", -1)) {
         survey.add(line.split("\t", -1));
@@ -86,18 +107,36 @@ public record GlobalUsage(List<String> errors, List<Uses> uses) {
           uses.add(
               new Uses(
                   new ArrayList<>(), parts[1].equals("true"), Effect.withKeys(parts[2]::contains)));
-      case "global" ->
-          uses.getLast()
-              .globals()
-              .add(
-                  new Global(
-                      parts[1].equals("true"),
-                      decoded(parts[2]),
-                      Integer.parseInt(parts[3]),
-                      decoded(parts[4])));
-      case END -> {}
+      case "global" -> uses.getLast().globals().add(globalIn(parts));
+      case "lasting" -> lastingSoFar().add(new Lasting(globalIn(parts), definitionIn(parts)));
+      case "type" -> lastingSoFar().getLast().definition().types().put(decoded(parts[1]), parts[2]);
+      case "holds" ->
+          lastingSoFar().getLast().definition().variables().add(Integer.valueOf(parts[1]));
+      case END, LASTING_END -> {}
       default -> throw new IllegalArgumentException(parts[0]);
     }
+  }
+
+  private List<Lasting> lastingSoFar() {
+    if (lasting == null) {
+      throw new NoSuchElementException();
+    }
+    return lasting;
+  }
+
+  private static Global globalIn(String[] parts) {
+    return new Global(
+        parts[1].equals("true"), decoded(parts[2]), Integer.parseInt(parts[3]), decoded(parts[4]));
+  }
+
+  private static Definition definitionIn(String[] parts) {
+    return new Definition(
+        parts[1].equals("true"),
+        parts[5],
+        new TreeMap<>(),
+        parts[6].equals("true"),
+        parts[7].equals("true"),
+        new ArrayList<>());
   }
 
   private static String encoded(String text) {

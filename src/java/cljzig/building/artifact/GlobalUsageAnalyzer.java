@@ -1,10 +1,11 @@
 package cljzig.building.artifact;
 
 import cljzig.building.codegen.MergedFile;
-import cljzig.building.compiler.IrGraph;
 import cljzig.building.compiler.ZigBuild;
+import cljzig.building.ir.IrGraph;
 import cljzig.model.signature.Effect;
 import java.io.File;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -22,6 +23,7 @@ final class GlobalUsageAnalyzer {
   /** The runtime's one use of {@code @errorName}, which knows the errors of later builds too. */
   private static final String NAMER = "errors.nameOf";
 
+  private final IrGraph graph;
   private final List<IrGraph.Node> exports = new ArrayList<>();
   private final Map<IrGraph.Node, GlobalUsage.Global> users = new HashMap<>();
   private final Map<IrGraph.Node, Set<IrGraph.Node>> addressesTaken = new HashMap<>();
@@ -33,6 +35,7 @@ final class GlobalUsageAnalyzer {
   private final Map<IrGraph.Node, GlobalUsage.Global> constants = new HashMap<>();
 
   GlobalUsageAnalyzer(IrGraph graph) {
+    this.graph = graph;
     for (IrGraph.Node node : graph.nodes()) {
       if (node.isExported()) {
         exports.add(node);
@@ -52,8 +55,27 @@ final class GlobalUsageAnalyzer {
     }
   }
 
+  GlobalUsage usage(LibrarySource source) {
+    List<GlobalUsage.Uses> uses = new ArrayList<>();
+    for (int i = 0; i < source.functions().size(); i++) {
+      uses.add(uses(source.symbol(i), source.functions().get(i).reach().texts().keySet()));
+    }
+    return new GlobalUsage(graph.errors(), uses, null);
+  }
+
+  /** The global whose data the node is: a variable, std's too, or a constant of the user's. */
+  GlobalUsage.@Nullable Global dataOf(IrGraph.Node node) {
+    if (node.kind() != IrGraph.Kind.VARIABLE) {
+      return constants.get(node);
+    }
+    IrGraph.DeclaredAt place = node.place();
+    return place != null && isInStd(place.file())
+        ? new GlobalUsage.Global(true, "std", 0, node.name())
+        : users.get(node);
+  }
+
   /** C code may call what a function's declarations export, so that counts as reached. */
-  GlobalUsage.Uses uses(String symbol, Set<String> declarations) {
+  private GlobalUsage.Uses uses(String symbol, Set<String> declarations) {
     List<IrGraph.Node> roots = new ArrayList<>();
     for (IrGraph.Node export : exports) {
       String name = export.name();
@@ -131,13 +153,20 @@ final class GlobalUsageAnalyzer {
     }
     return new GlobalUsage.Global(
         node.kind() == IrGraph.Kind.VARIABLE,
-        file != null ? file : place.file().substring(slash),
+        file != null ? file : outside(place.file()),
         place.line(),
         node.name());
   }
 
-  private static boolean isInStd(String folder) {
-    for (File at = new File(folder); at != null; at = at.getParentFile()) {
+  /**
+   * Translated headers lie in the build's own folder, by way of which Zig may name a module too.
+   */
+  private static String outside(String path) {
+    return path.endsWith("/cimport.zig") ? "headers" : "module " + Path.of(path).normalize();
+  }
+
+  static boolean isInStd(String path) {
+    for (File at = new File(path); at != null; at = at.getParentFile()) {
       if (at.getName().equals("std") && new File(at, "std.zig").isFile()) {
         return true;
       }

@@ -4,6 +4,7 @@ import cljzig.model.signature.Effect;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -13,13 +14,28 @@ import org.jspecify.annotations.Nullable;
  * @param source null if it came from a jar, and so has no debug information
  * @param errors its errors in the order of their numbers, if it has handles
  * @param cached whether it was on disk already
+ * @param lasting the globals that can be pointed at other instances, in the order of its table
+ * @param isLasting whether all that it could share is among those
  */
 public record Library(
     Path path,
     @Nullable LibrarySource source,
     List<String> errors,
     List<Export> exports,
-    boolean cached) {
+    boolean cached,
+    List<Lasting> lasting,
+    boolean isLasting) {
+  public Library(
+      Path path,
+      @Nullable LibrarySource source,
+      List<String> errors,
+      List<Export> exports,
+      boolean cached) {
+    this(path, source, errors, exports, cached, List.of(), false);
+  }
+
+  /** A global that outlives the library. */
+  public record Lasting(SharedGlobals.Global global, Definition definition) {}
 
   /**
    * One function of the library.
@@ -54,15 +70,25 @@ public record Library(
               footprint,
               survey.uses().get(index).effects()));
     }
-    return new Library(path, source, survey.errors(), exports, cached);
+    List<Lasting> lasting = new ArrayList<>();
+    StableNames names = new StableNames(source);
+    for (GlobalUsage.Lasting each :
+        Objects.requireNonNullElse(survey.lasting(), List.<GlobalUsage.Lasting>of())) {
+      lasting.add(
+          new Lasting(Objects.requireNonNull(names.identify(each.global())), each.definition()));
+    }
+    return new Library(
+        path, source, survey.errors(), exports, cached, lasting, survey.lasting() != null);
   }
 
-  public boolean hasVariables() {
-    return exports.stream().anyMatch(export -> !export.footprint().variables().isEmpty());
+  /** Whether two loads of it have to be apart. */
+  public boolean hasState() {
+    return !lasting.isEmpty()
+        || exports.stream().anyMatch(export -> !export.footprint().variables().isEmpty());
   }
 
   public Library asCached() {
-    return new Library(path, source, errors, exports, true);
+    return new Library(path, source, errors, exports, true, lasting, isLasting);
   }
 
   /** Null for a baked library. */
@@ -71,6 +97,6 @@ public record Library(
   }
 
   Library at(Path copy) {
-    return new Library(copy, source, errors, exports, cached);
+    return new Library(copy, source, errors, exports, cached, lasting, isLasting);
   }
 }

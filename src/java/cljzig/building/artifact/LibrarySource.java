@@ -48,11 +48,13 @@ public final class LibrarySource {
    *
    * @param baked the target of a library for a jar; null for one that is to run here
    * @param errors the names that are to have the first error numbers
+   * @param lasting whether its globals are to outlive it
    * @param quick whether the build is to be fast, and the library slow
    */
-  public record Setting(@Nullable Target baked, List<String> errors, boolean quick) {
+  public record Setting(
+      @Nullable Target baked, List<String> errors, boolean lasting, boolean quick) {
     public Setting(@Nullable Target baked, List<String> errors) {
-      this(baked, errors, false);
+      this(baked, errors, false, false);
     }
   }
 
@@ -73,6 +75,7 @@ public final class LibrarySource {
   private final Set<ZigFunction> misfits = new LinkedHashSet<>();
   private final Options options;
   private final Externals externals;
+  private final boolean otherReading;
   private boolean hasOtherReading;
   private @Nullable Recipe recipe;
 
@@ -83,6 +86,7 @@ public final class LibrarySource {
   private LibrarySource(List<ZigFunction> functions, Setting setting, boolean otherReading) {
     this.functions = List.copyOf(functions);
     this.setting = setting;
+    this.otherReading = otherReading;
     options =
         tracked(functions.getFirst().spec()).options().with("zig/version", version().toString());
     List<String> headers = new ArrayList<>();
@@ -123,7 +127,10 @@ public final class LibrarySource {
 
   /** The same functions, for a quick build or for an optimised one. */
   public LibrarySource built(boolean quickly) {
-    return new LibrarySource(functions, new Setting(setting.baked(), setting.errors(), quickly));
+    return new LibrarySource(
+        functions,
+        new Setting(setting.baked(), setting.errors(), setting.lasting(), quickly),
+        otherReading);
   }
 
   /** What the exports of the function at that index start with. */
@@ -194,6 +201,12 @@ public final class LibrarySource {
 
   Set<String> fileNames() {
     return files.keySet();
+  }
+
+  /** None, unless the file is a generated one. */
+  List<ZigFunction> functionsIn(String file) {
+    Unit unit = units.get(file);
+    return unit == null ? List.of() : unit.functions().stream().map(functions::get).toList();
   }
 
   boolean isGenerated(String file) {
@@ -292,6 +305,10 @@ public final class LibrarySource {
       }
     }
     text.append("comptime {\n");
+    if (setting.lasting()) {
+      // The compiler lists its errors only for a library that names one.
+      text.append("    _ = &@import(\"root\").errors.nameOf;\n");
+    }
     for (String path : units.keySet()) {
       text.append("    _ = @import(" + Names.literal(path) + ");\n");
     }

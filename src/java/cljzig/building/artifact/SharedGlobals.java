@@ -1,23 +1,15 @@
 package cljzig.building.artifact;
 
-import cljzig.building.codegen.MergedFile;
-import cljzig.model.analysis.Body;
 import cljzig.model.signature.Spec;
-import cljzig.model.syntax.ZigSource;
 import cljzig.model.type.Type;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The globals that a function has to share with any other that reaches them: its variables, and the
@@ -30,12 +22,6 @@ public record SharedGlobals(
     boolean known, Set<Global> variables, Set<Global> constants, Set<Global> doubled) {
   public static final SharedGlobals UNKNOWN =
       new SharedGlobals(false, Set.of(), Set.of(), Set.of());
-
-  /** The numbers that Zig gives to anonymous types and to instances differ between builds. */
-  private static final Pattern NUMBERED =
-      Pattern.compile("__(anon|struct|enum|union|opaque)_\\d+|\\.\\d+$");
-
-  private static final String BODY = "__impl.";
 
   /**
    * A global, as it is known in any build.
@@ -56,15 +42,16 @@ public record SharedGlobals(
 
   /** Those of a library's functions, in its order. */
   static List<SharedGlobals> of(GlobalUsage survey, LibrarySource source) {
+    StableNames names = new StableNames(source);
     Map<GlobalUsage.Global, Global> globals = new HashMap<>();
     Map<Global, Set<String>> instances = new HashMap<>();
     for (GlobalUsage.Uses uses : survey.uses()) {
       for (GlobalUsage.Global found : uses.globals()) {
-        Global global = globals.computeIfAbsent(found, _ -> identify(found, source));
+        Global global = globals.computeIfAbsent(found, _ -> names.identify(found));
         if (global != null && found.variable()) {
           instances
               .computeIfAbsent(global, _ -> new HashSet<>())
-              .add(NUMBERED.matcher(found.name()).replaceAll(""));
+              .add(StableNames.NUMBERED.matcher(found.name()).replaceAll(""));
         }
       }
     }
@@ -93,7 +80,7 @@ public record SharedGlobals(
     return known && variables.isEmpty() && constants.isEmpty();
   }
 
-  /** Whether the two functions have to be in one library. */
+  /** Whether the two functions have any of these in common. */
   public boolean overlaps(SharedGlobals other) {
     return !sharedWith(other).isEmpty()
         || !other.sharedWith(this).isEmpty()
@@ -109,47 +96,5 @@ public record SharedGlobals(
       }
     }
     return shared;
-  }
-
-  /** Null for one that is generated. */
-  private static @Nullable Global identify(GlobalUsage.Global found, LibrarySource source) {
-    String name = NUMBERED.matcher(MergedFile.original(found.name())).replaceAll("");
-    String file = found.file();
-    if (name.contains("(")) {
-      name = withoutPathsInArguments(name, file, source);
-    }
-    if (file.startsWith("/")) {
-      return new Global(file, name, false);
-    }
-    name = name.replaceFirst("^" + qualifier(file), "");
-    LibrarySource.Line line = source.line(file, found.line());
-    ZigSource text = line == null ? source.imported(file) : line.listing().sourceOf(line.line());
-    if (line != null && text != null && name.startsWith(BODY)) {
-      ZigFunction function = source.functions().get(line.function());
-      String which =
-          function.name()
-              + "/"
-              + function.arguments()
-              + ((Body.Inline) function.body()).constants();
-      return new Global(which, name.substring(BODY.length()), true);
-    }
-    return text == null ? null : new Global(text.origin().home(), name, false);
-  }
-
-  /** Where a type's file lies, and what a generated one is called, depends on the whole library. */
-  private static String withoutPathsInArguments(String name, String file, LibrarySource source) {
-    String qualifiers =
-        Stream.concat(Stream.of(file), source.fileNames().stream())
-            .sorted(Comparator.comparingInt(String::length).reversed())
-            .map(SharedGlobals::qualifier)
-            .collect(Collectors.joining("|"));
-    int open = name.indexOf('(');
-    return name.substring(0, open)
-        + name.substring(open).replaceAll("(?<![\\w.-])(" + qualifiers + ")", "");
-  }
-
-  /** A pattern for what Zig puts before the names that a file declares. */
-  private static String qualifier(String file) {
-    return Pattern.quote(file.replaceAll("^/|\\.zig$", "").replace('/', '.') + ".");
   }
 }

@@ -41,10 +41,6 @@ public record Recipe(
     return Toolchain.versionFor(options);
   }
 
-  Recipe optimized() {
-    return new Recipe(unit, files, options, linkage, target, portable, false);
-  }
-
   /**
    * Equal for recipes that give the same library. A portable one is the same in any folder, unless
    * it has link paths, which the library records.
@@ -60,7 +56,9 @@ public record Recipe(
       digest.add(file.getKey()).add(file.getValue());
     }
     digest.add(linkage.fingerprint()).add(String.join(" ", codeFlags()));
-    return digest.add(portable ? "" : String.join(" ", headerFlags())).key();
+    // Debug information has these paths, and a module's variables are known by them.
+    String places = headerFlags() + " " + linkage.modules() + " " + linkage.packageModules();
+    return digest.add(portable ? "" : places).key();
   }
 
   /** The arguments that declare a module, and then all the modules that it may import. */
@@ -127,6 +125,8 @@ public record Recipe(
 
   private List<String> codeFlags() {
     List<String> flags = new ArrayList<>(List.of("-O" + options.optimize()));
+    // Tracing gives each function a hidden parameter, which another library would not pass.
+    flags.add("-fno-error-tracing");
     if (portable) {
       // A DLL's symbols go to a file of their own, which is left behind.
       flags.add(target.needsSymbolsToLink() ? "-fno-strip" : "-fstrip");

@@ -2,39 +2,26 @@ package cljzig.building.compiler;
 
 import cljzig.base.data.Failure;
 import cljzig.base.host.Folders;
-import cljzig.base.host.Notices;
 import cljzig.building.cache.Cache;
+import cljzig.building.ir.IrGraph;
 import cljzig.building.toolchain.Toolchain;
 import clojure.lang.ExceptionInfo;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the compiler on a recipe, in a folder of its own that is gone afterwards. */
 public final class ZigBuild {
   /** The folder of the recipe's files, as it appears in messages and in debug information. */
-  private static final String UNIT = "clj-zig-unit";
+  static final String UNIT = "clj-zig-unit";
 
-  private static final String RUNTIME = "clj-zig-runtime";
-
-  /** The same for all, as Zig would translate C headers again for another. */
-  private static final String NAME = "clj_zig";
+  static final String RUNTIME = "clj-zig-runtime";
 
   private static final Pattern UNDEFINED =
       Pattern.compile("undefined symbol: (?:__declspec\\(dllimport\\) )?(\\S+)");
-  private static final String IR = "library.ll";
-  private static final int PROGRESS_SECONDS = 15;
-  private static final Set<String> EXPLAINED = ConcurrentHashMap.newKeySet();
 
   /**
    * From Zig, LLVM or the linker, which maps its output and so dies of SIGBUS. A line about the
@@ -45,8 +32,28 @@ public final class ZigBuild {
           "(?m)^(error|LLVM ERROR): .*(NoSpaceLeft|DiskQuota|No space left|quota exceeded|signal"
               + " BUS).*");
 
+  /** How a library came to be. */
+  public enum Route {
+    /** From the source, by Zig alone. */
+    DIRECT,
+    /** From the IR, after its passes. */
+    REWRITTEN,
+    /** The same, without the optimiser. */
+    QUICK
+  }
+
+  /** A change to the IR of one build. */
+  public interface Rewrite {
+    /** Null if the library has to be built without it. */
+    @Nullable String apply(IrGraph ir);
+  }
+
+  private interface Steps {
+    Result runIn(Compilation compilation) throws IOException;
+  }
+
   /**
-   * The library and its LLVM IR as text, which are null if the compiler failed.
+   * The library and its LLVM IR as Zig gave it, which are null if the compiler failed.
    *
    * @param object holds the debug information of a dylib, which has none in itself
    */
@@ -54,7 +61,8 @@ public final class ZigBuild {
   public record Result(
       byte @Nullable [] library,
       byte @Nullable [] object,
-      byte @Nullable [] ir,
+      @Nullable IrGraph ir,
+      Route route,
       int exitCode,
       String stderr) {}
 
@@ -75,7 +83,11 @@ public final class ZigBuild {
   }
 
   public static Result run(Recipe recipe, Toolchain zig, Cache cache) {
-    return run(recipe, zig, cache, true);
+    return run(recipe, null, zig, cache);
+  }
+
+  public static Result run(Recipe recipe, @Nullable Rewrite rewrite, Toolchain zig, Cache cache) {
+    return inFolder(recipe, zig, cache, compilation -> compilation.build(rewrite));
   }
 
   /** The symbols that the linker says it cannot find, by the names that the source has for them. */
@@ -88,12 +100,12 @@ public final class ZigBuild {
         .toList();
   }
 
-  /** Gives the IR of the optimised library, and stops short of making that. */
+  /** Gives the IR, and stops short of making the library. */
   public static Result analyse(Recipe recipe, Toolchain zig, Cache cache) {
-    return run(recipe.optimized(), zig, cache, false);
+    return inFolder(recipe, zig, cache, Compilation::analyse);
   }
 
-  private static Result run(Recipe recipe, Toolchain zig, Cache cache, boolean emit) {
+  private static Result inFolder(Recipe recipe, Toolchain zig, Cache cache, Steps steps) {
     if (!ZigRuntime.FILES.containsKey(ZigRuntime.ROOT)) {
       throw Failure.of(
               "zig-file-not-found",
@@ -104,7 +116,7 @@ public final class ZigBuild {
     while (true) {
       Path folder = cache.newWorkFolder();
       try {
-        Result result = runIn(folder, recipe, zig, cache, emit);
+        Result result = steps.runIn(new Compilation(folder, recipe, zig, cache));
         // Someone may have deleted the whole cache meanwhile, which is no fault of the source.
         if (result.exitCode() == 0) {
           return result;
@@ -127,98 +139,6 @@ public final class ZigBuild {
       } finally {
         discard(folder);
       }
-    }
-  }
-
-  private static Result runIn(Path folder, Recipe recipe, Toolchain zig, Cache cache, boolean emit)
-      throws IOException {
-    write(folder.resolve(RUNTIME), ZigRuntime.FILES);
-    write(folder.resolve(UNIT), recipe.files());
-    HeaderModules headers = new HeaderModules(recipe);
-    headers.write(folder, zig, cache);
-    CImportCache translations = new CImportCache(recipe, cache, folder.resolve("cache"));
-    translations.restore();
-    String file = NAME + "_" + recipe.key() + "." + recipe.target().extension();
-    Toolchain.Result result =
-        zig.run(
-            arguments(recipe, headers, emit ? file : null, zig),
-            folder,
-            elapsed -> report(recipe, elapsed));
-    boolean compiled = result.exitCode() == 0;
-    byte[] library = compiled && emit ? Files.readAllBytes(folder.resolve(file)) : null;
-    if (library != null) {
-      translations.keep();
-    }
-    if (library != null && recipe.portable() && recipe.target().needsSymbolsToLink()) {
-      PeStamps.clear(library);
-    }
-    if (library != null && BackEnd.of(recipe) == BackEnd.OWN) {
-      ElfFixups.mend(library, recipe);
-    }
-    byte[] ir = compiled && !recipe.quick() ? IrText.readWithoutData(folder.resolve(IR)) : null;
-    boolean described = library != null && !recipe.portable() && file.endsWith(".dylib");
-    return new Result(
-        library, described ? objectIn(folder) : null, ir, result.exitCode(), result.stderr());
-  }
-
-  /** Zig leaves it in a temporary folder, for debuggers. Releases differ in how they name it. */
-  private static byte @Nullable [] objectIn(Path folder) throws IOException {
-    try (Stream<Path> files = Files.walk(folder.resolve("cache"))) {
-      Path object =
-          files
-              .filter(file -> file.getFileName().toString().matches(NAME + ".*_zcu\\.o"))
-              .findAny()
-              .orElse(null);
-      return object == null ? null : Files.readAllBytes(object);
-    }
-  }
-
-  private static List<String> arguments(
-      Recipe recipe, HeaderModules headers, @Nullable String file, Toolchain zig) {
-    List<String> arguments =
-        new ArrayList<>(List.of("build-lib", "-dynamic", "-fno-soname", "--name", NAME));
-    if (file != null && file.endsWith(".dylib")) {
-      arguments.addAll(List.of("-install_name", "@rpath/" + file));
-    }
-    arguments.addAll(
-        List.of(
-            file == null ? "-fno-emit-bin" : "-femit-bin=" + file,
-            "--cache-dir",
-            "cache",
-            "--color",
-            "off",
-            "-freference-trace=32"));
-    if (!recipe.quick()) {
-      arguments.add("--verbose-llvm-ir=" + IR);
-    }
-    arguments.addAll(recipe.linkFlags());
-    arguments.addAll(List.of("--dep", "unit=" + UNIT));
-    arguments.addAll(BackEnd.of(recipe).arguments(recipe, RUNTIME + "/" + ZigRuntime.ROOT, zig));
-    arguments.addAll(headers.dependencies());
-    arguments.addAll(recipe.modules(UNIT, Path.of(UNIT).resolve(recipe.unit()).toString()));
-    arguments.addAll(headers.declarations());
-    return arguments;
-  }
-
-  private static void write(Path folder, Map<String, byte[]> files) throws IOException {
-    for (Map.Entry<String, byte[]> file : files.entrySet()) {
-      Path path = folder.resolve(file.getKey());
-      Files.createDirectories(path.getParent());
-      Files.write(path, file.getValue());
-    }
-  }
-
-  /** It is called every five seconds. Only a target's first slow build is reported that soon. */
-  private static void report(Recipe recipe, Duration elapsed) {
-    long seconds = elapsed.toSeconds();
-    String still = "Still building for " + recipe.target().id() + " (" + seconds + " s).";
-    if (EXPLAINED.add(recipe.target().id())) {
-      Notices.say(
-          still
-              + " The first build for a target, and the first C header, compile parts of Zig"
-              + " itself, which it then keeps.");
-    } else if (seconds % PROGRESS_SECONDS < 5) {
-      Notices.say(still);
     }
   }
 

@@ -8,6 +8,7 @@ import cljzig.model.type.Type;
 import cljzig.running.library.ErrorNumbers;
 import cljzig.running.library.HandleContent;
 import cljzig.running.library.NativeLibrary;
+import cljzig.running.library.Relocations;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -21,8 +22,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the libraries that may exchange a handle on one numbering of errors, across namespaces. Zig
- * numbers errors as it meets them, so each new build is first shown those that have numbers.
+ * Keeps the libraries that may exchange a handle or share a variable on one numbering of errors,
+ * across namespaces. Zig numbers errors as it meets them, so each new build is first shown those
+ * that have numbers.
  */
 public final class ErrorNumbering {
   /** The first is for any build that has no reason to choose another. */
@@ -41,33 +43,41 @@ public final class ErrorNumbering {
 
   /** The errors that are to have the first numbers in a library of these functions. */
   public static synchronized List<String> pinsFor(List<ZigFunction> functions) {
-    ErrorNumbers numbers = preferredBy(functions);
+    return pinsFor(functions, false);
+  }
+
+  /** Any lasting library may turn out to have a variable. */
+  static synchronized List<String> pinsFor(List<ZigFunction> functions, boolean lasting) {
+    ErrorNumbers numbers = preferredBy(functions, lasting);
     return numbers == null ? List.of() : numbers.names();
   }
 
   /** Whether another build has extended the numbering, another way, while this one ran. */
   static synchronized boolean wasOvertaken(Library library) {
     LibrarySource source = Objects.requireNonNull(library.source());
-    ErrorNumbers numbers = preferredBy(source.functions());
+    ErrorNumbers numbers = preferredBy(source.functions(), !library.lasting().isEmpty());
     return numbers != null
         && !numbers.names().equals(source.setting().errors())
         && !numbers.agreesWith(library.errors());
   }
 
-  /** Gives the function's library a numbering, if a handle could bring it an error. */
+  /**
+   * Gives the function's library a numbering, if a handle or a variable could bring it an error.
+   */
   static synchronized void join(LoadedFunction placement) {
     List<Type.Handle> handles = placement.handlesCarrying(HandleContent.UNKNOWN);
-    if (handles.isEmpty()) {
+    boolean lasting = !placement.instances().isEmpty();
+    if (handles.isEmpty() && !lasting) {
       return;
     }
     List<String> errors = placement.library().errors();
     NativeLibrary library = placement.loaded();
     ErrorNumbers numbers = library.errorNumbers();
     if (numbers == null) {
-      numbers = agreeing(errors, preferredBy(List.of(placement.function())));
+      numbers = agreeing(errors, preferredBy(List.of(placement.function()), lasting));
       library.numberErrors(numbers, errors);
     }
-    if (placement.export().namesErrors()) {
+    if (placement.export().namesErrors() && !Relocations.shareErrorNames(library, numbers)) {
       library.noteThatItNamesErrors(placement.export().symbol());
     }
     for (Type.Handle handle : handles) {
@@ -78,8 +88,8 @@ public final class ErrorNumbering {
   }
 
   static synchronized void watch(LiveFunction function) {
-    if (function.placement().export().namesErrors()
-        && function.placement().function().hasHandles()) {
+    LoadedFunction placement = function.placement();
+    if (placement.loaded().namesErrors(placement.export().symbol())) {
       NAMERS.add(function);
     }
   }
@@ -115,10 +125,10 @@ public final class ErrorNumbering {
     return NUMBERINGS.getLast();
   }
 
-  private static @Nullable ErrorNumbers preferredBy(List<ZigFunction> functions) {
+  private static @Nullable ErrorNumbers preferredBy(List<ZigFunction> functions, boolean lasting) {
     List<Type.Handle> handles = new ArrayList<>();
     functions.forEach(function -> handles.addAll(Passing.handles(function.spec())));
-    if (handles.isEmpty() || NUMBERINGS.isEmpty()) {
+    if ((handles.isEmpty() && !lasting) || NUMBERINGS.isEmpty()) {
       return null;
     }
     return Stream.concat(

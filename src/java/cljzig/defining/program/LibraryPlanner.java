@@ -8,6 +8,7 @@ import cljzig.building.artifact.SharedGlobals;
 import cljzig.building.artifact.ZigFunction;
 import cljzig.building.baked.BakedMatch;
 import cljzig.building.toolchain.Toolchain;
+import cljzig.model.options.Options;
 import cljzig.model.options.ZigVersion;
 import clojure.lang.ExceptionInfo;
 import java.util.ArrayList;
@@ -15,10 +16,8 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -107,7 +106,11 @@ final class LibraryPlanner {
       if (was.function().key().equals(function.key())) {
         placed.put(
             function,
-            new LoadedFunction(was.library().asCached(), was.loaded(), was.export().as(function)));
+            new LoadedFunction(
+                was.library().asCached(),
+                was.loaded(),
+                was.instances(),
+                was.export().as(function)));
         return true;
       }
     }
@@ -147,7 +150,11 @@ final class LibraryPlanner {
     while (true) {
       List<ZigFunction> functions = set.functions();
       LibrarySource.Setting setting =
-          new LibrarySource.Setting(null, ErrorNumbering.pinsFor(functions));
+          new LibrarySource.Setting(
+              null,
+              ErrorNumbering.pinsFor(functions, program.keepsState),
+              program.keepsState,
+              false);
       LoadedFunction built = libraries.apply(new LibrarySource(functions, setting));
       if (built == null) {
         return false;
@@ -163,6 +170,7 @@ final class LibraryPlanner {
   }
 
   private void settle(LoadedFunction built, FunctionGroup set, List<LoadedFunction> group) {
+    program.state.adopt(built);
     for (Library.Export export : built.library().exports()) {
       LoadedFunction placement = built.beside(export);
       ErrorNumbering.join(placement);
@@ -189,27 +197,23 @@ final class LibraryPlanner {
     if (zig == null) {
       return cached;
     }
-    LoadedFunction quick = mayBeQuick(source) ? program.loader.buildQuickly(source, zig) : null;
-    program.hasBuiltQuickly |= quick != null;
-    return quick != null ? quick : program.loader.build(source, zig, false);
+    return program.loader.build(mayBeQuick(source) ? source.built(true) : source, zig, false);
   }
 
-  /** Not if an earlier build of one of these shows that the attempt would be wasted. */
+  /** Not for those who chose how to optimise, nor where a swap would lose count of allocations. */
   private boolean mayBeQuick(LibrarySource source) {
-    if (!Interactive.isOn() || mode != Program.Mode.USUAL) {
-      return false;
-    }
-    Set<String> names =
-        source.functions().stream().map(ZigFunction::name).collect(Collectors.toSet());
-    return program.live.stream()
-        .map(LiveFunction::placement)
-        .filter(was -> !was.isBaked() && names.contains(was.function().name()))
-        .allMatch(
-            was ->
-                was.hasOnlyData() && (was.footprint().isEmpty() || source.functions().size() == 1));
+    Options options = source.recipe().options();
+    return Interactive.isOn()
+        && mode == Program.Mode.USUAL
+        && source.setting().lasting()
+        && !options.isSet("zig/optimize")
+        && !options.isSet("zig/track-allocations");
   }
 
   private boolean probablyShares(ZigFunction function, LiveFunction other) {
+    if (other.placement().library().isLasting()) {
+      return false;
+    }
     SharedGlobals footprint = other.placement().footprint();
     for (SharedGlobals.Global variable : footprint.variables()) {
       if (function.reach().texts().containsKey(variable.name())) {

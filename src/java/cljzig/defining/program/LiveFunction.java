@@ -77,9 +77,10 @@ public final class LiveFunction {
         Supervision.supervisor(interactive));
   }
 
-  /** Whether its library could have any state to lose. */
+  /** Whether it could have any state to lose. */
   boolean isInUse() {
-    return IN_USE.contains(placement.loaded());
+    return IN_USE.contains(placement.loaded())
+        || placement.variables().stream().anyMatch(variable -> variable.inUse);
   }
 
   void moveTo(LoadedFunction next, MethodHandle handle) {
@@ -118,6 +119,9 @@ public final class LiveFunction {
       target = bound != null ? bound : bind(placement);
       bound = target;
       IN_USE.add(placement.loaded());
+      for (Instance instance : placement.instances()) {
+        instance.inUse = true;
+      }
       if (Objects.equals(update, due)) {
         update = null;
         site.setTarget(target);

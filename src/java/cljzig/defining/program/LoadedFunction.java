@@ -5,7 +5,6 @@ import cljzig.building.artifact.LibrarySource;
 import cljzig.building.artifact.SharedGlobals;
 import cljzig.building.artifact.ZigFunction;
 import cljzig.building.external.Externals;
-import cljzig.model.analysis.Body;
 import cljzig.model.layout.Passing;
 import cljzig.model.type.Type;
 import cljzig.running.library.HandleContent;
@@ -13,15 +12,20 @@ import cljzig.running.library.NativeLibrary;
 import java.util.ArrayList;
 import java.util.List;
 
-/** A function in a library that is loaded. */
-public record LoadedFunction(Library library, NativeLibrary loaded, Library.Export export) {
+/**
+ * A function in a library that is loaded.
+ *
+ * @param instances one for each of the library's lasting globals
+ */
+public record LoadedFunction(
+    Library library, NativeLibrary loaded, List<Instance> instances, Library.Export export) {
   public ZigFunction function() {
     return export.function();
   }
 
   /** Another function of the same library. */
   LoadedFunction beside(Library.Export other) {
-    return new LoadedFunction(library, loaded, other);
+    return new LoadedFunction(library, loaded, instances, other);
   }
 
   SharedGlobals footprint() {
@@ -45,11 +49,6 @@ public record LoadedFunction(Library library, NativeLibrary loaded, Library.Expo
     return carriers;
   }
 
-  boolean hasOnlyData() {
-    return handlesCarrying(HandleContent.BACK_END).isEmpty()
-        && !(function().body() instanceof Body.Raw && function().hasHandles());
-  }
-
   /** Whether it has C code whose state a baked library would hold a copy of. */
   boolean hasC() {
     Externals externals = function().externals();
@@ -60,14 +59,39 @@ public record LoadedFunction(Library library, NativeLibrary loaded, Library.Expo
     return library.source() == null;
   }
 
-  /** Whether the two see one instance of each global. */
+  /** Whether the two are in one library. */
   boolean isBeside(LoadedFunction other) {
     return loaded.equals(other.loaded);
   }
 
+  /** The instances of the lasting variables that it reaches. */
+  List<Instance> variables() {
+    return instances.stream()
+        .filter(each -> footprint().variables().contains(each.global))
+        .toList();
+  }
+
+  /** Those of its variables of which the other function has another instance, or may. */
+  List<SharedGlobals.Global> apartFrom(LoadedFunction other) {
+    List<SharedGlobals.Global> apart = footprint().sharedWith(other.footprint());
+    apart.removeIf(variable -> instanceOf(variable).equals(other.instanceOf(variable)));
+    return apart;
+  }
+
   /** Whether the two ought to be in one library, and could be. */
   boolean belongsWith(LoadedFunction other) {
-    return footprint().overlaps(other.footprint())
+    boolean lasting = library.isLasting() && other.library.isLasting();
+    return (lasting ? !apartFrom(other).isEmpty() : footprint().overlaps(other.footprint()))
         && function().buildOptions().equals(other.function().buildOptions());
+  }
+
+  /** A variable that is not lasting goes with its library. */
+  private Object instanceOf(SharedGlobals.Global variable) {
+    for (Instance instance : instances) {
+      if (instance.global.equals(variable)) {
+        return instance;
+      }
+    }
+    return loaded;
   }
 }

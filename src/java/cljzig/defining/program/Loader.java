@@ -11,44 +11,61 @@ import cljzig.building.toolchain.Toolchain;
 import cljzig.running.library.NativeLibrary;
 import clojure.lang.ExceptionInfo;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Gets a library into this process: from the cache, from a jar, or from the compiler. */
 final class Loader {
   private static final int ATTEMPTS = 5;
 
-  /** How often each library that has variables has been asked for. */
-  private static final Map<Path, Integer> INSTANCES = new ConcurrentHashMap<>();
+  private interface Binder {
+    List<Instance> bind(Library library, NativeLibrary loaded);
+  }
 
+  private final LastingState state;
   private final boolean freshState;
 
   /** The first function to ask for each baked library, by digest. All the others ask too. */
   private final Map<String, LoadedFunction> extracted = new HashMap<>();
 
   /** {@code freshState} is whether a library's variables start again each time it is asked for. */
-  Loader(boolean freshState) {
+  Loader(LastingState state, boolean freshState) {
+    this.state = state;
     this.freshState = freshState;
   }
 
   /** The first function's place; null if it is not cached, or what is cached does not load here. */
   @Nullable LoadedFunction find(LibrarySource source) {
-    CachedBuilds builds = new CachedBuilds();
-    Library cached = builds.find(source);
-    return cached == null ? null : loadIfItWill(cached, builds);
+    Library cached = new CachedBuilds().find(source);
+    return cached == null ? null : loadIfItWill(cached);
   }
 
   /** {@code afresh} compiles even what is cached. */
   LoadedFunction build(LibrarySource source, Toolchain zig, boolean afresh) {
+    return build(source, zig, afresh, state::bind);
+  }
+
+  /** The optimised build of a quick library, on the same state. It needs no lock. */
+  LoadedFunction optimize(LoadedFunction quick) {
+    LibrarySource source = Objects.requireNonNull(quick.library().source()).built(false);
+    Binder binder = (library, loaded) -> LastingState.bindLike(quick, library, loaded);
+    Library cached = new CachedBuilds().find(source);
+    LoadedFunction found = cached == null ? null : loadIfItWill(cached, binder);
+    return found != null
+        ? found
+        : build(source, Toolchain.get(source.version()).inBackground(), true, binder);
+  }
+
+  private LoadedFunction build(LibrarySource source, Toolchain zig, boolean afresh, Binder binder) {
     CachedBuilds builds = new CachedBuilds();
     for (int attempt = 1; ; attempt++) {
       Library library =
           afresh || attempt > 1 ? builds.build(source, zig) : builds.findOrBuild(source, zig);
       try {
-        return load(library, builds);
+        return load(library, binder);
       } catch (ExceptionInfo e) {
         // Another process may have cleaned the cache, or put there what only it can load.
         boolean mayMend = (library.cached() && attempt == 1) || !Files.exists(library.path());
@@ -59,26 +76,12 @@ final class Loader {
     }
   }
 
-  /** Null if the functions must be optimised at once. */
-  @Nullable LoadedFunction buildQuickly(LibrarySource source, Toolchain zig) {
-    CachedBuilds builds = new CachedBuilds();
-    Library library = builds.findOrBuildQuickly(source, zig);
-    LoadedFunction first = library == null ? null : loadIfItWill(library, builds);
-    // The two back ends differ in how they call Zig's functions, lay out vectors and number errors.
-    return first != null
-            && first.library().exports().stream()
-                .map(first::beside)
-                .allMatch(LoadedFunction::hasOnlyData)
-        ? first
-        : null;
-  }
-
   LoadedFunction extract(ZigFunction function, BakedIndex.Export baked) {
     LoadedFunction first = extracted.get(baked.library().digest());
     for (int attempt = 1; first == null; attempt++) {
       Library library = BakedResources.extract(baked.library());
       try {
-        first = open(library, baked.of(function));
+        first = open(Copies.of(library, freshState), baked.of(function), (_, _) -> List.of());
         extracted.put(baked.library().digest(), first);
       } catch (ExceptionInfo e) {
         if (Files.exists(library.path()) || attempt == ATTEMPTS) {
@@ -89,22 +92,28 @@ final class Loader {
     return first.beside(baked.of(function));
   }
 
-  /** The system loads a file once, so state that starts again needs another file. */
-  private LoadedFunction load(Library library, CachedBuilds builds) {
-    int instance =
-        freshState && library.hasVariables() ? INSTANCES.merge(library.path(), 1, Integer::sum) : 1;
+  /** The next to ask for a baked library gets a copy of it. */
+  void forgetExtracted() {
+    extracted.clear();
+  }
+
+  private LoadedFunction load(Library library, Binder binder) {
     return open(
-        instance == 1 ? library : builds.copy(library, instance), library.exports().getFirst());
+        Copies.of(library, freshState && library.hasState()), library.exports().getFirst(), binder);
   }
 
-  private static LoadedFunction open(Library library, Library.Export export) {
+  private static LoadedFunction open(Library library, Library.Export export, Binder binder) {
     NativeLibrary loaded = NativeLibrary.load(library.path().toString(), export.function().spec());
-    return new LoadedFunction(library, loaded, export);
+    return new LoadedFunction(library, loaded, binder.bind(library, loaded), export);
   }
 
-  private @Nullable LoadedFunction loadIfItWill(Library library, CachedBuilds builds) {
+  @Nullable LoadedFunction loadIfItWill(Library library) {
+    return loadIfItWill(library, state::bind);
+  }
+
+  private @Nullable LoadedFunction loadIfItWill(Library library, Binder binder) {
     try {
-      return load(library, builds);
+      return load(library, binder);
     } catch (ExceptionInfo e) {
       if (!isUnloadable(e)) {
         throw e;

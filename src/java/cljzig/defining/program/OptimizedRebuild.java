@@ -3,15 +3,12 @@ package cljzig.defining.program;
 import cljzig.base.data.Failure;
 import cljzig.base.host.Notices;
 import cljzig.building.artifact.Library;
-import cljzig.building.artifact.LibrarySource;
-import cljzig.building.toolchain.Toolchain;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.RT;
 import clojure.lang.Var;
 import java.io.Writer;
 import java.util.Collections;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.CancellationException;
@@ -20,7 +17,6 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.FutureTask;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Builds in the background the optimised library that is to take a quick one's place. */
@@ -93,9 +89,7 @@ public final class OptimizedRebuild {
   }
 
   private boolean isNeeded() {
-    return Stream.concat(
-            program.live.stream().map(LiveFunction::placement), program.spare.values().stream())
-        .anyMatch(quick::isBeside);
+    return program.placements().anyMatch(quick::isBeside);
   }
 
   private void run() {
@@ -116,19 +110,16 @@ public final class OptimizedRebuild {
 
   /** Nobody is waiting, so its progress is not told. */
   private LoadedFunction build() {
-    LibrarySource source = Objects.requireNonNull(quick.library().source()).built(false);
     Var.pushThreadBindings(RT.map(RT.ERR, Writer.nullWriter()));
     try {
-      LoadedFunction cached = program.loader.find(source);
-      return cached != null
-          ? cached
-          : program.loader.build(source, Toolchain.get(source.version()).inBackground(), true);
+      return program.loader.optimize(quick);
     } finally {
       Var.popThreadBindings();
     }
   }
 
   private void swapTo(LoadedFunction optimized) {
+    optimized.library().exports().forEach(export -> ErrorNumbering.join(optimized.beside(export)));
     for (LiveFunction function : List.copyOf(functions)) {
       LoadedFunction next = counterpart(function.placement(), optimized);
       if (!next.isQuick() && quick.isBeside(function.placement())) {

@@ -1,6 +1,7 @@
 package cljzig.defining.program;
 
 import cljzig.base.data.Failure;
+import cljzig.base.host.Interactive;
 import cljzig.building.artifact.ZigFunction;
 import cljzig.building.baked.BakedMatch;
 import clojure.lang.Namespace;
@@ -18,11 +19,13 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The functions of one namespace, which the user means as one Zig program. They are cut into as
- * many libraries as keeps edits quick, but those that share a global are always in the same one.
+ * many libraries as keeps edits quick. Those that share a global are in the same one, unless the
+ * global is lasting.
  */
 public final class Program {
   private static final Map<Symbol, Program> ALL = new ConcurrentHashMap<>();
@@ -69,7 +72,10 @@ public final class Program {
   /** Built with an earlier function, for a form that has not been evaluated yet. */
   final Map<ZigFunction.Key, LoadedFunction> spare = new LinkedHashMap<>();
 
-  boolean hasBuiltQuickly;
+  /** Whether its libraries get lasting globals. They do from its first interactive change on. */
+  boolean keepsState;
+
+  final LastingState state = new LastingState();
   BakedMatch.@Nullable Found lastBaked;
 
   final Loader loader;
@@ -77,7 +83,7 @@ public final class Program {
 
   private Program(@Nullable Namespace namespace) {
     this.namespace = new WeakReference<>(namespace);
-    loader = new Loader(namespace != null);
+    loader = new Loader(state, namespace != null);
   }
 
   /** A namespace that is removed and made again starts a new program. */
@@ -143,6 +149,16 @@ public final class Program {
     define(List.of(), functions, List::of, Mode.USUAL);
   }
 
+  /** Starts all its variables again. */
+  public void resetState() {
+    exclusively(new StateReset(this)::run);
+  }
+
+  /** Where its functions are, and those that were built ahead. */
+  Stream<LoadedFunction> placements() {
+    return Stream.concat(live.stream().map(LiveFunction::placement), spare.values().stream());
+  }
+
   void exclusively(Runnable change) {
     try {
       lock.lockInterruptibly();
@@ -150,6 +166,7 @@ public final class Program {
       throw Failure.interrupted("waiting for a build", e);
     }
     try {
+      keepsState |= Interactive.isOn();
       change.run();
     } finally {
       lock.unlock();

@@ -63,7 +63,8 @@ record Relink(
     List<LiveFunction> arrived = new ArrayList<>(defined);
     arrived.addAll(moves.keySet());
     arrived.forEach(ErrorNumbering::watch);
-    if (program.hasBuiltQuickly) {
+    if (program.keepsState) {
+      program.state.forgetReplaced(arriving, program.placements());
       OptimizedRebuild.update(program, arrived);
     }
     program.notices.splits(arriving, program.live, program.spare.values());

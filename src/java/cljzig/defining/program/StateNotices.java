@@ -37,9 +37,7 @@ final class StateNotices {
         }
       }
       for (LoadedFunction was : earlier) {
-        if (!was.isBeside(now)) {
-          restarted.addAll(now.footprint().sharedWith(was.footprint()));
-        }
+        restarted.addAll(now.apartFrom(was));
       }
     }
     for (LiveFunction function : replaced) {
@@ -64,13 +62,19 @@ final class StateNotices {
     }
   }
 
+  /** After a reset, which leaves them nothing to lose. */
+  void forgetLeft() {
+    left.clear();
+  }
+
   /** The old ones stay readable, but no longer compare equal to the new. */
   private static Set<SharedGlobals.Global> constantsThatHandlesMayHold(
       Collection<LiveFunction> moved) {
     Set<SharedGlobals.Global> constants = new LinkedHashSet<>();
     for (LiveFunction function : moved) {
-      if (function.isInUse() && function.placement().function().hasHandles()) {
-        constants.addAll(function.placement().footprint().constants());
+      LoadedFunction was = function.placement();
+      if (function.isInUse() && was.function().hasHandles() && !was.library().isLasting()) {
+        constants.addAll(was.footprint().constants());
       }
     }
     return constants;
@@ -116,12 +120,9 @@ final class StateNotices {
       }
       for (LiveFunction function : live) {
         LoadedFunction other = function.placement();
-        if (!other.isBeside(now)
-            && now.footprint().overlaps(other.footprint())
-            && !isDue(other, spare)) {
-          Set<SharedGlobals.Global> shared =
-              new LinkedHashSet<>(now.footprint().sharedWith(other.footprint()));
-          shared.addAll(other.footprint().sharedWith(now.footprint()));
+        Set<SharedGlobals.Global> shared = new LinkedHashSet<>(now.apartFrom(other));
+        shared.addAll(other.apartFrom(now));
+        if (!shared.isEmpty() && !isDue(other, spare)) {
           tell(now, shared, other.function().spec().qualifiedName().toString(), reason(now, other));
         }
       }

@@ -3,6 +3,7 @@ package cljzig.running.library;
 import cljzig.running.memory.CCalls;
 import cljzig.running.memory.Memory;
 import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,6 +20,9 @@ public final class ErrorNumbers {
 
   /** The count, and then the address of each name. Libraries read it for good. */
   private final long table = CCalls.malloc((long) MOST * Long.BYTES);
+
+  /** The same names as Zig lays out its own table: an address and a length, by number. */
+  private final long slices = CCalls.malloc(2L * MOST * Long.BYTES);
 
   public ErrorNumbers() {
     Memory.setWord(table, 0);
@@ -38,11 +42,18 @@ public final class ErrorNumbers {
   synchronized long extend(List<String> errors) {
     for (int i = names.size(); i < errors.size(); i++) {
       names.add(errors.get(i));
-      Memory.setWord(
-          table + (i + 1L) * Long.BYTES, Arena.global().allocateFrom(errors.get(i)).address());
+      MemorySegment name = Arena.global().allocateFrom(errors.get(i));
+      long number = i + 1L;
+      Memory.setWord(table + number * Long.BYTES, name.address());
+      Memory.setWord(slices + 2 * number * Long.BYTES, name.address());
+      Memory.setWord(slices + (2 * number + 1) * Long.BYTES, name.byteSize() - 1);
     }
     VarHandle.releaseFence();
     Memory.setWord(table, names.size());
     return table;
+  }
+
+  long slices() {
+    return slices;
   }
 }

@@ -1,9 +1,7 @@
-package cljzig.building.compiler;
+package cljzig.building.ir;
 
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
@@ -14,7 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -24,11 +22,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class IrGraph {
   private static final String ERROR_NAMES = "__zig_error_name_table";
-  private static final String POINTER_TYPE = "DW_TAG_pointer_type";
+  private static final Pattern LAST_KEYWORD = Pattern.compile(" (global|constant|alias) ");
+  private static final Pattern FAST_MATH = Pattern.compile("(?m)^  %\\w+ = [a-z ]+ fast ");
 
-  /** In metadata: a type, the type that it is made of, its members, or an item of a list. */
-  private static final Pattern PART_OF_TYPE =
-      Pattern.compile("(?:[tT]ype: |elements: |\\{|, )!(\\d+)");
+  /** Of what follows a global's value: its alignment and its debug information. */
+  private static final int LONGEST_OPTIONS = 40;
 
   public enum Kind {
     FUNCTION,
@@ -67,8 +65,12 @@ public final class IrGraph {
     }
 
     public boolean isExported() {
-      String head = lineAt(start);
+      String head = head();
       return !head.contains(" internal ") && !head.contains(" private ");
+    }
+
+    public boolean isThreadLocal() {
+      return kind == Kind.VARIABLE && head().contains(" thread_local");
     }
 
     public boolean isErrorNames() {
@@ -77,46 +79,24 @@ public final class IrGraph {
 
     /** Null for what has no name in the source, and in a stripped build. */
     public @Nullable DeclaredAt place() {
-      String declaration = metadata(lineAt(start), "!dbg !");
-      if (declaration != null && kind != Kind.FUNCTION) {
-        declaration = metadata(declaration, "var: !");
-      }
-      String file = declaration == null ? null : metadata(declaration, "file: !");
-      if (declaration == null || file == null) {
-        return null;
-      }
-      String path =
-          IrText.quoted(file, "directory: \"") + "/" + IrText.quoted(file, "filename: \"");
-      return new DeclaredAt(
-          path.replace('\\', '/'), Math.max(IrText.number(declaration, " line: "), 0));
+      String declaration = declaration();
+      String file = metadata.fileOf(metadata.field(declaration, "file"));
+      return declaration == null || file == null
+          ? null
+          : new DeclaredAt(file, Math.max(IrText.number(declaration, " line: "), 0));
     }
 
     /** Goes by a variable's debug type, since its IR type shows only one member of a union. */
     public boolean canHoldPointer() {
-      String expression = metadata(lineAt(start), "!dbg !");
-      String variable = expression == null ? null : metadata(expression, "var: !");
-      Set<Integer> seen = new HashSet<>();
-      Deque<String> types = new ArrayDeque<>(List.of(variable == null ? POINTER_TYPE : variable));
-      for (String type = types.poll(); type != null; type = types.poll()) {
-        if (type.contains(POINTER_TYPE)) {
-          return true;
-        }
-        for (MatchResult part : PART_OF_TYPE.matcher(type).results().toList()) {
-          int id = Integer.parseInt(part.group(1));
-          if (seen.add(id) && id < metadata.length && metadata[id] != 0) {
-            types.add(lineAt(metadata[id]));
-          }
-        }
-      }
-      return false;
+      String type = metadata.field(declaration(), "type");
+      return type == null || metadata.holdsPointer(type);
     }
 
     public List<Node> references() {
       if (references == null) {
-        Set<Node> found = new LinkedHashSet<>();
-        for (String line : lines()) {
-          found.addAll(namedIn(line));
-        }
+        String text = text();
+        Set<Node> found =
+            new LinkedHashSet<>(text.indexOf(IrFile.GAP) < 0 ? namedIn(text) : List.of());
         found.remove(this);
         references = List.copyOf(found);
       }
@@ -150,35 +130,87 @@ public final class IrGraph {
       return taken;
     }
 
+    int start() {
+      return start;
+    }
+
+    int end() {
+      return end;
+    }
+
+    /** A function's lacks its closing brace. */
+    String text() {
+      return ir.substring(start, end);
+    }
+
+    /** A global's name as the IR writes it. */
+    String spelling() {
+      return ir.substring(start, IrText.endOfName(ir, start));
+    }
+
+    /** A global's type and initial value. */
+    String initializer() {
+      String rest = ir.substring(start + spelling().length() + head().length(), end);
+      int options = rest.indexOf(", align ", Math.max(rest.length() - LONGEST_OPTIONS, 0));
+      return options < 0 ? rest.replaceFirst(", !dbg !\\d+$", "") : rest.substring(0, options);
+    }
+
+    @Nullable String declaration() {
+      String attached = metadata.attachedTo(IrText.lineAt(ir, start));
+      return kind == Kind.FUNCTION ? attached : metadata.field(attached, "var");
+    }
+
+    /** The keywords before a function's name, or between a global's name and its type. */
+    private String head() {
+      return ir.charAt(start) == '@'
+          ? keywordsAfter(start)
+          : ir.substring(start, ir.indexOf('@', start));
+    }
+
     private List<String> lines() {
-      return ir.substring(start, end).lines().toList();
+      return text().lines().toList();
     }
   }
 
   private final String ir;
   private final Map<String, Node> nodes = new LinkedHashMap<>();
-  private int[] metadata = new int[1024];
 
-  public IrGraph(byte[] bytes) {
-    ir = new String(bytes, StandardCharsets.ISO_8859_1);
+  /** Where the definition of each named type starts. */
+  private final Map<String, Integer> types = new HashMap<>();
+
+  private final Metadata metadata;
+
+  public IrGraph(String ir) {
+    this.ir = ir;
+    metadata = new Metadata(ir);
     for (int at = 0, end; at < ir.length(); at = end + 1) {
-      end = endOfLine(at);
+      end = IrText.endOfLine(ir, at);
       if (ir.startsWith("define ", at)) {
         int close = ir.indexOf("\n}", at);
         end = close < 0 ? end : close;
-        add(ir.indexOf('@', at), Kind.FUNCTION, at, end);
+        add(sigilOfFunction(at), Kind.FUNCTION, at, end);
       } else if (ir.startsWith("declare ", at)) {
-        add(ir.indexOf('@', at), Kind.ELSEWHERE, at, end);
+        add(sigilOfFunction(at), Kind.ELSEWHERE, at, end);
       } else if (ir.startsWith("@", at)) {
-        add(at, kindOfGlobal(ir.substring(IrText.endOfName(ir, at), end)), at, end);
+        add(at, kindOfGlobal(keywordsAfter(at)), at, end);
+      } else if (ir.startsWith("%", at)) {
+        types.put(IrText.nameAt(ir, at), IrText.endOfName(ir, at) + " = type ".length());
       } else if (ir.startsWith("!", at) && Character.isDigit(ir.charAt(at + 1))) {
-        int id = Integer.parseInt(ir, at + 1, ir.indexOf(' ', at), 10);
-        metadata = id < metadata.length ? metadata : Arrays.copyOf(metadata, 2 * id);
-        metadata[id] = at;
+        metadata.add(at);
       }
     }
   }
 
+  public String text() {
+    return ir;
+  }
+
+  /** Whether any code lets the optimiser change the results of its arithmetic. */
+  public boolean hasFastMath() {
+    return ir.contains(" fast ") && FAST_MATH.matcher(ir).find();
+  }
+
+  /** In the order of the text. */
   public Collection<Node> nodes() {
     return nodes.values();
   }
@@ -197,12 +229,60 @@ public final class IrGraph {
 
   /** The errors in the order of their numbers, from one. None, unless some code asks for a name. */
   public List<String> errors() {
-    Node table = nodes.get(ERROR_NAMES);
+    Node table = errorNames();
     List<String> names = new ArrayList<>();
     for (Node name : table == null ? List.<Node>of() : table.references()) {
-      names.add(IrText.quoted(lineAt(name.start), " c\"").replace("\0", ""));
+      names.add(IrText.quoted(name.text(), " c\"").replace("\0", ""));
     }
     return names;
+  }
+
+  @Nullable Node errorNames() {
+    return nodes.get(ERROR_NAMES);
+  }
+
+  @Nullable Node node(String name) {
+    return nodes.get(name);
+  }
+
+  Metadata metadata() {
+    return metadata;
+  }
+
+  boolean isForWindows() {
+    return IrText.quoted(ir, "target triple = \"").contains("-windows");
+  }
+
+  /** The type's members, with those of the types that it names written out. */
+  @Nullable String typeNamed(String name) {
+    Integer start = types.get(name);
+    if (start == null) {
+      return null;
+    }
+    String members = IrText.lineAt(ir, start);
+    StringBuilder out = new StringBuilder();
+    int done = 0;
+    for (int at = members.indexOf('%'); at >= 0; at = members.indexOf('%', done)) {
+      out.append(members, done, at).append(typeNamed(IrText.nameAt(members, at)));
+      done = IrText.endOfName(members, at);
+    }
+    return out.append(members, done, members.length()).toString();
+  }
+
+  /** The name of its result's type can have an at sign too. */
+  private int sigilOfFunction(int start) {
+    int at = start;
+    while (ir.charAt(at) != '@') {
+      at = (ir.charAt(at) == '"' ? ir.indexOf('"', at + 1) : at) + 1;
+    }
+    return at;
+  }
+
+  /** From the end of a global's name to the start of its type. */
+  private String keywordsAfter(int sigil) {
+    int start = IrText.endOfName(ir, sigil);
+    Matcher last = LAST_KEYWORD.matcher(ir);
+    return last.find(start) ? ir.substring(start, last.end()) : "";
   }
 
   private void add(int sigil, Kind kind, int start, int end) {
@@ -210,28 +290,16 @@ public final class IrGraph {
     nodes.put(name, new Node(name, kind, start, end));
   }
 
-  private static Kind kindOfGlobal(String afterName) {
-    for (String word : afterName.split(" ", 12)) {
-      switch (word) {
-        case "global" -> {
-          return Kind.VARIABLE;
-        }
-        case "external", "extern_weak" -> {
-          return Kind.ELSEWHERE;
-        }
-        case "alias" -> {
-          return Kind.ALIAS;
-        }
-        case "constant" -> {
-          return Kind.CONSTANT;
-        }
-        default -> {}
-      }
+  private static Kind kindOfGlobal(String keywords) {
+    if (keywords.contains(" external ") || keywords.contains(" extern_weak ")) {
+      return keywords.endsWith(" alias ") ? Kind.ALIAS : Kind.ELSEWHERE;
     }
-    return Kind.CONSTANT;
+    return keywords.endsWith(" global ")
+        ? Kind.VARIABLE
+        : keywords.endsWith(" alias ") ? Kind.ALIAS : Kind.CONSTANT;
   }
 
-  private List<Node> namedIn(String line) {
+  List<Node> namedIn(String line) {
     List<Node> found = new ArrayList<>(0);
     for (int i = 0; i < line.length(); i++) {
       if (line.charAt(i) == '"') {
@@ -245,20 +313,5 @@ public final class IrGraph {
       }
     }
     return found;
-  }
-
-  /** The line of the metadata whose number follows {@code key}. */
-  private @Nullable String metadata(String line, String key) {
-    int id = IrText.number(line, key);
-    return id < 0 || id >= metadata.length || metadata[id] == 0 ? null : lineAt(metadata[id]);
-  }
-
-  private String lineAt(int start) {
-    return ir.substring(start, endOfLine(start));
-  }
-
-  private int endOfLine(int start) {
-    int end = ir.indexOf('\n', start);
-    return end < 0 ? ir.length() : end;
   }
 }

@@ -1,0 +1,119 @@
+package cljzig.building.artifact;
+
+import cljzig.base.data.Digest;
+import cljzig.building.compiler.ZigBuild;
+import cljzig.building.ir.Indirection;
+import cljzig.building.ir.IrGraph;
+import cljzig.building.ir.IrGraph.Kind;
+import cljzig.building.ir.IrGraph.Node;
+import cljzig.building.ir.TypeDigests;
+import cljzig.building.ir.ValueDigests;
+import cljzig.model.analysis.PackedFields;
+import cljzig.model.signature.Effect;
+import cljzig.model.source.Location;
+import cljzig.model.syntax.Tokens;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The globals of a library that are to outlive it: all variables but our runtime's, and the
+ * constants whose addresses could be seen after a call.
+ */
+final class LastingGlobals {
+  private final IrGraph graph;
+  private final LibrarySource source;
+  private final StableNames names;
+  private final GlobalUsage usage;
+  private final Map<Node, GlobalUsage.Global> globals = new LinkedHashMap<>();
+
+  LastingGlobals(IrGraph graph, LibrarySource source) {
+    this.graph = graph;
+    this.source = source;
+    names = new StableNames(source);
+    GlobalUsageAnalyzer analyzer = new GlobalUsageAnalyzer(graph);
+    usage = analyzer.usage(source);
+    Set<SharedGlobals.Global> constants = new HashSet<>();
+    SharedGlobals.of(usage, source).forEach(footprint -> constants.addAll(footprint.constants()));
+    for (Node node : graph.nodes()) {
+      GlobalUsage.Global found = analyzer.dataOf(node);
+      SharedGlobals.Global global =
+          found == null || (!found.variable() && constants.isEmpty())
+              ? null
+              : names.identify(found);
+      if (found != null && global != null && (found.variable() || constants.contains(global))) {
+        globals.put(node, found);
+      }
+    }
+  }
+
+  /** The IR in which they can be replaced at loading, or null if they cannot. */
+  @Nullable String rewritten() {
+    return isExportedToC()
+        ? null
+        : Indirection.of(graph, List.copyOf(globals.keySet()), namesErrors());
+  }
+
+  /** {@code rewritten} is whether the library was built from {@link #rewritten}. */
+  GlobalUsage usage(boolean rewritten) {
+    return rewritten || (globals.isEmpty() && !namesErrors()) ? usage.with(definitions()) : usage;
+  }
+
+  private boolean namesErrors() {
+    return usage.uses().stream().anyMatch(uses -> uses.effects().contains(Effect.NAMES_ERRORS));
+  }
+
+  /** C finds a variable through the linker, which knows only this library's instance. */
+  private boolean isExportedToC() {
+    return source.externals().needsBuilding()
+        && graph.nodes().stream()
+            .filter(node -> node.kind() == Kind.ALIAS)
+            .flatMap(alias -> alias.references().stream())
+            .anyMatch(node -> node.kind() == Kind.VARIABLE && globals.containsKey(node));
+  }
+
+  private List<GlobalUsage.Lasting> definitions() {
+    ValueDigests values = new ValueDigests(graph, names::of);
+    TypeDigests types = new TypeDigests(graph, names::of, this::packedFields);
+    List<Node> nodes = List.copyOf(globals.keySet());
+    List<GlobalUsage.Lasting> lasting = new ArrayList<>();
+    globals.forEach(
+        (node, global) -> {
+          ValueDigests.Value value = values.of(node);
+          TypeDigests.Type type =
+              global.variable() ? types.of(node) : new TypeDigests.Type("", new TreeMap<>(), false);
+          Digest digest = new Digest().add(source.version() + " " + node.isThreadLocal());
+          Definition definition =
+              new Definition(
+                  global.variable(),
+                  digest.add(type.digest()).add(value.digest()).key(),
+                  type.others(),
+                  type.hasErrors(),
+                  global.variable() && StableNames.isAmbiguous(node.name()),
+                  value.variables().stream().map(nodes::indexOf).filter(i -> i >= 0).toList());
+          lasting.add(new GlobalUsage.Lasting(global, definition));
+        });
+    return lasting;
+  }
+
+  private String packedFields(String path, String type) {
+    String name = ZigBuild.nameInRecipe(path);
+    if (name == null && GlobalUsageAnalyzer.isInStd(path)) {
+      return "";
+    }
+    byte[] bytes = name == null ? null : source.recipe().files().get(name);
+    String text =
+        bytes == null ? Location.file(path).readText() : new String(bytes, StandardCharsets.UTF_8);
+    // An anonymous type has the name of the declaration that it is in.
+    String declared = StableNames.NUMBERED.matcher(type).replaceAll("").replaceAll("\\(.*\\)", "");
+    return text == null
+        ? ""
+        : PackedFields.in(Tokens.of(text), declared.substring(declared.lastIndexOf('.') + 1));
+  }
+}
