@@ -25,11 +25,14 @@ pub inline fn bounds() Bounds {
 /// A saved return address, without the signature that pointer authentication may have put in it.
 pub inline fn returnAddress(saved: usize) usize {
     if (builtin.cpu.arch != .aarch64) return saved;
-    // This is `xpaclri`, which a processor without the feature ignores.
-    return asm ("hint #7"
-        : [plain] "={x30}" (-> usize),
-        : [saved] "{x30}" (saved),
-    );
+    // The hint is `xpaclri`, which a processor without the feature ignores.
+    return asm (
+        \\mov x30, %[saved]
+        \\hint #7
+        \\mov %[plain], x30
+        : [plain] "=r" (-> usize),
+        : [saved] "r" (saved),
+        : .{ .x30 = true });
 }
 
 noinline fn askSystem() Bounds {

@@ -9,21 +9,30 @@
    [lanes.jvms :as jvms]
    [lanes.relay :as relay]))
 
-(def ^:private faults-test
-  "Gives true, or else the tests' report."
-  '[(require 'clj-zig.faults-test)
-    (binding [clojure.test/*test-out* (java.io.StringWriter.)]
-      (let [summary (clojure.test/run-tests 'clj-zig.faults-test)]
+(defn- running
+  "Forms that give true, or else the report of those tests."
+  [& namespaces]
+  [(list 'def 'namespaces (list 'quote namespaces))
+   '(apply require namespaces)
+   '(binding [clojure.test/*test-out* (java.io.StringWriter.)]
+      (let [summary (apply clojure.test/run-tests namespaces)]
         (or (and (pos? (:pass summary)) (clojure.test/successful? summary))
             (str clojure.test/*test-out*))))])
 
-(deftest on-windows
-  (is (true? (apply relay/in-windows-jvm {} faults-test))))
-
-(deftest on-aarch64
+(defn- on-aarch64 [platform forms]
   ;; The JVM's usual helper for starting a process is an AArch64 program, which the kernel cannot run.
   (let [with-zig {:env {"CLJ_ZIG_ZIG" (:zig (zig/toolchain))} :options ["-Djdk.lang.Process.launchMechanism=FORK"]}]
-    (is (true? (apply support/in-jvm (jvms/settings :aarch64 with-zig) faults-test)))))
+    (apply support/in-jvm (jvms/settings platform with-zig) forms)))
+
+(deftest on-windows
+  (is (true? (apply relay/in-windows-jvm {} (running 'clj-zig.faults-test)))))
+
+(deftest on-aarch64-with-pointer-authentication
+  (is (true? (on-aarch64 :aarch64-pauth (running 'clj-zig.faults-test 'clj-zig.c-faults-test)))))
+
+;; As on macOS, only frame pointers lead out of a library here.
+(deftest on-aarch64-with-no-unwinder
+  (is (true? (on-aarch64 :aarch64 (running 'clj-zig.c-faults-test)))))
 
 (deftest the-supervisor-builds-where-it-cannot-be-run
   (doseq [triple ["aarch64-macos" "x86_64-macos" "aarch64-windows" "x86_64-linux-musl"]
