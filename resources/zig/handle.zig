@@ -97,7 +97,23 @@ const Shape = struct {
                 shape.text("!");
                 shape.add(error_union.payload);
             },
+            .@"fn" => |function| {
+                for (compat.function(T).parameters) |Parameter| shape.addRegisters(Parameter orelse void);
+                shape.addRegisters(function.return_type orelse void);
+            },
             .int, .float, .bool => shape.text(@typeName(T)),
+            else => {},
+        }
+    }
+
+    /// On x86-64, the registers in which a function is passed a vector depend on the processor.
+    fn addRegisters(comptime shape: *Shape, comptime T: type) void {
+        const cpu = @import("builtin").cpu;
+        if (cpu.arch != .x86_64 or !cpu.has(.x86, .avx)) return;
+        const widest = if (cpu.has(.x86, .avx512f)) 64 else 32;
+        switch (@typeInfo(T)) {
+            .vector => |vector| if (vector.child == bool) shape.number(widest) else if (@sizeOf(T) > 16) shape.number(@min(@sizeOf(T), widest)),
+            .@"struct" => for (compat.fields(T)) |field| shape.addRegisters(field.type),
             else => {},
         }
     }

@@ -48,6 +48,7 @@ comptime {
     @export(&@import("library.zig").format, .{ .name = "clj_zig_format" });
     @export(&@import("compat.zig").minor, .{ .name = "clj_zig_release" });
     if (builtin.object_format == .elf) @export(&@import("memset.zig").memset, .{ .name = "memset", .visibility = .hidden });
+    @import("fma.zig").replaceZigs();
     if (per_thread.keyed) @export(&per_thread.shareKey, .{ .name = "clj_zig_thread_key" });
     @export(&supervision.supervisor, .{ .name = "clj_zig_supervisor" });
     threads.captureStarts();

@@ -6,6 +6,7 @@ test {
     _ = @import("errors.zig");
     _ = @import("fault.zig");
     _ = @import("fit.zig");
+    _ = @import("fma.zig");
     _ = @import("guard.zig");
     _ = @import("handle.zig");
     _ = @import("kept.zig");
