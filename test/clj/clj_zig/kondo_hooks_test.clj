@@ -14,7 +14,7 @@
   (-> (io/resource (str exports "config.edn")) slurp edn/read-string :hooks :macroexpand))
 
 (defn- expand [[macro & forms]]
-  (macroexpand-1 (cons (some hooks (for [owner ["clj-zig.core" "clj-zig.zigtest"]]
+  (macroexpand-1 (cons (some hooks (for [owner ["clj-zig" "clj-zig.core" "clj-zig.zigtest"]]
                                      (symbol owner (name macro))))
                        forms)))
 
@@ -58,6 +58,9 @@
     (defnz f [:ret :void] (str undefined))
     (defnz f [:ret :void] {:zig/file undefined})
     (defz d (str undefined))
+    (newz Point undefined)
+    (newz [:array undefined :u8])
+    (cast undefined Point)
     (zig-deps {:c/link undefined})
     (importz {:zig/file undefined})
     (deftestz t "Doc." undefined)))
@@ -76,6 +79,8 @@
     (defnz f [{w :width} {:width Num} :ret :void] "...") #{Num}
     (deftypez T "Doc." [x [:array 2 geo/Point]]) #{geo/Point}
     (defunionz T [x Other]) #{Other}
+    (newz [:array 2 geo/Point] init) #{geo/Point}
+    (cast timer uv_handle_t) #{uv_handle_t}
     (defrecordz T [x :u8 y Other]) #{Other}
     (importz {:zig/file "a.zig" :signatures {"f" [p Point :ret :void] "g" {:ret Box}}}) #{Point Box}))
 

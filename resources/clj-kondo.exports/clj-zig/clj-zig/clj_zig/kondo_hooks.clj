@@ -88,6 +88,19 @@
          ~(using [(cond-> source
                     signatures (assoc :signatures (filterv #(not (or (vector? %) (map? %))) signatures)))]))))
 
+(defn- typed
+  "An expression that uses a type, whose array lengths are code, and `forms`."
+  [type forms]
+  (let [lengths (keep #(when (and (vector? %) (= :array (first %))) (second %))
+                      (tree-seq vector? seq type))]
+    `(do ~(naming [type]) ~(using (concat lengths forms)))))
+
+(defmacro newz [type & init]
+  (typed type init))
+
+(defmacro cast-handle [handle type]
+  (typed type [handle]))
+
 (defmacro zig-deps [options]
   (using [options]))
 

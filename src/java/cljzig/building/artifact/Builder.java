@@ -1,9 +1,11 @@
 package cljzig.building.artifact;
 
+import cljzig.base.host.Notices;
 import cljzig.building.cache.Cache;
 import cljzig.building.compiler.ZigBuild;
 import cljzig.building.ir.IrGraph;
 import cljzig.building.toolchain.Toolchain;
+import cljzig.model.signature.Spec;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -44,7 +46,7 @@ public final class Builder {
       rest.removeFirst();
       Set<ZigFunction> suspects = rest.isEmpty() ? Set.of() : source.misfits();
       if (suspects.isEmpty()) {
-        Attempt attempt = new Attempt(source);
+        Attempt attempt = attempt(source, wanted);
         ZigBuild.Result result = attempt.result;
         Output output = attempt.outputOrOtherReading();
         if (output != null) {
@@ -70,6 +72,17 @@ public final class Builder {
       rest.addFirst(first);
       source = new LibrarySource(rest, source.setting());
     }
+  }
+
+  private Attempt attempt(LibrarySource source, LibrarySource wanted) {
+    Spec first = source.functions().getFirst().spec();
+    int left = source.functions().size();
+    int all = wanted.functions().size();
+    String subject =
+        left == 1
+            ? first.qualifiedName().toString()
+            : (left < all ? left + " of the " : "") + all + " functions of " + first.namespace();
+    return Notices.about(subject, () -> new Attempt(source));
   }
 
   /** One run of the compiler. */

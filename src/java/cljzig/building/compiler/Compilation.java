@@ -171,7 +171,9 @@ final class Compilation {
   /** It is called every five seconds. Only a target's first slow build is reported that soon. */
   private void report(Duration elapsed) {
     long seconds = elapsed.toSeconds();
-    String still = "Still building for " + recipe.target().id() + " (" + seconds + " s).";
+    String still =
+        "Still building %s for %s (%d s)."
+            .formatted(Notices.subject(), recipe.target().id(), seconds);
     if (EXPLAINED.add(recipe.target().id())) {
       Notices.say(
           still
