@@ -4,7 +4,6 @@
 //! converts the arguments and calls the JVM, which knows the function by that address.
 
 const std = @import("std");
-const builtin = @import("builtin");
 const Arena = @import("arena.zig").Arena;
 const Call = @import("call.zig").Call;
 const Outbox = @import("outbox.zig").Outbox;
@@ -20,7 +19,7 @@ const supervision = @import("supervision.zig");
 /// What a library exports for each callback type. Mirrored by `cljzig.running.callback.Thunk`.
 pub const Thunk = extern struct {
     entry: *const anyopaque,
-    /// Zero for C's. Zig's own differs between releases and back ends.
+    /// Zero for C's. Zig's own differs between releases.
     convention: usize,
     isGuarded: *const fn (arguments: usize) callconv(.c) usize = isGuarded,
     begin: *const fn (*Call) callconv(.c) void = begin,
@@ -28,8 +27,7 @@ pub const Thunk = extern struct {
 
     /// `thunk` is a function of type `F` that passes its arguments to `invoke`.
     pub fn of(comptime F: type, comptime thunk: anytype) Thunk {
-        const own = compat.minor << 8 | @intFromBool(builtin.zig_backend == .stage2_llvm);
-        return .{ .entry = stub.entry(F, thunk), .convention = if (isForC(F)) 0 else own };
+        return .{ .entry = stub.entry(F, thunk), .convention = if (isForC(F)) 0 else compat.minor };
     }
 };
 

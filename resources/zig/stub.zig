@@ -38,85 +38,115 @@ pub inline fn take() usize {
 
 /// What the stubs for functions of type `F` go to. `thunk` is one such.
 pub fn entry(comptime F: type, comptime thunk: anytype) *const anyopaque {
+    const words = comptime stackWords(F);
+    const abi = if (builtin.cpu.arch == .x86_64) x86_64 else aarch64;
     return @ptrCast(&struct {
         fn code() callconv(.naked) void {
-            asm volatile (if (builtin.cpu.arch == .x86_64) x86_64 else aarch64
+            asm volatile (abi.seal ++ (if (words == 0) "" else abi.copy) ++ abi.call
                 :
                 : [thunk] "X" (thunk),
-                  [words] "i" (comptime stackWords(F)),
+                  [words] "i" (words),
             );
         }
     }.code);
 }
 
-/// The stub has called this. Zig's own convention may have arguments in any register, and its own
-/// assembler reads this too. The frame record names the stub's caller, for a fault's trace.
-const x86_64 =
-    \\pushq 8(%%rsp)
-    \\pushq %%rbp
-    \\movq %%rsp, %%rbp
-    \\pushq 16(%%rbp)
-    \\subq $24, %%rsp
-    \\movq %%rax, (%%rsp)
-    \\movq $0x51c37ab9e40d2f86, %%rax
-    \\leaq -16(%%rbp), %%rbp
-    \\xorq %%rbp, %%rax
-    \\movq %%rax, (%%rbp)
-    \\leaq 16(%%rbp), %%rbp
-    \\movq %[words], %%rax
-    \\0:
-    \\pushq 24(%%rbp,%%rax,8)
-    \\subq $1, %%rax
-    \\jnz 0b
-    \\movq -32(%%rbp), %%rax
-    \\callq %[thunk:P]
-    \\movq %%rbp, %%rsp
-    \\popq %%rbp
-    \\addq $8, %%rsp
-    \\retq
-;
+/// The stub calls the entry, whose frame record names the stub's caller, for a fault's trace. Every
+/// register is passed on, since Zig's own convention may use any.
+const x86_64 = struct {
+    const seal =
+        \\pushq 8(%%rsp)
+        \\pushq %%rbp
+        \\movq %%rsp, %%rbp
+        \\pushq %%rax
+        \\subq $8, %%rsp
+        \\pushq 16(%%rbp)
+        \\subq $8, %%rsp
+        \\movq $0x51c37ab9e40d2f86, %%rax
+        \\xorq %%rsp, %%rax
+        \\movq %%rax, (%%rsp)
+        \\
+    ;
+    const copy =
+        \\movq %[words], %%rax
+        \\0:
+        \\pushq 24(%%rbp,%%rax,8)
+        \\subq $1, %%rax
+        \\jnz 0b
+        \\
+    ;
+    const call =
+        \\movq -8(%%rbp), %%rax
+        \\callq %[thunk:P]
+        \\movq %%rbp, %%rsp
+        \\popq %%rbp
+        \\addq $8, %%rsp
+        \\retq
+        \\
+    ;
+};
 
-/// The stub has jumped here, with its address in `x17`.
-const aarch64 =
-    \\stp x29, x30, [sp, #-32]!
-    \\mov x29, sp
-    \\movz x16, #0x2f86
-    \\movk x16, #0xe40d, lsl #16
-    \\movk x16, #0x7ab9, lsl #32
-    \\movk x16, #0x51c3, lsl #48
-    \\add x9, sp, #16
-    \\eor x16, x16, x9
-    \\stp x16, x17, [x9]
-    \\mov x10, %[words]
-    \\0:
-    \\add x11, x9, x10, lsl #3
-    \\ldp x16, x17, [x11]
-    \\stp x16, x17, [sp, #-16]!
-    \\subs x10, x10, #2
-    \\b.ne 0b
-    \\bl %[thunk]
-    \\mov sp, x29
-    \\ldp x29, x30, [sp], #32
-    \\ret
-;
+/// The stub jumps to the entry, with its own address in `x17`.
+const aarch64 = struct {
+    const seal =
+        \\stp x29, x30, [sp, #-32]!
+        \\mov x29, sp
+        \\movz x16, #0x2f86
+        \\movk x16, #0xe40d, lsl #16
+        \\movk x16, #0x7ab9, lsl #32
+        \\movk x16, #0x51c3, lsl #48
+        \\add x9, sp, #16
+        \\eor x16, x16, x9
+        \\stp x16, x17, [x9]
+        \\
+    ;
+    const copy =
+        \\mov x10, %[words]
+        \\0:
+        \\add x11, x9, x10, lsl #3
+        \\ldp x16, x17, [x11]
+        \\stp x16, x17, [sp, #-16]!
+        \\subs x10, x10, #2
+        \\b.ne 0b
+        \\
+    ;
+    const call =
+        \\bl %[thunk]
+        \\mov sp, x29
+        \\ldp x29, x30, [sp], #32
+        \\ret
+        \\
+    ;
+};
 
 /// At least as many words as the arguments of an `F` can take on the stack. It is not much more,
 /// since the stack may end soon after them, and it keeps their alignment.
 fn stackWords(comptime F: type) usize {
     const function = compat.function(F);
-    const in_place = builtin.cpu.arch == .x86_64 and
-        if (function.convention == .auto) builtin.zig_backend == .stage2_x86_64 else builtin.os.tag != .windows;
+    const in_place = builtin.cpu.arch == .x86_64 and function.convention != .auto and builtin.os.tag != .windows;
     // The result's address and an error trace may come first.
     var bytes: usize = 2 * @sizeOf(usize);
     var alignment: usize = 16;
+    var all_words = true;
     for (function.parameters) |parameter| {
         const T = parameter.?;
         const by_address = @sizeOf(T) > 64 and @typeInfo(T) != .vector and !in_place;
         const own = @max(@alignOf(T), @sizeOf(usize));
         bytes += if (by_address) @sizeOf(usize) else std.mem.alignForward(usize, @sizeOf(T), own) + own - @sizeOf(usize);
         alignment = @max(alignment, own);
+        all_words = all_words and isWord(T);
     }
     // A callee on Windows owns four words, whatever it takes.
     if (builtin.os.tag == .windows) bytes = @max(bytes, 4 * @sizeOf(usize));
+    const in_registers = all_words and bytes <= 6 * @sizeOf(usize);
+    if (in_registers and builtin.os.tag != .windows) return 0;
     return std.mem.alignForward(usize, bytes, alignment) / @sizeOf(usize);
+}
+
+fn isWord(comptime T: type) bool {
+    return switch (@typeInfo(T)) {
+        .bool, .int, .float, .@"enum", .pointer => @sizeOf(T) <= @sizeOf(usize),
+        .optional => |optional| @typeInfo(optional.child) == .pointer and isWord(optional.child) and @sizeOf(T) == @sizeOf(usize),
+        else => false,
+    };
 }

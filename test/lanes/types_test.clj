@@ -1,5 +1,5 @@
 (ns lanes.types-test
-  "One baked jar passes the tests of C's types and of streams where `long` and `char` are not this host's."
+  "One baked jar passes the tests of C's types, kept functions and streams where `long` and `char` are not this host's."
   (:require
    [clj-zig.bake :as bake]
    [clj-zig.consumer :as consumer]
@@ -10,6 +10,7 @@
 (def ^:private jar
   (delay (let [out (support/temp-dir)]
            (bake/bake! {:ns 'clj-zig.c-types-test :out out :targets (mapv jvms/targets [:windows :aarch64])})
+           (bake/bake! {:ns 'clj-zig.kept-functions-test :out out :targets (mapv jvms/targets [:windows :aarch64])})
            (bake/bake! {:ns 'clj-zig.io-test :out out :targets [(jvms/targets :windows)]})
            (consumer/jar (consumer/contents out)))))
 
@@ -29,7 +30,7 @@
     (:limits value)))
 
 (deftest a-long-has-32-bits-on-windows
-  (is (= 32 (peek (passes :windows '[clj-zig.c-types-test clj-zig.io-test])))))
+  (is (= 32 (peek (passes :windows '[clj-zig.c-types-test clj-zig.kept-functions-test clj-zig.io-test])))))
 
 (deftest a-char-is-unsigned-on-linux-for-aarch64
-  (is (= [0 255] (take 2 (passes :aarch64 '[clj-zig.c-types-test])))))
+  (is (= [0 255] (take 2 (passes :aarch64 '[clj-zig.c-types-test clj-zig.kept-functions-test])))))

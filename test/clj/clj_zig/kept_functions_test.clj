@@ -122,7 +122,7 @@
     (name-with! f)
     (is (= (for [n (range 500)] [(str "name " n) "name 0"]) (pmap name-of (range 500))))))
 
-(deftest at-a-repl-a-librarys-thread-and-a-critical-function-are-told-apart-from-a-call
+(deftest ^:compiles at-a-repl-a-librarys-thread-and-a-critical-function-are-told-apart-from-a-call
   (is (= [["boom"] 0 :clj-zig/callback-misused]
          (support/in-jvm
            {:options ["-Dclj-zig.interactive=true"]}
