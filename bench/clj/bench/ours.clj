@@ -1,7 +1,7 @@
 (ns bench.ours
   "The functions under test, and a Clojure caller for each, which goes through its Var."
   (:require
-   [clj-zig.core :refer [defenumz defnz defrecordz deftypez defz]]))
+   [clj-zig.core :refer [defenumz defnz defrecordz deftypez defz newz]]))
 
 (set! *warn-on-reflection* true)
 
@@ -24,6 +24,7 @@
 (defnz bare [:ret [:handle Counter]] "return shapes.open();")
 (defnz owned [:ret [:owned [:handle Counter]]] "return shapes.open();")
 (defnz total [counter [:handle Counter] :ret :i64] "return shapes.peek(counter);")
+(defnz total-or-zero [counter [:optional [:handle Counter]] :ret :i64] "return shapes.peek(counter orelse return 0);")
 (defnz midpoint [a Point b Point :ret Point] "return shapes.midpoint(a, b);")
 (defnz copy [text :string :ret :string] "return shapes.copy(text);")
 (defnz report [size :u32 :ret [:owned Report]] "return shapes.report(Report, size);")
@@ -59,6 +60,9 @@
    "bare" bare
    "owned" owned
    "total" #(total %)
+   "total-or-zero" #(total-or-zero %)
+   "new-point" #(newz Point %)
+   "y" #(:y %)
    "midpoint" #(midpoint %1 %2)
    "copy" #(copy %)
    "report" #(report %)

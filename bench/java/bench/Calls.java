@@ -5,6 +5,7 @@ import com.sun.jna.Pointer;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
+import java.lang.invoke.VarHandle;
 import java.util.stream.IntStream;
 
 /** Each shape of call: ours, the floor, and JNA. Inputs are fields, so that none is folded away. */
@@ -14,6 +15,9 @@ public final class Calls {
   private static final IFn ADD_LOOP = Clj.caller("add-loop");
   private static final IFn OTHER = Clj.caller("other");
   private static final IFn TOTAL = Clj.caller("total");
+  private static final IFn TOTAL_OR_ZERO = Clj.caller("total-or-zero");
+  private static final IFn Y = Clj.caller("y");
+  private static final VarHandle DOUBLE = ValueLayout.JAVA_DOUBLE.varHandle();
   private static final IFn MIDPOINT = Clj.caller("midpoint");
   private static final IFn COPY = Clj.caller("copy");
   private static final IFn REPORT = Clj.caller("report");
@@ -43,6 +47,8 @@ public final class Calls {
   Object points = DIAGONAL.invoke(thousand);
   Object bare = Clj.caller("bare").invoke();
   Object owned = Clj.caller("owned").invoke();
+  Object nativePoint = Clj.caller("new-point").invoke(p);
+  MemorySegment pointSegment = Arena.ofShared().allocateFrom(ValueLayout.JAVA_DOUBLE, 1, 2);
   Pointer pointer = Jna.counter();
   Object counter;
 
@@ -105,6 +111,18 @@ public final class Calls {
 
   public Object ownedOurs() {
     return TOTAL.invoke(owned);
+  }
+
+  public Object nullableOurs() {
+    return TOTAL_OR_ZERO.invoke(owned);
+  }
+
+  public Object fieldOurs() {
+    return Y.invoke(nativePoint);
+  }
+
+  public Object fieldFloor() {
+    return (double) DOUBLE.get(pointSegment, (long) Double.BYTES);
   }
 
   public Object structsOurs() {

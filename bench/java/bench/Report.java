@@ -52,6 +52,13 @@ public final class Report {
               "ownedOurs",
               "bareFloor",
               "bareJna"),
+          new Row(
+              "nullable",
+              "the same where it may be nil, as in a C import",
+              Calls.class,
+              "nullableOurs",
+              "bareFloor"),
+          call("field", "a field of a native value, boxed; a `VarHandle`"),
           withJna("structs", "two structs to a struct"),
           withJna("string", "a 33-byte string in and out"),
           call("record", "an owned record: enum, string, bytes"),

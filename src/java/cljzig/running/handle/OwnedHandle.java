@@ -5,12 +5,17 @@ import cljzig.running.memory.LoadedImages;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
 /** The handle that may close its {@link Owner}. */
 public final class OwnedHandle extends NativeHandle implements AutoCloseable {
   /** Those that functions returned, by address. A value has one, however often it is returned. */
   private static final Map<Long, OwnedHandle> OPEN = new ConcurrentHashMap<>();
+
+  /** Those of them whose type has a known size, so that a pointer into one can be told. */
+  private static final ConcurrentSkipListMap<Long, OwnedHandle> SIZED =
+      new ConcurrentSkipListMap<>();
 
   private OwnedHandle(
       long address, Pointee pointee, long size, Owner owner, @Nullable HandleCodec maker) {
@@ -42,7 +47,12 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
       throw Allocations.foreign();
     }
     OwnedHandle fresh = fresh(maker, address, onHeap);
-    return OPEN.merge(address, fresh, (open, _) -> open.isOfKind(maker) ? open : fresh);
+    OwnedHandle owner =
+        OPEN.merge(address, fresh, (open, _) -> open.isOfKind(maker) ? open : fresh);
+    if (maker.pointee().type().size() > 0) {
+      SIZED.put(address, owner);
+    }
+    return owner;
   }
 
   /** The handle that owns the value of that kind at {@code address}, if one does. */
@@ -51,9 +61,13 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
     return open != null && open.isOfKind(kind) ? open : null;
   }
 
-  /** The same, of any kind. */
+  /** The one, of any kind, whose value is at {@code address} or lies around it. */
   static @Nullable OwnedHandle at(long address) {
-    return OPEN.get(address);
+    OwnedHandle exact = OPEN.get(address);
+    Map.Entry<Long, OwnedHandle> below = exact == null ? SIZED.floorEntry(address) : null;
+    return below != null && address - below.getKey() < below.getValue().pointee.type().size()
+        ? below.getValue()
+        : exact;
   }
 
   @Override
@@ -70,6 +84,9 @@ public final class OwnedHandle extends NativeHandle implements AutoCloseable {
 
   private static void destroy(HandleCodec maker, long address, boolean onHeap) {
     OPEN.computeIfPresent(address, (_, open) -> open.isOfKind(maker) ? null : open);
+    if (maker.pointee().type().size() > 0) {
+      SIZED.remove(address);
+    }
     maker.callee().unseal(maker.callee().call(maker.destroy(), address, onHeap ? 1 : 0, 0));
   }
 

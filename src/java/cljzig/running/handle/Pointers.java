@@ -65,7 +65,9 @@ public final class Pointers {
     if (block != null) {
       return new NativeHandle(address, type, block.bytesFrom(address), block.owner, maker);
     }
-    return whole == null ? null : new NativeHandle(address, type, whole.size, whole.owner, maker);
+    return whole == null
+        ? null
+        : new NativeHandle(address, type, whole.bytesFrom(address), whole.owner, maker);
   }
 
   @SuppressWarnings("ReferenceEquality")
