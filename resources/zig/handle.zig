@@ -37,7 +37,9 @@ fn hashOf(comptime T: type, comptime start: Shape) u64 {
     shape.add(T);
     // Jars were baked with 0.16 before a hash had a release in it.
     if (compat.minor != 16 and !isFlat(T)) shape.number(compat.minor);
-    return shape.hash | 1;
+    // A struct of C as `c.zig` has it is even, and cannot be compared with Zig's translation of it.
+    const is_own = @typeInfo(T) == .@"struct" and @hasField(T, "__start");
+    return if (is_own) (shape.hash | 3) ^ 1 else shape.hash | 1;
 }
 
 /// What a container of `std` holds, if its fields show only bytes or links.

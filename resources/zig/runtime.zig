@@ -16,6 +16,7 @@ pub const shares_thread_key = @hasDecl(unit, "__share_thread_key");
 
 pub const Call = @import("call.zig").Call;
 pub const SpinLock = @import("lock.zig").SpinLock;
+pub const c = @import("c.zig");
 pub const callback = @import("callback.zig");
 pub const codec = @import("codec.zig");
 pub const errors = @import("errors.zig");

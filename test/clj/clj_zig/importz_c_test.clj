@@ -33,7 +33,7 @@
            (dissoc skipped "kv_only_windows")))))
 
 (deftest a-function-has-the-headers-comment-and-parameters
-  (are [name doc arglist] (= [doc ['arglist]] ((juxt :doc :arglists) (meta (ns-resolve (:ns @kv) 'name))))
+  (are [name doc arglist] (= [doc 'arglist] ((juxt :doc (comp first :arglists)) (meta (ns-resolve (:ns @kv) 'name))))
     open "Opens a store.\n\nint kv_open(const char *name, kv **out)" [name]
     close "void kv_close(kv *)" [arg1]
     name "Null if there is no store.\n\nconst char *kv_name(const kv *store)" [store]
@@ -63,8 +63,7 @@
       [(:skipped (load-file (str dir "/a.clj"))) (eval form)])))
 
 (deftest bytes-are-not-read-as-a-string-nor-an-array-as-an-out-parameter
-  (is (= [{"first_of" "takes an array of pointers; give it a signature with :signatures"}
-          [1 200 200 200 "text" 2]]
+  (is (= [{} [1 200 200 200 "text" 2]]
          (imported {"a.h" "#include <stdint.h>
                            #include <string.h>
                            typedef struct { const uint8_t *data; int size; } blob;
@@ -84,10 +83,9 @@
                         [(at bytes 0) (at bytes 2) (last-of b) (emit (fn [size data] (at data (dec size))))
                          (first (label)) (length ["a" "bc"])]))))))
 
-(deftest a-struct-has-the-layout-that-c-gives-it-or-does-not-cross
-  (let [reason "returns a struct by value that Zig would not pass as C does"]
-    (is (= [{"get_tight" reason "get_packed" reason} [{:checked 1 :forced 2 :last 3} 9]]
-           (imported {"a.h" "#pragma pack(push, 1)
+(deftest a-struct-has-the-layout-that-c-gives-it
+  (is (= [{} [{:checked 1 :forced 2 :last 3} 9 {:a 1 :b 9} {:a 1 :b 9}]]
+        (imported {"a.h" "#pragma pack(push, 1)
                              typedef struct { char a; int b; } tight;
                              #pragma pack(pop)
                              struct __attribute__((packed)) packed { char a; int b; };
@@ -108,16 +106,16 @@
                              const tight *one_tight(void);
                              int b_of(const tight *);
                              settings get_settings(void);"
-                      "forced.h" "#define FORCED 1\n"
-                      "a.c" "#include \"a.h\"
+                   "forced.h" "#define FORCED 1\n"
+                   "a.c" "#include \"a.h\"
                              static tight one = {1, 9};
                              tight get_tight(void) { return one; }
                              struct packed get_packed(void) { return (struct packed){1, 9}; }
                              const tight *one_tight(void) { return &one; }
                              int b_of(const tight *t) { return t->b; }
                              settings get_settings(void) { return (settings){1, 2, 3}; }"}
-                     {:c/sources "a.c" :zig/optimize :ReleaseFast :c/flags ["-include" "forced.h" "-DGONE" "-UGONE"]}
-                     '[(get-settings) (b-of (one-tight))])))))
+                  {:c/sources "a.c" :zig/optimize :ReleaseFast :c/flags ["-include" "forced.h" "-DGONE" "-UGONE"]}
+                  '[(get-settings) (b-of (one-tight)) (get-tight) (get-packed)]))))
 
 (deftest a-header-that-does-not-compile-is-an-error
   (is (re-find #"a\.h:2:\d+: error" (message (imported {"a.h" "int f(void);\nint g(nope x);\n"} {} nil)))))

@@ -58,3 +58,5 @@ int kv_vlog(const char *format, va_list arguments) { return 0; }
 #ifdef _WIN32
 int kv_only_windows(void) { return 1; }
 #endif
+
+int kv_log(const char *format, ...) { return format[0]; }

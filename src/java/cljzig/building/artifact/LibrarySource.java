@@ -7,6 +7,7 @@ import cljzig.building.codegen.Listing;
 import cljzig.building.codegen.MergedFile;
 import cljzig.building.compiler.Recipe;
 import cljzig.building.compiler.Target;
+import cljzig.building.external.EmbeddedC;
 import cljzig.building.external.Externals;
 import cljzig.model.analysis.Body;
 import cljzig.model.analysis.Deinits;
@@ -151,7 +152,8 @@ public final class LibrarySource {
               ROOT,
               files,
               options,
-              externals.linkage(target, baked != null),
+              EmbeddedC.addTo(
+                  externals.linkage(target, baked != null), files, options, target, baked != null),
               target,
               baked != null,
               setting.quick());

@@ -5,6 +5,7 @@ import cljzig.model.analysis.Reachability;
 import cljzig.model.layout.Layouts;
 import cljzig.model.signature.Spec;
 import cljzig.model.syntax.Fragment;
+import cljzig.model.syntax.HeaderImports;
 import cljzig.model.syntax.NamespaceComment;
 import cljzig.model.syntax.Token;
 import cljzig.model.syntax.Tokens;
@@ -95,6 +96,7 @@ public final class Generator {
       copy(declaration, false);
     }
     settings();
+    translations();
     function();
     return out;
   }
@@ -178,6 +180,26 @@ public final class Generator {
             + " {\n    return "
             + FileCall.of(spec, file)
             + ";\n}");
+  }
+
+  /**
+   * The user's own Zig sees an import's C types as Zig translates them. Only a function that the
+   * import itself defines, and which therefore has no text, does without.
+   */
+  private void translations() {
+    for (Fragment declaration : reach.texts().values()) {
+      for (String module : declaration.tokens().argumentsOf("@import")) {
+        if (HeaderImports.isWeak(module) && !body.source().text().isEmpty()) {
+          out.blankLine();
+          out.glue(
+              Wrapper.PLUMBING,
+              "const %s = %s;"
+                  .formatted(
+                      Names.identifier("__" + declaration.key()),
+                      HeaderImports.expression(HeaderImports.headersOf(module))));
+        }
+      }
+    }
   }
 
   /** The runtime looks for these names in this file. */

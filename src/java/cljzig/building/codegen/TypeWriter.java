@@ -2,6 +2,7 @@ package cljzig.building.codegen;
 
 import cljzig.base.data.Failure;
 import cljzig.model.layout.Layouts;
+import cljzig.model.type.CLayout;
 import cljzig.model.type.Composite;
 import cljzig.model.type.Names;
 import cljzig.model.type.Scalar;
@@ -54,10 +55,15 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
     String wire = ZigTypes.wire(type);
     LayoutExpressions layout = new LayoutExpressions(type, layouts);
     StringJoiner offsets = new StringJoiner(", ");
+    CLayout ofC = type.declaration().cLayout();
     String definition =
         switch (type.kind()) {
           case PACKED -> "__rt.codec.Bytes(" + ZigTypes.value(type) + ")";
-          case STRUCT -> wireStruct(type, layout, offsets);
+          case STRUCT ->
+              ofC == null
+                  ? wireStruct(type, layout, offsets)
+                  : "extern struct { bytes: [%d]u8 align(%d) }"
+                      .formatted(ofC.size(), ofC.wireAlignment());
           case UNION -> wireUnion(type, layout, offsets);
         };
     write(
@@ -133,8 +139,9 @@ record TypeWriter(Listing out, Layouts layouts, boolean mutableFields) {
 
   private void codec(Composite type, LayoutExpressions layout) {
     String members = ZigTypes.derived(type, "members");
-    StringBuilder text = new StringBuilder("const " + ZigTypes.codec(type) + " = __rt.codec.");
-    text.append(type.kind() == Composite.Kind.UNION ? "Union(" : "Struct(")
+    StringBuilder text = new StringBuilder("const " + ZigTypes.codec(type) + " = __rt.");
+    text.append(type.declaration().cLayout() == null ? "codec." : "c.")
+        .append(type.kind() == Composite.Kind.UNION ? "Union(" : "Struct(")
         .append(ZigTypes.value(type) + ", " + ZigTypes.wire(type) + ", " + members + ");\n")
         .append("fn " + members + "() []const __rt.codec.Member {\n    return &.{\n");
     for (int i = 0; i < type.fields().size(); i++) {

@@ -17,6 +17,7 @@ final class ZigRuntime {
       List.of(
           "aligned.zig",
           "arena.zig",
+          "c.zig",
           "call.zig",
           "callback.zig",
           "codec.zig",

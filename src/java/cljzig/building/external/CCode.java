@@ -3,7 +3,11 @@ package cljzig.building.external;
 import cljzig.base.data.Digest;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -40,12 +44,33 @@ record CCode(List<Part> parts, List<String> folders, List<String> libraries) {
     return flags;
   }
 
+  /** For {@code zig build-lib}. */
   List<String> libraryFlags() {
+    return libraryFlags(List.of("-rpath"));
+  }
+
+  /** For {@code zig cc}, which ignores a bare {@code -rpath}. */
+  List<String> libraryFlagsOfCc() {
+    return libraryFlags(List.of("-Xlinker", "-rpath", "-Xlinker"));
+  }
+
+  /** Each library comes once, since macOS refuses to load what names one twice. */
+  private List<String> libraryFlags(List<String> beforeRunPath) {
     List<String> flags = new ArrayList<>();
-    for (String folder : folders) {
-      flags.addAll(List.of("-L", folder, "-rpath", folder));
+    for (String folder : new LinkedHashSet<>(folders)) {
+      flags.addAll(List.of("-L", folder));
+      flags.addAll(beforeRunPath);
+      flags.add(folder);
     }
-    flags.addAll(libraries);
+    Set<String> named = new HashSet<>();
+    for (Iterator<String> words = libraries.iterator(); words.hasNext(); ) {
+      String word = words.next();
+      List<String> library =
+          word.matches("-\\w*framework") ? List.of(word, words.next()) : List.of(word);
+      if (named.add(library.getLast())) {
+        flags.addAll(library);
+      }
+    }
     return flags;
   }
 

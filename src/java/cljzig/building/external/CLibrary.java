@@ -170,7 +170,7 @@ final class CLibrary {
       }
     }
     arguments.add("-Wl,--no-whole-archive");
-    arguments.addAll(code.libraryFlags());
+    arguments.addAll(code.libraryFlagsOfCc());
     if (!code.libraries().equals(cpp(code))) {
       target.libraryFolders().forEach(each -> arguments.addAll(List.of("-L", each)));
     }

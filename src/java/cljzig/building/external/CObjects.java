@@ -7,6 +7,7 @@ import cljzig.base.data.Failure;
 import cljzig.base.host.Notices;
 import cljzig.base.host.Parallel;
 import cljzig.building.cache.Cache;
+import cljzig.building.compiler.Clang;
 import cljzig.building.compiler.Target;
 import cljzig.building.toolchain.Toolchain;
 import cljzig.model.options.Options;
@@ -41,6 +42,7 @@ final class CObjects {
   private final ZigVersion version;
   private final Target target;
   private final boolean portable;
+  private final boolean generated;
   private final Cache cache = new Cache();
 
   /** Most headers are read for many sources. */
@@ -48,6 +50,16 @@ final class CObjects {
 
   /** Local objects do not follow {@code :zig/cpu}, so that all functions can share them. */
   CObjects(Options options, Target target, boolean portable) {
+    this(options, target, portable, false);
+  }
+
+  /** For C of ours that calls into the user's headers. It is compiled without a word. */
+  static CObjects ofGenerated(Options options, Target target, boolean portable) {
+    return new CObjects(options, target, portable, true);
+  }
+
+  private CObjects(Options options, Target target, boolean portable, boolean generated) {
+    this.generated = generated;
     this.options = options;
     this.version = Toolchain.versionFor(options);
     this.target = portable ? target : Target.portable(target.id(), target.triple());
@@ -82,9 +94,12 @@ final class CObjects {
             Objects.requireNonNullElseGet(
                 find(source),
                 () -> {
-                  Notices.say(
-                      "[%d/%d] Compiling %s for %s."
-                          .formatted(started.incrementAndGet(), count, source.name(), target.id()));
+                  if (!generated) {
+                    Notices.say(
+                        "[%d/%d] Compiling %s for %s."
+                            .formatted(
+                                started.incrementAndGet(), count, source.name(), target.id()));
+                  }
                   return Workspace.inNewFolder(cache, folder -> compile(source, folder));
                 }));
   }
@@ -121,10 +136,8 @@ final class CObjects {
     }
   }
 
-  /** Left to itself, Zig would turn on its sanitiser, or turn off {@code assert}. */
   private List<String> arguments(CSource source) {
-    List<String> arguments =
-        new ArrayList<>(List.of("-O2", "-UNDEBUG", "-fno-sanitize=undefined", "-fPIC"));
+    List<String> arguments = new ArrayList<>(Clang.DEFAULTS);
     if (portable) {
       arguments.addAll(
           List.of("-g0", "-fvisibility=hidden", "-ffunction-sections", "-fdata-sections"));
@@ -134,9 +147,12 @@ final class CObjects {
       arguments.addAll(
           List.of("-gline-tables-only", "-fdebug-compilation-dir=.", "-fno-omit-frame-pointer"));
     }
-    options.texts("c/include-path").forEach(path -> arguments.add("-I" + path));
-    options.texts("c/system-include-path").forEach(path -> arguments.add("-isystem" + path));
-    arguments.addAll(options.cFlags().argumentsFor(source.isCpp()));
+    if (generated) {
+      arguments.addAll(Clang.headerFlags(options));
+    } else {
+      arguments.addAll(Clang.includePaths(options));
+      arguments.addAll(options.cFlags().argumentsFor(source.isCpp()));
+    }
     if (options.cFlags().sanitizes()) {
       // The sanitiser's own runtime would end the process, where a trap can be caught.
       arguments.add("-fsanitize-trap=undefined");

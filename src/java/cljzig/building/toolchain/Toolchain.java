@@ -1,10 +1,12 @@
 package cljzig.building.toolchain;
 
+import cljzig.base.data.Failure;
 import cljzig.base.host.Host;
 import cljzig.base.host.Settings;
 import cljzig.model.options.Options;
 import cljzig.model.options.ZigVersion;
 import cljzig.model.syntax.Tokens;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -131,6 +133,18 @@ public final class Toolchain {
 
   /** The same, and tells {@code stillRunning} the time so far, on this thread, every 5 seconds. */
   public Result run(List<String> args, Path directory, Consumer<Duration> stillRunning) {
+    try (ResponseFiles files = new ResponseFiles(directory)) {
+      return start(files.shorten(args), directory, stillRunning);
+    } catch (IOException e) {
+      throw Failure.of(
+              "zig-run-failed", "Could not write the arguments of " + executable + ": " + e)
+          .with("clj-zig/path", executable.toString())
+          .explaining(e)
+          .build();
+    }
+  }
+
+  private Result start(List<String> args, Path directory, Consumer<Duration> stillRunning) {
     List<String> command = new ArrayList<>(args);
     command.addFirst(executable.toString());
     command.addAll(0, launcher);

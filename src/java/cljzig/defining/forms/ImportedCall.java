@@ -7,11 +7,12 @@ import cljzig.defining.program.LiveFunction;
 import cljzig.model.options.Options;
 import cljzig.model.signature.Signature;
 import cljzig.model.source.Site;
-import clojure.lang.IPersistentMap;
-import clojure.lang.RT;
+import clojure.lang.PersistentList;
 import clojure.lang.Symbol;
 import clojure.lang.Var;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.SequencedMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,13 +47,19 @@ public final class ImportedCall {
     return function;
   }
 
-  /** With no {@code live} function, it is built at its first call. */
-  public void install(Var target, @Nullable LiveFunction live) {
-    IPersistentMap meta = Data.map("arglists", RT.list(written.signature().arglist()));
-    DefinedArity arity =
-        live == null
-            ? new DeferredArity(written, function)
-            : new DefinedArity.Ordinary(written, live);
-    new FunctionDefinition(List.of(arity), meta, null).install(target);
+  /** Defines a Var with those arities. One with no live function is built at its first call. */
+  public static void install(Var target, SequencedMap<ImportedCall, @Nullable LiveFunction> calls) {
+    List<Object> arglists = new ArrayList<>();
+    List<DefinedArity> arities = new ArrayList<>();
+    calls.forEach(
+        (call, live) -> {
+          arglists.add(call.written.signature().arglist());
+          arities.add(
+              live == null
+                  ? new DeferredArity(call.written, call.function)
+                  : new DefinedArity.Ordinary(call.written, live));
+        });
+    new FunctionDefinition(arities, Data.map("arglists", PersistentList.create(arglists)), null)
+        .install(target);
   }
 }

@@ -3,6 +3,7 @@ package cljzig.defining.importz;
 import cljzig.base.data.Data;
 import cljzig.building.artifact.WrittenBody;
 import cljzig.building.compiler.Target;
+import cljzig.building.external.FilesRead;
 import cljzig.defining.forms.ImportedCall;
 import cljzig.importing.binding.BindingGenerator;
 import cljzig.importing.binding.Bindings;
@@ -10,8 +11,9 @@ import cljzig.importing.binding.Bindings.Binding;
 import cljzig.importing.binding.ImportRequest;
 import cljzig.importing.binding.ImportedType;
 import cljzig.importing.binding.TargetNamespace;
-import cljzig.importing.reflect.CReflection;
+import cljzig.importing.header.HeaderReflection;
 import cljzig.importing.reflect.Description;
+import cljzig.importing.reflect.Header;
 import cljzig.importing.reflect.Name;
 import cljzig.importing.reflect.Probe;
 import cljzig.importing.reflect.ProbeUnit;
@@ -45,6 +47,9 @@ final class ImportEvaluation {
   private final @Nullable ExceptionInfo missing;
   private final ProbeUnit subject;
 
+  /** What the C compiler has read for this machine, if it has been asked. */
+  private @Nullable Header header;
+
   /** {@code inherited} are the namespace's options. */
   ImportEvaluation(Site site, ImportForm form, String root, Options inherited) {
     this.site = site;
@@ -66,12 +71,21 @@ final class ImportEvaluation {
   @Nullable ImportEvaluation ifChanged() {
     ImportEvaluation now =
         subject.anchor().missing() == null ? new ImportEvaluation(site, form, root, options) : null;
-    return now == null || now.subject.anchor().key().equals(subject.anchor().key()) ? null : now;
+    boolean same =
+        now == null
+            || (now.subject.anchor().key().equals(subject.anchor().key())
+                && (header == null || !FilesRead.haveChanged(header.files())));
+    return same ? null : now;
   }
 
   /** Two files from different folders may have one name, but not one root. */
   String key() {
     return form.key() + root.substring(form.imported().zigName().length());
+  }
+
+  /** The system's headers that the imported ones include, and whose declarations are left out. */
+  List<String> foreignHeaders() {
+    return header == null ? List.of() : header.foreign();
   }
 
   ProbeUnit subject() {
@@ -87,11 +101,15 @@ final class ImportEvaluation {
   /** Asks the compiler. {@code target} is null for this machine. */
   Description describe(@Nullable Target target) {
     Probe probe = subject.probe(target);
+    if (form.imported() instanceof ImportSource.Headers headers) {
+      Description description =
+          HeaderReflection.of(probe.clang(), headers.names(), form.selection(), form.initialised());
+      header = target == null ? description.header() : header;
+      return description;
+    }
     Description description =
-        form.imported() instanceof ImportSource.Headers headers
-            ? CReflection.of(probe, root, headers.names(), form.selection())
-            : ZigReflection.ofContainer(
-                probe, root, form.selection(), file == null ? null : file.source());
+        ZigReflection.ofContainer(
+            probe, root, form.selection(), file == null ? null : file.source());
     if (description == null) {
       throw subject.compileFailure(target);
     }

@@ -60,7 +60,7 @@ record ImportForm(
         new Selection(
             all.get("only") == null ? null : matchers(all, "only"), matchers(all, "exclude")),
         all.texts("strip-prefix"),
-        signatures(site, all.get("signatures")),
+        signatures(site, all.get("signatures"), sources.contains("c/header")),
         OptionPaths.absolute(options, site));
   }
 
@@ -69,6 +69,18 @@ record ImportForm(
     Digest digest = new Digest().add(imported.portableName()).add(prefixes.toString());
     digest.add(Edn.print(selection.only())).add(Edn.print(selection.exclude()));
     return "import " + digest.add(Edn.print(signatures)).key();
+  }
+
+  /** The structs that {@code :signatures} gives to macros in braces. */
+  Map<String, String> initialised() {
+    Map<String, String> types = new TreeMap<>();
+    signatures.forEach(
+        (name, value) -> {
+          if (value instanceof Symbol type) {
+            types.put(name, type.getName());
+          }
+        });
+    return types;
   }
 
   /** Whether the form singles out that source name, so that skipping it is an error. */
@@ -110,13 +122,18 @@ record ImportForm(
     return matchers;
   }
 
-  private static SortedMap<String, Object> signatures(Site site, @Nullable Object value) {
+  private static SortedMap<String, Object> signatures(
+      Site site, @Nullable Object value, boolean ofHeader) {
     if (value != null && !(value instanceof Map)) {
       throw Options.badOption("signatures", value, "a map from source names to signatures");
     }
     SortedMap<String, Object> signatures = new TreeMap<>();
     for (Map.Entry<?, ?> entry : Data.entries(value)) {
       String name = entry.getKey() instanceof Named named ? named.getName() : "" + entry.getKey();
+      if (ofHeader && entry.getValue() instanceof Symbol type) {
+        signatures.put(name, type);
+        continue;
+      }
       try {
         Signature written = Signature.parse(entry.getValue());
         signatures.put(name, written.expand(new NamespaceTypes.Aliases(site.namespace())).form());

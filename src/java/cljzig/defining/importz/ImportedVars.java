@@ -24,10 +24,13 @@ import clojure.lang.RT;
 import clojure.lang.Symbol;
 import clojure.lang.Var;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.SequencedMap;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -97,10 +100,18 @@ final class ImportedVars {
         remove(symbol(name));
       }
     }
+    Map<String, SequencedMap<ImportedCall, @Nullable LiveFunction>> arities = new HashMap<>();
+    calls.forEach(
+        (binding, call) ->
+            arities
+                .computeIfAbsent(binding.name(), _ -> new LinkedHashMap<>())
+                .put(call, live.get(binding)));
     for (Binding binding : bindings.vars()) {
-      ImportedCall call = binding.kind() == Kind.FUNCTION ? calls.get(binding) : null;
-      if (call != null) {
-        call.install(intern(binding), live.get(binding));
+      if (binding.kind() == Kind.FUNCTION) {
+        SequencedMap<ImportedCall, @Nullable LiveFunction> all = arities.remove(binding.name());
+        if (all != null) {
+          ImportedCall.install(intern(binding), all);
+        }
       } else if (binding.kind() == Kind.CONSTANT) {
         intern(binding).bindRoot(binding.value());
       } else if (binding.kind() == Kind.POINTER) {

@@ -71,7 +71,7 @@ public final class Importer {
         evaluate(
             new ImportEvaluation(site, form, root, Declarations.of(site.namespace()).options()));
     List<Symbol> names =
-        bindings.vars().stream().map(var -> Symbol.intern(null, var.name())).toList();
+        bindings.vars().stream().map(var -> Symbol.intern(null, var.name())).distinct().toList();
     return Data.map(
         "imported", Data.vectorOf(names), "skipped", PersistentTreeMap.create(bindings.skipped()));
   }
@@ -88,6 +88,7 @@ public final class Importer {
             return vars.stream()
                 .map(var -> home.findInternedVar(Symbol.intern(null, var.name())))
                 .filter(Objects::nonNull)
+                .distinct()
                 .toList();
           });
     }

@@ -66,7 +66,7 @@ record InstalledImport(
         seeing(
             there,
             () -> source.calls(there).values().stream().map(ImportedCall::function).toList());
-    boolean alike = there.types().equals(bindings.types());
+    boolean alike = there.types().equals(bindings.types()) && there.text().equals(bindings.text());
     return new Variant(
         source.subject().note(source.key(), there.toData()),
         functions,
@@ -74,7 +74,8 @@ record InstalledImport(
   }
 
   private boolean usesSource(ZigFunction function) {
-    return function.reach().texts().containsKey(source.root);
+    return function.reach().texts().keySet().stream()
+        .anyMatch(name -> name.equals(source.root) || name.startsWith(source.root + "__"));
   }
 
   private <T> T seeing(Bindings variant, Supplier<T> work) {

@@ -15,9 +15,10 @@ import cljzig.building.toolchain.Toolchain;
 import cljzig.defining.forms.ImportedCall;
 import cljzig.importing.binding.Bindings;
 import cljzig.importing.binding.Bindings.Binding;
-import cljzig.importing.reflect.CReflection;
 import cljzig.importing.reflect.Declaration;
 import cljzig.importing.reflect.Description;
+import cljzig.importing.reflect.Header;
+import cljzig.importing.reflect.Selection;
 import clojure.lang.ExceptionInfo;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -59,7 +60,11 @@ record SkippedDeclarations(ImportEvaluation current, List<InstalledImport> repla
             .with("name", name)
             .build();
       }
-      if (signed
+      if (form.initialised().containsKey(name)) {
+        if (declaration instanceof Declaration.Function) {
+          throw notImportable(name, "is a function, and so takes a signature and not a type");
+        }
+      } else if (signed
           && (declaration instanceof Declaration.Constant
               || declaration instanceof Declaration.TypeName)) {
         throw notImportable(name, "is not a function, and so takes no signature");
@@ -131,10 +136,28 @@ record SkippedDeclarations(ImportEvaluation current, List<InstalledImport> repla
               }
             });
     boolean none = bindings.vars().stream().noneMatch(var -> var.kind() == Bindings.Kind.FUNCTION);
-    if (none && bindings.skipped().containsValue(CReflection.UNDEFINED)) {
+    if (none && bindings.skipped().containsValue(Header.UNDEFINED)) {
       Notices.say(
           "Nothing defines the functions of " + imported.label() + ". Give :c/link or :c/sources.");
+    } else if (bindings.vars().isEmpty()) {
+      Notices.say("Nothing is imported from " + imported.label() + ": " + whyNothing(bindings));
     }
+  }
+
+  private String whyNothing(Bindings bindings) {
+    if (!bindings.skipped().isEmpty()) {
+      Map.Entry<String, String> first = bindings.skipped().entrySet().iterator().next();
+      return "all is skipped. For one, " + first.getKey() + " " + first.getValue() + ".";
+    }
+    Selection selection = current.form.selection();
+    if (selection.only() != null || !selection.exclude().isEmpty()) {
+      return ":only and :exclude leave no function, constant or type of data.";
+    }
+    String none = "it declares no function, constant or type of data";
+    return current.foreignHeaders().isEmpty()
+        ? none + "."
+        : "%s itself. It includes the system's %s: add those that you want to :c/header."
+            .formatted(none, String.join(", ", current.foreignHeaders()));
   }
 
   /** Its place is given if it is in a Zig file, and so is the same wherever the form stands. */

@@ -1,11 +1,12 @@
 package cljzig.importing.binding;
 
 import cljzig.base.data.Data;
-import cljzig.base.data.Failure;
+import cljzig.base.data.Edn;
 import cljzig.importing.binding.Bindings.Binding;
 import cljzig.importing.binding.Bindings.Kind;
 import cljzig.importing.reflect.Declaration;
 import cljzig.importing.reflect.Description;
+import cljzig.importing.reflect.Header;
 import cljzig.importing.reflect.ZigType;
 import cljzig.importing.reflect.ZigType.Named;
 import cljzig.model.layout.Layouts;
@@ -34,6 +35,7 @@ public final class BindingGenerator {
   private final TypeNames typeNames;
   private final ImportedTypes scope;
   private final NativeTypeWriter layouts;
+  private final @Nullable CDeclarations inC;
 
   /** The types of the handles that close, and those of any others that functions return. */
   private final Set<ZigType> owned = new HashSet<>();
@@ -53,6 +55,8 @@ public final class BindingGenerator {
     types = new TypeTable(description, request.root(), around::has);
     typeNames = new TypeNames(description, request, around, types);
     layouts = new NativeTypeWriter(description, types, request.ofHeader());
+    Header header = description.header();
+    inC = header == null ? null : new CDeclarations(description, header, request.root(), types);
     scope = new ImportedTypes(around.namespace(), types.declared(), around.scope());
   }
 
@@ -105,6 +109,9 @@ public final class BindingGenerator {
       IPersistentVector signature = writtenSignature(function, written);
       requireLength(function, signature);
       validate(function, signature);
+      if (inC != null) {
+        inC.specialise(function, new CSignature(typeNames), written);
+      }
       addCall(function, doc, signature, null);
     } else if (!isCloser(function)) {
       ImportedFunction.Bound bound = new ImportedFunction(function, request, types).bind();
@@ -117,7 +124,22 @@ public final class BindingGenerator {
       } catch (ExceptionInfo invalid) {
         throw UnbindableException.of("cannot cross: " + Data.get(invalid.getData(), "message"));
       }
+      if (inC != null) {
+        inC.requireCallable(function.name().last());
+      }
       addCall(function, doc, bound.signature(), bound.shim());
+      addArityOfArrays(function, doc, bound.signature());
+    }
+  }
+
+  /** C's types do not tell an out-parameter from an array of pointers, so the caller chooses. */
+  private void addArityOfArrays(
+      Declaration.Function function, String doc, IPersistentVector usual) {
+    if (inC != null && Data.items(usual).stream().anyMatch(form -> Signatures.is(form, "out"))) {
+      ImportedFunction.Bound bound = new ImportedFunction(function, request, types, true).bind();
+      if (!bound.signature().equals(usual)) {
+        addCall(function, doc, bound.signature(), bound.shim());
+      }
     }
   }
 
@@ -128,15 +150,15 @@ public final class BindingGenerator {
     } catch (UnbindableException _) {
       // Which is why it has a signature.
     }
-    return new WrittenSignature(request.root(), around, typeNames::formOf).of(written);
+    return new WrittenSignature(request, around, typeNames::formOf).of(written);
   }
 
   /** Only text is known to end at its first zero. */
-  private static void requireLength(Declaration.Function function, IPersistentVector signature) {
+  private void requireLength(Declaration.Function function, IPersistentVector signature) {
     if (function.type().result().present() instanceof ZigType.Pointer pointer
         && pointer.size() == ZigType.Size.C
         && (!CPointerMapper.isText(pointer)
-            || CPointerMapper.returnsBytes(pointer, function.prototype().result()))
+            || (request.ofHeader() && CPointerMapper.pointsToBytes(pointer)))
         && Signatures.isSlice(signature.peek())) {
       throw UnbindableException.of(
           "returns a pointer with no length, which cannot be a slice. Without that signature it"
@@ -228,7 +250,7 @@ public final class BindingGenerator {
     if (shim != null) {
       text.add(shim.text());
     }
-    String entry = shim == null ? request.root() + "." + declaration.name() : shim.name();
+    String entry = shim == null ? request.pathOf(declaration.name()) : shim.name();
     add(Kind.FUNCTION, declaration, nameOf(declaration), doc, signature, entry);
   }
 
@@ -274,30 +296,21 @@ public final class BindingGenerator {
         declared.add(type);
       }
     }
+    List<Binding> settled = NameClashes.settled(vars, request.ofHeader(), skipped);
+    if (inC != null) {
+      StringJoiner mentions = new StringJoiner(" ").add(text.toString());
+      declared.forEach(type -> mentions.add(type.expression()));
+      settled.stream()
+          .filter(var -> var.kind() == Kind.FUNCTION)
+          .forEach(var -> mentions.add(var.entry()).add(releasersIn(var)));
+      text.add(inC.neededBy(mentions.toString()));
+    }
     return new Bindings(
-        text.toString(),
-        declared,
-        layouts.table(typeNames::preferred),
-        withoutCollisions(),
-        skipped);
+        text.toString(), declared, layouts.table(typeNames::preferred), settled, skipped);
   }
 
-  /** A type yields its Var, and can still be named. C keeps its tags apart from other names. */
-  private List<Binding> withoutCollisions() {
-    Map<String, Binding> byName = new LinkedHashMap<>();
-    for (Binding var : vars) {
-      Binding other = byName.get(var.name());
-      if (other == null || (other.kind() == Kind.TYPE && var.kind() != Kind.TYPE)) {
-        byName.put(var.name(), var);
-      } else if (var.kind() != Kind.TYPE) {
-        throw Failure.of(
-                "name-collision",
-                "%s and %s would both be %s in Clojure. Leave one out with :exclude."
-                    .formatted(other.source(), var.source(), var.name()))
-            .with("names", Data.vector(other.source(), var.source()))
-            .build();
-      }
-    }
-    return List.copyOf(byName.values());
+  /** Only a written signature has any. */
+  private String releasersIn(Binding function) {
+    return request.signatures().containsKey(function.source()) ? Edn.print(function.value()) : "";
   }
 }

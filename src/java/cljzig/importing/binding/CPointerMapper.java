@@ -7,7 +7,6 @@ import cljzig.importing.binding.TypePosition.Flow;
 import cljzig.importing.reflect.ZigType;
 import cljzig.importing.reflect.ZigType.Pointer;
 import cljzig.importing.reflect.ZigType.Primitive;
-import cljzig.model.analysis.Prototype;
 
 /** What C's pointers usually mean. Any of them may be null. */
 final class CPointerMapper {
@@ -42,33 +41,14 @@ final class CPointerMapper {
         "optional", TypeMapper.indirect(one ? "ptr" : "manyptr", pointer.constant(), element));
   }
 
-  /**
-   * A parameter that is bytes, which may hold a NUL: a {@code const unsigned char *} by any name.
-   * Zig translates the latter as it does a string.
-   *
-   * @param written its type in the header
-   */
-  static boolean takesBytes(ZigType type, String written) {
-    return type.present() instanceof Pointer pointer
-        && pointer.constant()
-        && isText(pointer)
-        && !written.isEmpty()
-        && !written.matches("(const )?char\\b.*");
+  /** Of a header, a parameter that is bytes, and so may hold a NUL. */
+  static boolean takesBytes(ZigType type) {
+    return pointsToBytes(type) && ((Pointer) type).constant();
   }
 
-  /** A pointer to pointers that is plainly an array, and so no out-parameter. */
-  static boolean takesPointers(ZigType type, Prototype.Parameter written) {
-    return type instanceof Pointer pointer
-        && pointer.target().present() instanceof Pointer
-        && (written.type().contains("[") || written.name().endsWith("argv"));
-  }
-
-  /** A result that is bytes, and so need not end in a NUL. Text is often unsigned, but const. */
-  static boolean returnsBytes(ZigType type, String written) {
-    return type instanceof Pointer pointer
-        && isText(pointer)
-        && written.contains("*")
-        && !written.matches(pointer.constant() ? "(?i).*char\\b.*" : "(?!.*signed ).*char\\b.*");
+  /** Of a header, whether it is a pointer to bytes, which need not end in a NUL as text does. */
+  static boolean pointsToBytes(ZigType type) {
+    return type instanceof Pointer pointer && isText(pointer) && !pointer.terminated();
   }
 
   static boolean isText(Pointer pointer) {

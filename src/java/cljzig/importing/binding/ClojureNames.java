@@ -1,8 +1,10 @@
 package cljzig.importing.binding;
 
 import cljzig.importing.reflect.Name;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.StringJoiner;
 import java.util.regex.Pattern;
 
@@ -33,6 +35,23 @@ final class ClojureNames {
   /** Of a field, or of a member of an enum or a union. */
   static String ofMember(String name) {
     return name.matches("[A-Z].*") ? readable(name) : dashed(name);
+  }
+
+  /** Of all the members of one type. Of two that would be the same, one keeps its own spelling. */
+  static List<String> ofMembers(List<String> names) {
+    Map<String, String> owners = new HashMap<>();
+    for (String name : names) {
+      String key = ofMember(name);
+      owners.merge(key, name, (first, second) -> isPlainer(second, first, key) ? second : first);
+    }
+    return names.stream()
+        .map(name -> name.equals(owners.get(ofMember(name))) ? ofMember(name) : readable(name))
+        .toList();
+  }
+
+  /** Whether one source name has a better claim than another to the name that both come to. */
+  static boolean isPlainer(String source, String other, String name) {
+    return !other.replace('_', '-').equals(name) && source.replace('_', '-').equals(name);
   }
 
   /** Empty if nothing is left that could be a symbol. */

@@ -36,8 +36,11 @@ final class ConstantValues {
     }
     if (spelled instanceof IPersistentMap) {
       IPersistentMap map = Data.map();
-      for (Map.Entry<?, ?> field : Data.entries(spelled)) {
-        map = map.assoc(key(field.getKey()), of(field.getValue()));
+      List<Map.Entry<?, ?>> fields = Data.entries(spelled);
+      List<String> keys =
+          ClojureNames.ofMembers(fields.stream().map(f -> AnswerParser.text(f.getKey())).toList());
+      for (int i = 0; i < keys.size(); i++) {
+        map = map.assoc(Keyword.intern(null, keys.get(i)), of(fields.get(i).getValue()));
       }
       return map;
     }

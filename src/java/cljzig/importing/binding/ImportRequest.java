@@ -1,6 +1,8 @@
 package cljzig.importing.binding;
 
+import cljzig.importing.reflect.Name;
 import cljzig.importing.reflect.Selection;
+import cljzig.model.type.Names;
 import java.util.List;
 import java.util.Map;
 
@@ -15,4 +17,15 @@ public record ImportRequest(
     boolean ofHeader,
     Selection selection,
     List<String> prefixes,
-    Map<String, Object> signatures) {}
+    Map<String, Object> signatures) {
+
+  /** The path in Zig of something that is declared there, as a function's entry is given. */
+  String pathOf(Name name) {
+    return ofHeader ? CDeclarations.nameOf(root, name.last()) : root + "." + name;
+  }
+
+  /** The same as Zig text. */
+  String expressionOf(Name name) {
+    return ofHeader ? Names.identifier(pathOf(name)) : name.under(root);
+  }
+}

@@ -5,6 +5,7 @@ import static cljzig.importing.binding.TypeMapper.form;
 import cljzig.base.data.Data;
 import cljzig.importing.reflect.Container;
 import cljzig.importing.reflect.Declaration;
+import cljzig.importing.reflect.Header;
 import cljzig.importing.reflect.ZigType;
 import cljzig.importing.reflect.ZigType.Named;
 import cljzig.importing.reflect.ZigType.Pointer;
@@ -27,18 +28,30 @@ final class ImportedFunction {
   private final TypeMapper forms;
   private final Lifetimes lifetimes;
   private final TypePosition place;
+  private final @Nullable CArrays arrays;
   private final List<String> names = new ArrayList<>();
   private final List<Object> parameters = new ArrayList<>();
   private final List<Integer> updated = new ArrayList<>();
 
   ImportedFunction(Declaration.Function function, ImportRequest request, TypeTable types) {
+    this(function, request, types, false);
+  }
+
+  /** {@code arraysForOuts} has a header's {@code T **} take an array, and not give a value. */
+  ImportedFunction(
+      Declaration.Function function,
+      ImportRequest request,
+      TypeTable types,
+      boolean arraysForOuts) {
+    Header.Callee callee = types.calleeOf(function.name());
+    this.arrays = callee == null ? null : new CArrays(callee, types.forms(), arraysForOuts);
     this.function = function;
     this.request = request;
     this.types = types;
     this.forms = types.forms();
     this.lifetimes = new Lifetimes(function, types);
     String hint = ClojureNames.capitalised(function.name().toString());
-    this.place = TypePosition.ofValue(function.name().under(request.root()), hint);
+    this.place = TypePosition.ofValue(request.expressionOf(function.name()), hint);
   }
 
   Bound bind() {
@@ -50,9 +63,11 @@ final class ImportedFunction {
     }
     Object result = Signatures.saying("returns", this::result);
     requireNoFreeing();
-    if (request.ofHeader()) {
+    if (arrays != null) {
+      String callee = request.expressionOf(function.name());
+      Shim shim = arrays.shim(callee, request.root() + "_checked_" + function.name(), names);
       Object marked = lifetimes.returnsBuffers() ? Signatures.borrowed(result) : result;
-      return new Bound(Signatures.of(names, parameters, marked, Lifetimes.Memory.NONE), null);
+      return new Bound(Signatures.of(names, parameters, marked, Lifetimes.Memory.NONE), shim);
     }
     lifetimes.requireNoMoves();
     lifetimes.requireNoneInVariables();
@@ -90,14 +105,14 @@ final class ImportedFunction {
   private Object parameter(int index, ZigType type) {
     Prototype.Parameter written = function.prototype().parameter(index);
     TypePosition own = place.parameter(index, written.name(), false);
-    requireLayout(type);
-    if (request.ofHeader() && (written.type() + type).contains("va_list")) {
+    if (request.ofHeader() && type.toString().contains("va_list")) {
       throw UnbindableException.of("a va_list");
     }
-    if (request.ofHeader() && CPointerMapper.takesPointers(type, written)) {
-      throw UnbindableException.ofOwnership("an array of pointers");
+    Object array = arrays == null ? null : arrays.formOf(index, type, own);
+    if (array != null) {
+      return array;
     }
-    if (request.ofHeader() && CPointerMapper.takesBytes(type, written.type())) {
+    if (request.ofHeader() && CPointerMapper.takesBytes(type)) {
       return form("nilable", TypeMapper.STRING);
     }
     if (type instanceof Pointer(var size, boolean constant, _, Named target)
@@ -126,28 +141,10 @@ final class ImportedFunction {
 
   private Object result() {
     ZigType type = function.type().result();
-    requireLayout(type);
-    if (request.ofHeader() && CPointerMapper.returnsBytes(type, function.prototype().result())) {
+    if (request.ofHeader() && CPointerMapper.pointsToBytes(type)) {
       return form("optional", forms.unbounded((Pointer) type, place.result(false)));
     }
     return forms.of(type, place.result(false));
-  }
-
-  /**
-   * A struct is opaque here if C lays it out otherwise. Zig passes a packed one in the wrong way.
-   */
-  private void requireLayout(ZigType type) {
-    if (type instanceof ZigType.Array array) {
-      requireLayout(array.element());
-    }
-    Container struct =
-        request.ofHeader() && type instanceof Named named ? types.container(named) : null;
-    if (struct != null) {
-      if (struct.kind() == Container.Kind.OPAQUE || struct.aligned()) {
-        throw UnbindableException.of("a struct by value that Zig would not pass as C does");
-      }
-      struct.members().forEach(field -> requireLayout(field.type()));
-    }
   }
 
   private Object mark(Object result) {

@@ -1,6 +1,7 @@
 package cljzig.importing.binding;
 
 import cljzig.base.data.Data;
+import cljzig.model.type.CLayout;
 import cljzig.model.type.Scalar;
 import cljzig.model.type.TypeDeclaration;
 import cljzig.model.type.TypeDeclarations;
@@ -51,7 +52,8 @@ public record ImportedType(IPersistentMap data) {
             names,
             order == null ? null : Data.items(order).stream().map(RT::intCast).toList(),
             Data.merge(Data.map(), Data.get(data, "defaults")),
-            Data.isSet(data, "open"));
+            Data.isSet(data, "open"),
+            CLayout.fromData(Data.get(data, "layout")));
     Object members = Data.vectorOf(items);
     return switch (text("kind")) {
       case "enum" -> {

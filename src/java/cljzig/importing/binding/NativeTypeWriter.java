@@ -105,8 +105,9 @@ final class NativeTypeWriter {
       return Data.assoc(heading, "kind", "opaque", "size", 0L);
     }
     List<Object> members = new ArrayList<>();
+    List<Keyword> keys = TypeTable.keysOf(container);
     for (Container.Member member : container.members()) {
-      Keyword key = Keyword.intern(null, ClojureNames.ofMember(member.name()));
+      Keyword key = keys.get(members.size());
       members.add(
           container.kind() == Container.Kind.ENUM
               ? Data.vector(key, BigInt.fromBigInteger(member.position()))

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class TypeClassifier {
   private final Map<Named, Container> containers;
   private final TypeContents holdings;
+  private final boolean ofHeader;
 
   /** Those that some function changes through a pointer. */
   private final Set<Named> changed = new HashSet<>();
@@ -33,6 +34,7 @@ final class TypeClassifier {
   TypeClassifier(Description description, TypeContents holdings) {
     this.containers = description.containers();
     this.holdings = holdings;
+    this.ofHeader = description.header() != null;
     for (Declaration declaration : description.declarations()) {
       if (declaration instanceof Declaration.Function function) {
         note(function.type());
@@ -129,6 +131,10 @@ final class TypeClassifier {
       TypeMapper forms = new TypeMapper(this);
       try {
         for (Container.Member member : container.members()) {
+          if (ofHeader && member.type() instanceof ZigType.Array array && array.length() == 0) {
+            // A flexible array, whose elements a copy would lose.
+            return false;
+          }
           forms.of(member.type(), TypePosition.named("", "").field(""));
         }
         forms.backing(container, TypePosition.named("", ""));

@@ -78,7 +78,7 @@ final class TypeNames {
     if (declaration == null) {
       return null;
     }
-    TypePosition place = TypePosition.named(declaration.name().under(request.root()), source);
+    TypePosition place = TypePosition.named(request.expressionOf(declaration.name()), source);
     ZigType type = declaration.type();
     return ofHandle && Lifetimes.target(type) instanceof Named named
         ? types.tag(named, place)
@@ -125,7 +125,7 @@ final class TypeNames {
     }
     boolean free = wanted ? !around.imported().containsKey(name) : !around.has(name);
     if (free && Names.identifier(name).equals(name)) {
-      types.name(type, name, declaration.name().under(request.root()));
+      types.name(type, name, request.expressionOf(declaration.name()));
     }
   }
 }

@@ -4,8 +4,12 @@ import cljzig.base.data.Data;
 import cljzig.base.data.Digest;
 import cljzig.importing.reflect.Container;
 import cljzig.importing.reflect.Description;
+import cljzig.importing.reflect.Header;
+import cljzig.importing.reflect.Name;
 import cljzig.importing.reflect.ZigType;
 import cljzig.importing.reflect.ZigType.Named;
+import cljzig.model.type.CLayout;
+import cljzig.model.type.Names;
 import clojure.lang.BigInt;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Keyword;
@@ -77,6 +81,12 @@ class TypeTable implements TypeMapper.Vocabulary {
     return description.containers().get(type);
   }
 
+  /** Null unless it is a header's function. */
+  final Header.@Nullable Callee calleeOf(Name function) {
+    Header header = description.header();
+    return header == null ? null : header.functions().get(function.toString());
+  }
+
   /** By name. It grows as forms are asked for. */
   final Map<String, ImportedType> declared() {
     return declared;
@@ -97,6 +107,10 @@ class TypeTable implements TypeMapper.Vocabulary {
     }
   }
 
+  final boolean isReused(Named type) {
+    return names.containsKey(type) && names.get(type).expression().isEmpty();
+  }
+
   final @Nullable String nameOf(Named type) {
     return names.containsKey(type) ? names.get(type).hint() : null;
   }
@@ -115,7 +129,12 @@ class TypeTable implements TypeMapper.Vocabulary {
 
   /** Two translations of one header make different types, of which only pointers are alike. */
   final String identityOf(Named type) {
-    boolean apart = type.name().startsWith("cimport.") && !holdings.isOpaque(type);
+    Container container = container(type);
+    boolean opaque =
+        container == null
+            || holdings.isOpaque(type)
+            || container.members().stream().anyMatch(member -> member.bits() != null);
+    boolean apart = type.name().startsWith(Header.RECORD_PREFIX) && !opaque;
     String text = (apart ? root : "") + type + container(type);
     return Digest.ofText(ANONYMOUS.matcher(text).replaceAll(""));
   }
@@ -197,7 +216,11 @@ class TypeTable implements TypeMapper.Vocabulary {
 
   private Symbol declare(Named type, TypePosition place) {
     if (!names.containsKey(type)) {
-      name(type, free(stemOf(type, place.hint())), "__rt.reflect.Core(" + place.expression() + ")");
+      String expression =
+          recordOf(type) == null
+              ? "__rt.reflect.Core(" + place.expression() + ")"
+              : Names.identifier(CDeclarations.nameOf(root, CTypeText.nameOf(type)));
+      name(type, free(stemOf(type, place.hint())), expression);
     }
     TypePosition own = Objects.requireNonNull(names.get(type));
     if (met.add(type)) {
@@ -248,12 +271,13 @@ class TypeTable implements TypeMapper.Vocabulary {
     Map<String, Object> values = description.defaults().getOrDefault(type, Map.of());
     List<Object> members = new ArrayList<>();
     IPersistentMap defaults = Data.map();
+    List<Keyword> keys = keysOf(container);
     for (Container.Member member : container.members()) {
-      Keyword key = Keyword.intern(null, ClojureNames.ofMember(member.name()));
+      Keyword key = keys.get(members.size());
       Object form =
           enumeration
               ? BigInt.fromBigInteger(member.position())
-              : forms().of(member.type(), own.field(member.name()));
+              : forms().of(member.storedType(), own.field(member.name()));
       members.add(Data.vector(key, member.name(), form));
       if (values.containsKey(member.name())) {
         defaults = defaults.assoc(key, ConstantValues.of(values.get(member.name())));
@@ -269,7 +293,32 @@ class TypeTable implements TypeMapper.Vocabulary {
             "backing", enumeration ? forms().backing(container, own) : null,
             "order", flat ? order(container.members()) : null,
             "defaults", defaults.count() == 0 ? null : defaults);
+    Header.Aggregate record = recordOf(type);
+    if (record != null) {
+      return Data.assoc(shape, "layout", layoutOf(container, record).toData());
+    }
     return container.open() ? Data.assoc(shape, "open", true) : shape;
+  }
+
+  static List<Keyword> keysOf(Container container) {
+    return ClojureNames.ofMembers(container.members().stream().map(Container.Member::name).toList())
+        .stream()
+        .map(name -> Keyword.intern(null, name))
+        .toList();
+  }
+
+  private Header.@Nullable Aggregate recordOf(Named type) {
+    return description.header() == null ? null : description.header().records().get(type);
+  }
+
+  private static CLayout layoutOf(Container struct, Header.Aggregate record) {
+    List<Container.Member> fields = struct.members();
+    return new CLayout(
+        struct.size(),
+        struct.alignment(),
+        fields.stream().map(Container.Member::bitOffset).toList(),
+        fields.stream().map(field -> field.bits() == null ? 0 : field.bits().width()).toList(),
+        record.anonymous());
   }
 
   private static Object order(List<Container.Member> fields) {

@@ -1,6 +1,7 @@
 package cljzig.importing.binding;
 
 import cljzig.base.data.Data;
+import cljzig.importing.reflect.Name;
 import cljzig.model.signature.Signature;
 import cljzig.model.type.Names;
 import clojure.lang.IPersistentMap;
@@ -17,7 +18,9 @@ import org.jspecify.annotations.Nullable;
  * @param types gives the form for a source name, or the name of its handle; null if it is no type
  */
 record WrittenSignature(
-    String root, TargetNamespace around, BiFunction<String, Boolean, @Nullable Object> types) {
+    ImportRequest request,
+    TargetNamespace around,
+    BiFunction<String, Boolean, @Nullable Object> types) {
 
   IPersistentVector of(Object written) {
     Signature signature = Signature.parse(written);
@@ -37,8 +40,8 @@ record WrittenSignature(
     }
     if (form instanceof IPersistentMap options && Data.get(form, "free") instanceof String path) {
       String head = Names.head(path);
-      boolean placed = head.equals(root) || head.equals("std") || around.has(head);
-      return placed ? options : Data.assoc(options, "free", root + "." + path);
+      boolean placed = head.equals(request.root()) || head.equals("std") || around.has(head);
+      return placed ? options : Data.assoc(options, "free", request.pathOf(Name.of(path)));
     }
     if (!(form instanceof IPersistentVector vector)) {
       return form;

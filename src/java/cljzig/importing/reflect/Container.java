@@ -1,8 +1,8 @@
 package cljzig.importing.reflect;
 
+import cljzig.model.type.Scalar;
 import java.math.BigInteger;
 import java.util.List;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,17 +24,6 @@ public record Container(
     boolean hasDeinit,
     boolean hasDestroy) {
 
-  Container withTypes(Function<Member, ZigType> type) {
-    List<Member> changed =
-        members.stream()
-            .map(
-                old ->
-                    new Member(old.name, type.apply(old), old.position, old.hasDefault, old.bits))
-            .toList();
-    return new Container(
-        kind, changed, backing, open, size, alignment, aligned, hasDeinit, hasDestroy);
-  }
-
   public enum Kind {
     STRUCT,
     PACKED,
@@ -49,6 +38,14 @@ public record Container(
       String name, ZigType type, BigInteger position, boolean hasDefault, @Nullable Bits bits) {
     public Member(String name, ZigType type, BigInteger position, boolean hasDefault) {
       this(name, type, position, hasDefault, null);
+    }
+
+    /** Its type, which for a bit-field has just that width. */
+    public ZigType storedType() {
+      Scalar scalar = type instanceof ZigType.Primitive(String name) ? Scalar.ofZig(name) : null;
+      return bits != null && scalar != null && scalar.isInteger()
+          ? new ZigType.Primitive((scalar.isSigned() ? "i" : "u") + bits.width())
+          : type;
     }
 
     /** Where a field starts, in bits. */

@@ -1,7 +1,7 @@
 package cljzig.importing.reflect;
 
 import cljzig.building.cache.Cache;
-import cljzig.building.compiler.Preprocessor;
+import cljzig.building.compiler.Clang;
 import cljzig.building.compiler.Recipe;
 import cljzig.building.compiler.ZigBuild;
 import cljzig.building.toolchain.Toolchain;
@@ -15,9 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SortedMap;
-import java.util.StringJoiner;
 import java.util.TreeMap;
-import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 
@@ -73,30 +71,9 @@ public final class Probe {
         build(lines.toString(), said -> said.contains(AnswerParser.MARK)), file, firstLine, this);
   }
 
-  /** The symbols that no library defines, of those that some C functions need. */
-  List<String> undefined(List<String> functions) {
-    StringJoiner table =
-        new StringJoiner(", ", "export const __table = [_]?*const anyopaque{ null, ", " };\n");
-    functions.forEach(function -> table.add("&" + function));
-    Function<String, List<String>> symbols = said -> ZigBuild.undefinedIn(said, recipe.target());
-    return symbols.apply(
-        build(table.toString(), said -> said.isBlank() || !symbols.apply(said).isEmpty()));
-  }
-
-  /** Some headers after the preprocessor, with their comments, macros and line markers. */
-  String preprocess(List<String> headers) {
-    return remembered(
-        with("// preprocessed " + headers),
-        () -> Preprocessor.run(recipe, headers, zig.get(), cache),
-        text -> !text.isEmpty());
-  }
-
-  /** What the C compiler says of some text that follows the headers. */
-  String complaints(List<String> headers, String text) {
-    return remembered(
-        with("// " + headers + text),
-        () -> Preprocessor.complaints(recipe, headers, text, zig.get(), cache),
-        said -> !said.isEmpty());
+  /** The C compiler, with the same target and options. */
+  public Clang clang() {
+    return new Clang(recipe, zig);
   }
 
   Prototype prototypeAt(String path, int line, int column) {

@@ -1,6 +1,7 @@
 package cljzig.model.layout;
 
 import cljzig.base.data.Failure;
+import cljzig.model.type.CLayout;
 import cljzig.model.type.Composite;
 import cljzig.model.type.Scalar;
 import cljzig.model.type.Type;
@@ -134,6 +135,11 @@ public final class Layouts {
 
   /** Zig chooses the order of its own structs' fields, and then places them as C does. */
   private static Layout struct(List<Layout> fields, TypeDeclaration.@Nullable Counterpart own) {
+    CLayout ofC = own == null ? null : own.layout();
+    if (ofC != null) {
+      List<Long> offsets = ofC.offsets().stream().map(bits -> bits / Byte.SIZE).toList();
+      return new Layout(ofC.size(), ofC.wireAlignment(), offsets);
+    }
     List<Integer> order = own == null ? null : own.order();
     return order == null ? sequence(fields) : inOrder(fields, order);
   }

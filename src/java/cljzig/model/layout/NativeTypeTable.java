@@ -116,7 +116,7 @@ public final class NativeTypeTable {
             Objects.requireNonNullElse(backing, Scalar.U0),
             members,
             new TypeDeclaration.Counterpart(
-                name, List.of(), null, Data.map(), Data.isSet(data, "open"))),
+                name, List.of(), null, Data.map(), Data.isSet(data, "open"), null)),
         name);
   }
 }

@@ -10,6 +10,9 @@ public final class CFlags {
   private static final List<String> FILES = List.of("-include", "-imacros");
   private static final List<String> MACROS = List.of("-D", "-U");
 
+  /** A macro that asks a single-header library for its code. */
+  private static final String IMPLEMENTATION = "\\w+_IMPL(EMENTATION)?(=.*)?";
+
   /** An argument, split after its name if it is one of the above. */
   private record Flag(String name, String value) {
     boolean isPath() {
@@ -49,6 +52,13 @@ public final class CFlags {
         .toList();
   }
 
+  /** The arguments for C code that only calls what the sources define. */
+  public List<String> argumentsForHeaders() {
+    return argumentsFor(false).stream()
+        .filter(flag -> !flag.matches("-D" + IMPLEMENTATION))
+        .toList();
+  }
+
   /** Where headers are looked for. */
   public List<String> folders() {
     return valuesOf(FOLDERS);
@@ -60,16 +70,15 @@ public final class CFlags {
   }
 
   /**
-   * The macros that Zig must see a header with, to agree with C on its layouts. One that asks a
-   * single-header library for its code is not among them, as Zig would translate a second copy.
+   * The macros that Zig must see a header with, to agree with C on its layouts. One that asks for
+   * an implementation is not among them, as Zig would translate a second copy.
    */
   public List<String> macros() {
     List<String> macros = new ArrayList<>();
     for (Flag flag : flags) {
       if (flag.name().equals("-U")) {
         macros.removeIf(macro -> macro.replaceFirst("[=(].*", "").equals(flag.value()));
-      } else if (flag.name().equals("-D")
-          && !flag.value().matches("\\w+_IMPL(EMENTATION)?(=.*)?")) {
+      } else if (flag.name().equals("-D") && !flag.value().matches(IMPLEMENTATION)) {
         macros.add(flag.value());
       }
     }

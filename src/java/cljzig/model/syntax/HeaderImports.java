@@ -9,14 +9,38 @@ import java.util.List;
  * module {@code "zlib.h"} is that header, and {@code "<stdio.h> <zlib.h>"} is those, read in turn.
  */
 public final class HeaderImports {
+  private static final String WEAK = "?";
+
   private HeaderImports() {}
 
   public static String expression(List<String> headers) {
     return "@import(" + Names.literal("<" + String.join("> <", headers) + ">") + ")";
   }
 
+  /**
+   * The same module if some other import of the library is of it, and otherwise an empty one. It
+   * costs no translation.
+   */
+  public static String weakExpression(List<String> headers) {
+    return "@import(" + Names.literal(WEAK + "<" + String.join("> <", headers) + ">") + ")";
+  }
+
+  public static boolean isWeak(String module) {
+    return module.startsWith(WEAK + "<");
+  }
+
+  /** C text that includes them. */
+  public static String includes(List<String> headers) {
+    StringBuilder text = new StringBuilder();
+    headers.forEach(name -> text.append("#include <").append(name).append(">\n"));
+    return text.toString();
+  }
+
   /** The headers that a module's name stands for; none if it is any other module. */
   public static List<String> headersOf(String module) {
+    if (isWeak(module)) {
+      return headersOf(module.substring(WEAK.length()));
+    }
     if (module.startsWith("<") && module.endsWith(">")) {
       return List.of(module.substring(1, module.length() - 1).split("> *<", -1));
     }

@@ -42,7 +42,11 @@ public final class Scalar implements Type {
   /** Backs an imported enum that has one member. No signature can name it. */
   public static final Scalar U0 = new Scalar("u0", Kind.UNSIGNED, 0);
 
+  /** A header's {@code char}, where that is signed. As in C, it may be given 128 to 255 too. */
+  public static final Scalar CHAR = new Scalar("char", "i8", Kind.SIGNED, 8);
+
   static {
+    BY_ZIG_NAME.put(CHAR.name, CHAR);
     define("f80", Kind.FLOAT, 80);
     define("f128", Kind.FLOAT, 128);
     define("c_char", isCharSigned() ? Kind.SIGNED : Kind.UNSIGNED, 8);
@@ -56,11 +60,17 @@ public final class Scalar implements Type {
     define("c_longdouble", Kind.FLOAT, 128);
   }
 
+  private final String name;
   private final String zigName;
   private final Kind kind;
   private final int bits;
 
   private Scalar(String zigName, Kind kind, int bits) {
+    this(zigName, zigName, kind, bits);
+  }
+
+  private Scalar(String name, String zigName, Kind kind, int bits) {
+    this.name = name;
     this.zigName = zigName;
     this.kind = kind;
     this.bits = bits;
@@ -86,7 +96,7 @@ public final class Scalar implements Type {
   }
 
   public Keyword keyword() {
-    return Keyword.intern(zigName.replace('_', '-'));
+    return Keyword.intern(name.replace('_', '-'));
   }
 
   /** The width on the machine that this JVM runs on. */
@@ -139,10 +149,15 @@ public final class Scalar implements Type {
   }
 
   public BigInteger max() {
-    return BigInteger.ONE.shiftLeft(isSigned() ? bits - 1 : bits).subtract(BigInteger.ONE);
+    return BigInteger.ONE
+        .shiftLeft(isSigned() && this != CHAR ? bits - 1 : bits)
+        .subtract(BigInteger.ONE);
   }
 
   public boolean holds(BigInteger value) {
+    if (this == CHAR && value.signum() > 0) {
+      return value.bitLength() <= bits;
+    }
     return isSigned() ? value.bitLength() < bits : value.signum() >= 0 && value.bitLength() <= bits;
   }
 

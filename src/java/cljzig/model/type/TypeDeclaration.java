@@ -29,19 +29,31 @@ public sealed interface TypeDeclaration {
    * @param order the fields as they lie in memory, if the struct can cross as its own bytes
    * @param defaults by key, the values of the fields that may be left out
    * @param open whether it is an enum that also holds the numbers that it does not list
+   * @param layout null unless it is a struct of C
    */
   record Counterpart(
       String expression,
       List<String> names,
       @Nullable List<Integer> order,
       IPersistentMap defaults,
-      boolean open) {
+      boolean open,
+      @Nullable CLayout layout) {
     /** Ends the name of its alias in generated Zig. */
     public static final String SUFFIX = "__own";
 
     static String canonical(@Nullable Counterpart type) {
-      return type == null ? "" : " = " + type.expression + " " + type.names + " " + type.order;
+      if (type == null) {
+        return "";
+      }
+      String text = " = " + type.expression + " " + type.names + " " + type.order;
+      return type.layout == null ? text : text + " " + type.layout.canonical();
     }
+  }
+
+  /** Null unless this describes a struct of C. */
+  default @Nullable CLayout cLayout() {
+    Counterpart own = counterpart();
+    return own == null ? null : own.layout();
   }
 
   record Field(Symbol name, TypeForm form) {}

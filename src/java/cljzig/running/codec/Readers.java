@@ -1,6 +1,7 @@
 package cljzig.running.codec;
 
 import cljzig.model.layout.Layouts;
+import cljzig.model.type.CLayout;
 import cljzig.model.type.Composite;
 import cljzig.model.type.Scalar;
 import cljzig.model.type.Type;
@@ -141,10 +142,19 @@ public final class Readers {
   }
 
   private List<StructReader.Field> fields(Composite type, Context context) {
+    CLayout ofC = type.declaration().cLayout();
     List<StructReader.Field> fields = new ArrayList<>();
     for (Composite.Field field : type.fields()) {
-      Reader reader =
-          field.type() == Scalar.VOID ? UnionReader.NO_PAYLOAD : of(field.type(), context.inner());
+      int width = ofC == null ? 0 : ofC.widths().get(fields.size());
+      Reader reader;
+      if (ofC != null && width > 0) {
+        reader = bits(field.type(), ofC.shift(fields.size()), width);
+      } else {
+        reader =
+            field.type() == Scalar.VOID
+                ? UnionReader.NO_PAYLOAD
+                : of(field.type(), context.inner());
+      }
       fields.add(
           new StructReader.Field(
               Keyword.intern(field.name()), layouts.of(type).offset(fields.size()), reader));

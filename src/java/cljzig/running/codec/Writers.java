@@ -2,6 +2,7 @@ package cljzig.running.codec;
 
 import cljzig.model.layout.Layouts;
 import cljzig.model.layout.PrimitiveArrays;
+import cljzig.model.type.CLayout;
 import cljzig.model.type.Composite;
 import cljzig.model.type.Scalar;
 import cljzig.model.type.Type;
@@ -191,16 +192,20 @@ public final class Writers {
   }
 
   private Writer struct(Composite type, Context context) {
+    CLayout ofC = type.declaration().cLayout();
     List<StructWriter.Field> fields = new ArrayList<>();
     for (Composite.Field field : type.fields()) {
-      fields.add(
-          StructWriter.Field.of(
-              type,
-              field,
-              layouts.of(type).offset(fields.size()),
-              of(field.type(), Context.FIELD)));
+      int index = fields.size();
+      Writer writer =
+          ofC != null && ofC.widths().get(index) > 0
+              ? bits(field.type(), ofC.shift(index), ofC.widths().get(index), Context.FIELD)
+              : of(field.type(), Context.FIELD);
+      StructWriter.Field placed =
+          StructWriter.Field.of(type, field, layouts.of(type).offset(index), writer);
+      fields.add(ofC == null ? placed : CStructWriter.optional(placed));
     }
-    return StructWriter.of(type.name(), fields, context != Context.ARGUMENT, 0);
+    Writer struct = StructWriter.of(type.name(), fields, context != Context.ARGUMENT, 0);
+    return ofC == null ? struct : new CStructWriter(struct, ofC.size(), ofC.anonymous());
   }
 
   private Writer union(Composite type) {

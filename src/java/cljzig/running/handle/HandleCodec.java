@@ -140,8 +140,9 @@ public record HandleCodec(
     }
   }
 
+  /** Even hashes are of structs as C describes them, and odd ones of Zig's. */
   private static boolean differ(long hash, long other) {
-    return hash != other && hash != 0 && other != 0;
+    return hash != other && hash != 0 && other != 0 && (hash & 1) == (other & 1);
   }
 
   private ConversionException otherRelease(HandleCodec maker) {
