@@ -3,14 +3,10 @@
    [clj-zig :as zig]
    [clj-zig.core :refer [defnz deftypez defz zig-deps]]
    [clj-zig.support :as support :refer [code message]]
-   [clojure.test :refer [deftest is testing use-fixtures]])
-  (:import
-   (java.lang AutoCloseable)))
+   [clojure.test :refer [deftest is testing use-fixtures]]))
 
 (use-fixtures :each support/balanced)
 (zig-deps {:zig/track-allocations true})
-
-(defn- keep* ^AutoCloseable [f] (cljzig.running.callback.KeptFunction. f))
 
 (defz stored
   "var for_zig: *const fn (i64) i64 = undefined;
@@ -43,19 +39,19 @@
     @seen))
 
 (deftest a-kept-function-is-called-later-and-on-any-thread
-  (with-open [f (keep* inc)]
+  (with-open [f (zig/keep inc)]
     (store! f f)
     (System/gc)
     (is (= [8 203 16] [(call-zig 7) (call-c 2) (call-elsewhere 7)]))
     (is (every? true? (pmap #(= (inc %) (call-zig %)) (range 200))))))
 
 (deftest it-has-one-pointer-for-each-signature
-  (with-open [f (keep* inc) g (keep* inc)]
+  (with-open [f (zig/keep inc) g (zig/keep inc)]
     (store! f f)
     (is (= [true false] [(stored? f) (stored? g)]))))
 
 (deftest its-exception-comes-out-of-the-running-call
-  (with-open [f (keep* (fn [_] (throw boom)))]
+  (with-open [f (zig/keep (fn [_] (throw boom)))]
     (store! f f)
     (testing "whatever that call would have returned, which is freed"
       (doseq [call [#(call-zig 1) #(call-c 1) make-tally make-text]]
@@ -64,25 +60,25 @@
       (is (= 100 (last-total))))))
 
 (deftest c-goes-on-after-an-exception-and-so-does-the-function
-  (with-open [f (keep* #(if (< % 2) (throw (Exception. (str %))) (last-total)))]
+  (with-open [f (zig/keep #(if (< % 2) (throw (Exception. (str %))) (last-total)))]
     (store! f f)
     (let [^Throwable thrown (thrown-by call-c 3)]
       (is (= ["0" "1"] (map ex-message (cons thrown (.getSuppressed thrown))))))
     (is (= 500 (last-total)) "the calls that it makes do not throw what is pending")))
 
 (deftest with-no-call-on-its-thread-an-exception-is-uncaught
-  (with-open [f (keep* (fn [_] (throw boom)))]
+  (with-open [f (zig/keep (fn [_] (throw boom)))]
     (store! f f)
     (is (= [boom boom] (uncaught #(is (zero? (call-elsewhere 1))))))))
 
 (deftest a-call-after-the-close-is-a-misuse
-  (let [f (doto (keep* inc) (as-> f (store! f f)) .close)]
+  (let [f (doto (zig/keep inc) (as-> f (store! f f)) .close)]
     (is (= :clj-zig/callback-misused (code (call-zig 1)) (code (call-c 1))))
     (is (re-find #"store! was called after its close" (message (call-zig 1))))
     (is (= :clj-zig/handle-closed (code (store! f f))))
     (testing "however many were kept since"
       (is (= #{:clj-zig/callback-misused}
-             (set (repeatedly 300 #(with-open [other (keep* inc)] (stored? other) (code (call-c 1))))))))))
+             (set (repeatedly 300 #(with-open [other (zig/keep inc)] (stored? other) (code (call-c 1))))))))))
 
 (deftest a-function-that-was-not-kept-never-stands-for-a-later-one
   (store! inc inc)
@@ -109,7 +105,7 @@
 (deftest arguments-on-the-stack-arrive
   (let [seen (atom [])
         wide {:a 1 :b 2.0 :c 3 :d 4 :e 5}]
-    (with-open [f (keep* (fn [& all] (swap! seen conj all) wide))]
+    (with-open [f (zig/keep (fn [& all] (swap! seen conj all) wide))]
       (is (= [wide 55.5] (spread f +)))
       (is (= [[-1 0.5 wide 1 2 3 4 5 1.5 6 7 8]] @seen)))))
 
@@ -118,7 +114,7 @@
 (defnz name-of [n :i64 :ret [:borrowed [:tuple :string :string]]] "return .{ namer(n)[0], names[0] };")
 
 (deftest a-result-lives-until-the-close
-  (with-open [f (keep* #(vector (str "name " %)))]
+  (with-open [f (zig/keep #(vector (str "name " %)))]
     (name-with! f)
     (is (= (for [n (range 500)] [(str "name " n) "name 0"]) (pmap name-of (range 500))))))
 
@@ -131,5 +127,16 @@
            '(defnz hurried {:clj-zig/critical true} [:ret :i64] "return kept();")
            '(def seen (atom []))
            '(Thread/setDefaultUncaughtExceptionHandler #(swap! seen conj (ex-message %2)))
-           '(let [got (elsewhere (cljzig.running.callback.KeptFunction. #(throw (Exception. "boom"))))]
+           '(let [got (elsewhere (zig/keep #(throw (Exception. "boom"))))]
               [@seen got (code (hurried))])))))
+
+(defnz with-context [f [:c-fn [[:handle anyopaque]] :i64] context [:handle anyopaque] :ret :i64] "return f(context);")
+
+(deftest it-goes-for-void-pointer-and-comes-back
+  (with-open [f (zig/keep (constantly 7))]
+    (is (= 7 (with-context #(@%) f)))))
+
+(deftest data-is-not-taken-for-a-function
+  (is (= :clj-zig/type-mismatch (code (zig/keep {1 2}))))
+  (with-open [text (zig/keep "text")]
+    (is (= :clj-zig/handle-type-mismatch (code (stored? text))))))

@@ -149,10 +149,10 @@ public sealed interface NativeType {
   /**
    * What a function pointer points to.
    *
-   * @param form its {@code [:c-fn ..]}, if it has one
-   * @param home the namespace that the names in that form belong to
+   * @param maker names the function that gives a kept function's pointer of this type, if any does
+   * @param home the namespace of that function
    */
-  record Function(@Nullable Object form, Symbol home) implements NativeType {
+  record Function(@Nullable Object maker, Symbol home) implements NativeType {
     @Override
     public long size() {
       return 0;

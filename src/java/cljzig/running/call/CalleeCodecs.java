@@ -10,6 +10,7 @@ import cljzig.running.codec.WordCodec;
 import cljzig.running.codec.Writer;
 import cljzig.running.handle.HandleCodec;
 import cljzig.running.handle.InPlace;
+import cljzig.running.handle.KeptFunctions;
 import cljzig.running.library.Callee;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +34,8 @@ record CalleeCodecs(Callee callee) implements OpaqueCodecs {
 
   @Override
   public Writer callbackWriter(Type.Callback type, List<Reader> parameters, Writer result) {
-    return new Callback(new Callback.Shape(callee.name(), type, thunkOf(type), parameters, result));
+    return KeptFunctions.orHandle(
+        new Callback(new Callback.Shape(callee.name(), type, thunkOf(type), parameters, result)));
   }
 
   /** Equal types may differ in the convention that they adopt, so each has its own. */

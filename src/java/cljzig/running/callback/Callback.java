@@ -37,8 +37,7 @@ public final class Callback implements Writer {
 
   @Override
   public void write(@Nullable Object value, long address, CallMemory memory) {
-    KeptFunction kept = KeptFunction.of(value);
-    if (kept != null) {
+    if (value instanceof KeptFunction kept) {
       Memory.setWord(address, pointerTo(kept));
     } else if (value instanceof IFn fn) {
       Memory.setWord(address, site().lend(fn, memory));
@@ -48,12 +47,22 @@ public final class Callback implements Writer {
   }
 
   public long pointerTo(KeptFunction kept) {
+    requirePointers();
+    return kept.pointerFor(site());
+  }
+
+  /** One that is not ours, such as a constant of C's. */
+  public long foreignPointer(long address) {
+    requirePointers();
+    return address;
+  }
+
+  private void requirePointers() {
     if (shape.thunk() == null) {
       throw new ConversionException(
           "unsupported-callback",
-          "cannot be a kept function, as an earlier release baked this library. Bake it again");
+          "must be a plain function, as an earlier release baked this library. Bake it again");
     }
-    return kept.pointerFor(site());
   }
 
   private CallbackSite site() {

@@ -6,18 +6,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A Clojure function that native code may call at any time and on any thread, until it is closed.
  * It has one pointer for each signature, so a library can tell when it is given the same again.
  */
 public final class KeptFunction implements AutoCloseable {
-  /** A value that may stand for a kept function. */
-  public interface Holder {
-    @Nullable KeptFunction keptFunction();
-  }
-
   private static final AtomicInteger BOUND = new AtomicInteger();
 
   private final IFn fn;
@@ -31,13 +25,6 @@ public final class KeptFunction implements AutoCloseable {
   /** Whether native code has any, so that a call of any function may call back. */
   public static boolean anyOpen() {
     return BOUND.get() != 0;
-  }
-
-  static @Nullable KeptFunction of(@Nullable Object value) {
-    if (value instanceof Holder holder) {
-      return holder.keptFunction();
-    }
-    return value instanceof KeptFunction kept ? kept : null;
   }
 
   synchronized long pointerFor(CallbackSite site) {

@@ -58,7 +58,7 @@ public final class Pointers {
     if (whole != null
         && whole.address == address
         && ((maker == null || block != null)
-            ? whole.pointee.tag().equals(type.tag())
+            ? whole.pointee.tag().equals(type.tag()) || KeptFunctions.isOne(whole)
             : whole.isOfKind(maker))) {
       return whole;
     }

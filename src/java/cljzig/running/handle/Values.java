@@ -9,6 +9,7 @@ import cljzig.model.type.TypeDeclarations;
 import cljzig.running.codec.ConversionException;
 import cljzig.running.codec.Segments;
 import clojure.lang.ExceptionInfo;
+import clojure.lang.IFn;
 import clojure.lang.Keyword;
 import clojure.lang.Sequential;
 import clojure.lang.Symbol;
@@ -57,8 +58,14 @@ public final class Values {
         });
   }
 
-  /** A copy of a string or a primitive array, which native code may keep until it is closed. */
+  /**
+   * A function, or a copy of a string or a primitive array, which native code may keep until it is
+   * closed.
+   */
   public static AutoCloseable keep(@Nullable Object value) {
+    if (value instanceof IFn fn && KeptFunctions.isFunction(fn)) {
+      return KeptFunctions.keep(fn);
+    }
     NativeType element = value instanceof String ? new NativeType.Text() : elementOf(value);
     Rows.Source source = Rows.source(Pointee.of(element, false), value);
     NativeType type =
