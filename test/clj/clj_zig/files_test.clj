@@ -227,3 +227,15 @@
     (is (= 7 (:line (failure (binding [*ns* ns] (load-file (str dir "/a.clj")))))))
     (is (= [1 2 12 true nil] (support/eval-in ns '[(a) (b) (c) before-the-error (resolve 'e)])))
     (is (= [:compiled :compiled :compiled] (map #(zig/status (ns-resolve ns %)) '[a b c])))))
+
+(deftest a-file-imports-from-above-its-folder
+  (let [forms '[(importz "up.zig")
+                (defnz again [:ret :i64] {:zig/file "up.zig" :zig/fn "up"})
+                (defnz seen [:ret :i64] "return @import(\"../shared/count.zig\").n;")
+                [(up) (again) (seen)]]
+        dir (write! (temp-dir)
+                    {"shared/count.zig" "pub var n: i64 = @embedFile(\"start.txt\").len;"
+                     "shared/start.txt" "four"
+                     "app/up.zig" "pub fn up() i64 { const c = @import(\"../shared/count.zig\"); c.n += 1; return c.n; }"
+                     "app/lib.clj" (support/forms-text forms)})]
+    (is (= [5 6 6] (support/load! (str dir "/app/lib.clj"))))))

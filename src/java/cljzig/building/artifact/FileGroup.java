@@ -1,8 +1,10 @@
 package cljzig.building.artifact;
 
+import cljzig.model.source.Location;
 import cljzig.model.syntax.Fragment;
 import cljzig.model.syntax.ZigSource;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -26,7 +28,11 @@ record FileGroup(List<Integer> functions, String folder) {
     for (List<Integer> group : groups) {
       List<String> folder = folderOf(group.stream().map(functions::get).toList());
       folders.add(folder);
-      common = common == null ? folder : folder == null ? common : commonStart(common, folder);
+      if (folder != null) {
+        int up = group.stream().mapToInt(index -> levelsUp(functions.get(index))).max().orElse(0);
+        List<String> top = folder.subList(0, Math.max(folder.size() - up, 0));
+        common = common == null ? top : commonStart(common, top);
+      }
     }
     List<FileGroup> placed = new ArrayList<>();
     for (List<Integer> group : groups) {
@@ -82,14 +88,27 @@ record FileGroup(List<Integer> functions, String folder) {
       if (function.file() != null) {
         return above(function.body().source(), 1);
       }
-      for (String path : function.imports().contents().keySet()) {
+      List<String> paths = new ArrayList<>(function.imports().contents().keySet());
+      paths.sort(Comparator.comparing(Location::levelsUp));
+      for (String path : paths) {
         ZigSource source = function.imports().source(path);
         if (source != null && !source.origin().home().isEmpty()) {
-          return above(source, path.split("/", -1).length);
+          int up = Location.levelsUp(path);
+          List<String> folder = new ArrayList<>(above(source, path.split("/", -1).length - up));
+          // No file tells the names of the folders that the path goes up through.
+          folder.addAll(Collections.nCopies(up, "_"));
+          return folder;
         }
       }
     }
     return null;
+  }
+
+  private static int levelsUp(ZigFunction function) {
+    return function.imports().contents().keySet().stream()
+        .mapToInt(Location::levelsUp)
+        .max()
+        .orElse(0);
   }
 
   private static List<String> above(ZigSource file, int levels) {

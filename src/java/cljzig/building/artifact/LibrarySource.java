@@ -15,6 +15,7 @@ import cljzig.model.options.Options;
 import cljzig.model.options.ZigVersion;
 import cljzig.model.signature.Spec;
 import cljzig.model.source.Imports;
+import cljzig.model.source.Location;
 import cljzig.model.syntax.Fragment;
 import cljzig.model.syntax.ZigSource;
 import cljzig.model.type.Names;
@@ -272,11 +273,15 @@ public final class LibrarySource {
     Imports imports = function.imports();
     Map<String, String> needed = new LinkedHashMap<>();
     for (String path : imports.contents().keySet()) {
-      needed.put(folder + path, imports.digest(path));
-      files.putIfAbsent(folder + path, imports.contents().get(path));
+      String placed = Location.confine(folder + path);
+      if (placed == null) {
+        continue;
+      }
+      needed.put(placed, imports.digest(path));
+      files.putIfAbsent(placed, imports.contents().get(path));
       ZigSource source = imports.source(path);
       if (source != null) {
-        imported.putIfAbsent(folder + path, source);
+        imported.putIfAbsent(placed, source);
       }
     }
     if (function.file() != null) {

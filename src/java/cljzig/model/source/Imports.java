@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The files that a function's text reaches by {@code @import} and {@code @embedFile}, by their
- * paths from the generated file. One that is missing, or outside that folder, is for Zig to refuse.
+ * paths from the generated file. One that is missing is for Zig to refuse.
  */
 public final class Imports {
   private final SourceFiles files;
@@ -86,7 +86,14 @@ public final class Imports {
   }
 
   private void reach(String relative, Origin origin, String folder, boolean isZig) {
-    String path = relative.startsWith("/") ? null : Location.confine(folder + relative);
+    // Released jars do not count a file that a test block embeds from above among their sources.
+    boolean mayLeave = isZig || Location.levelsUp(folder) > 0;
+    String path =
+        relative.startsWith("/")
+            ? null
+            : mayLeave
+                ? Location.normalize(folder + relative)
+                : Location.confine(folder + relative);
     SourceFiles.Found found =
         path == null || path.equals(unit) ? null : files.first(origin.candidates(relative));
     if (path == null || found == null) {

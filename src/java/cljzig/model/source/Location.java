@@ -12,6 +12,7 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,12 +31,24 @@ public record Location(String path, boolean onClasspath) {
 
   /** A relative path without {@code .} and {@code ..}, or null if it leaves its folder. */
   public static @Nullable String confine(String relative) {
+    String path = normalize(relative);
+    return path == null || levelsUp(path) > 0 ? null : path;
+  }
+
+  /** How many folders a normalized path goes up before it goes down. */
+  public static int levelsUp(String path) {
+    return (int) Stream.of(path.split("/", -1)).takeWhile(".."::equals).count();
+  }
+
+  /**
+   * A relative path with {@code ..} only at its start. Null if it is absolute, or names no file.
+   */
+  public static @Nullable String normalize(String relative) {
     Deque<String> names = new ArrayDeque<>();
     for (String name : relative.replace('\\', '/').split("/", -1)) {
-      if (name.equals("..") && names.pollLast() == null) {
-        return null;
-      }
-      if (!name.equals("..") && !name.equals(".") && !name.isEmpty()) {
+      if (name.equals("..") && !names.isEmpty() && !names.getLast().equals("..")) {
+        names.removeLast();
+      } else if (!name.equals(".") && !name.isEmpty()) {
         names.add(name);
       }
     }
