@@ -9,7 +9,7 @@
    (cljzig.building.cache Cache)
    (cljzig.building.toolchain Toolchain)
    (cljzig.define NativeValueForms)
-   (cljzig.defining.forms DataFunctions FunctionDefinition Refresh)
+   (cljzig.defining.forms DataFunctions FunctionDefinition Refresh ResetCommand)
    (cljzig.defining.importz Importer)
    (cljzig.defining.program OptimizedRebuild)
    (cljzig.model.layout Descriptors)
@@ -93,6 +93,14 @@
       (refresh!) ;=> [#'my.lib/render]"
   []
   (Refresh/all (clojure.core/fn [ns] (Importer/toRefresh ns))))
+
+(defn reset-state!
+  "Starts the Zig variables of a namespace again from their initial values. It
+  takes a namespace or its name, and without one, the current one.
+
+      (reset-state! 'my.lib) ;=> nil"
+  ([] (reset-state! *ns*))
+  ([ns] (ResetCommand/run ns)))
 
 (defn await-optimized
   "Waits until each function that runs a quick build has its optimised one.

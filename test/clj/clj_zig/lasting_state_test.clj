@@ -198,7 +198,8 @@
           [one other] (repeatedly 2 #(doto (fresh-ns) (as-> ns (apply eval-in ns program))))
           current @(ns-resolve one 'current)]
       (dotimes [_ 2]
-        (.resetState (cljzig.defining.program.Program/of (ns-name one)))
+        (zig/reset-state! (ns-name one))
         (is (= [5 106 106] [(current) (eval-in one '(hit!) '(current)) (eval-in other '(current))]) mode))
       (zig/await-optimized)
-      (is (= [106 []] [(current) (notices)])))))
+      (is (= [106 []] [(current) (notices)]))))
+  (is (= :clj-zig/unknown-namespace (support/code (zig/reset-state! 'no.such)))))

@@ -38,6 +38,7 @@ final class Compilation {
   private final Path folder;
   private final Recipe recipe;
   private final Toolchain zig;
+  private final Cache cache;
   private final HeaderModules headers;
   private final CImportCache translations;
   private final String file;
@@ -46,6 +47,7 @@ final class Compilation {
     this.folder = folder;
     this.recipe = recipe;
     this.zig = zig;
+    this.cache = cache;
     write(folder.resolve(ZigBuild.RUNTIME), ZigRuntime.FILES);
     write(folder.resolve(ZigBuild.UNIT), recipe.files());
     headers = new HeaderModules(recipe);
@@ -75,8 +77,7 @@ final class Compilation {
       // Fast math is the one thing whose results depend on the optimiser.
       Route route = recipe.quick() && !ir.hasFastMath() ? Route.QUICK : Route.REWRITTEN;
       if (route == Route.QUICK || !changed.equals(ir.text())) {
-        printed.write(LineTables.only(changed), folder.resolve(CHANGED_IR));
-        Toolchain.Result second = compileIr(route);
+        Toolchain.Result second = compileIr(LineTables.only(changed), printed, route);
         if (second.exitCode() == 0) {
           return outcome(second, ir, route);
         }
@@ -115,7 +116,21 @@ final class Compilation {
     return zig.run(arguments, folder, this::report);
   }
 
-  private Toolchain.Result compileIr(Route route) {
+  private Toolchain.Result compileIr(String ir, IrFile printed, Route route) throws IOException {
+    QuickModules modules = route == Route.QUICK ? QuickModules.of(ir, recipe, folder, cache) : null;
+    if (modules == null) {
+      printed.write(ir, folder.resolve(CHANGED_IR));
+      return compileIr(List.of(CHANGED_IR), route);
+    }
+    String rest = modules.write(folder.resolve(CHANGED_IR));
+    Toolchain.Result result = compileIr(List.of(CHANGED_IR, rest), route);
+    if (result.exitCode() == 0) {
+      modules.keep();
+    }
+    return result;
+  }
+
+  private Toolchain.Result compileIr(List<String> inputs, Route route) {
     String effort =
         switch (route == Route.QUICK ? "Debug" : recipe.options().optimize()) {
           case "Debug" -> "-O0";
@@ -127,7 +142,8 @@ final class Compilation {
     arguments.addAll(List.of("-fno-sanitize-c", "-fno-ubsan-rt", "-cflags", effort));
     // As in Zig's own pipeline, which works round faults of LLVM's loop vectoriser.
     arguments.add("-fno-vectorize");
-    arguments.addAll(List.of("-mllvm", "-disable-auto-upgrade-debug-info", "--", CHANGED_IR));
+    arguments.addAll(List.of("-mllvm", "-disable-auto-upgrade-debug-info", "--"));
+    arguments.addAll(inputs);
     return zig.run(arguments, folder, this::report);
   }
 

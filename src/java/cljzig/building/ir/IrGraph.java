@@ -179,6 +179,7 @@ public final class IrGraph {
   private final Map<String, Integer> types = new HashMap<>();
 
   private final Metadata metadata;
+  private final List<String> directives = new ArrayList<>();
 
   public IrGraph(String ir) {
     this.ir = ir;
@@ -197,6 +198,8 @@ public final class IrGraph {
         types.put(IrText.nameAt(ir, at), IrText.endOfName(ir, at) + " = type ".length());
       } else if (ir.startsWith("!", at) && Character.isDigit(ir.charAt(at + 1))) {
         metadata.add(at);
+      } else if (at < end && Character.isLetter(ir.charAt(ir.startsWith("!", at) ? at + 1 : at))) {
+        directives.add(ir.substring(at, end));
       }
     }
   }
@@ -253,13 +256,22 @@ public final class IrGraph {
     return IrText.quoted(ir, "target triple = \"").contains("-windows");
   }
 
-  /** The type's members, with those of the types that it names written out. */
-  @Nullable String typeNamed(String name) {
+  /** The lines that define no node, type or numbered metadata: the target, attributes and so on. */
+  List<String> directives() {
+    return directives;
+  }
+
+  @Nullable String typeDefinition(String name) {
     Integer start = types.get(name);
-    if (start == null) {
+    return start == null ? null : IrText.lineAt(ir, start);
+  }
+
+  /** The same, with the types that it names written out. */
+  @Nullable String typeNamed(String name) {
+    String members = typeDefinition(name);
+    if (members == null) {
       return null;
     }
-    String members = IrText.lineAt(ir, start);
     StringBuilder out = new StringBuilder();
     int done = 0;
     for (int at = members.indexOf('%'); at >= 0; at = members.indexOf('%', done)) {

@@ -9,6 +9,8 @@ import java.util.regex.Pattern;
 
 /** The spelling of LLVM's IR: its names, strings and numbers. */
 final class IrText {
+  private static final Pattern NUMBER =
+      Pattern.compile("(__(?:anon|struct|enum|union|opaque))_\\d+");
   private static final Pattern ESCAPE = Pattern.compile("\\\\(\\p{XDigit}{2}|\\\\)");
 
   /** A word, a name, a string, or a pair of brackets with all between them. */
@@ -19,6 +21,11 @@ final class IrText {
   }
 
   private IrText() {}
+
+  /** Without the numbers of anonymous types and instances, which differ between builds. */
+  static String unnumbered(String text) {
+    return text.contains("__") ? NUMBER.matcher(text).replaceAll("$1_0") : text;
+  }
 
   static String lineAt(String text, int start) {
     return text.substring(start, endOfLine(text, start));

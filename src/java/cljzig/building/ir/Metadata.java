@@ -81,7 +81,7 @@ final class Metadata {
     return found;
   }
 
-  private @Nullable String get(int id) {
+  @Nullable String get(int id) {
     return id < 0 || id >= starts.length || starts[id] == 0 ? null : IrText.lineAt(ir, starts[id]);
   }
 }
