@@ -5,6 +5,7 @@
 //! comparison, and nothing depends on which thread the JVM asks from.
 
 const std = @import("std");
+const error_trace = @import("error_trace.zig");
 const errors = @import("errors.zig");
 const guard = @import("guard.zig");
 const heap = @import("heap.zig");
@@ -48,6 +49,7 @@ pub inline fn seal(value: u64) u64 {
 
 /// The word for an error that the body returned.
 pub fn ofError(err: anyerror) u64 {
+    if (error_trace.enabled) return traced(.zig_error, 0, errors.nameOf(err), error_trace.returns());
     return ofErrorName(errors.nameOf(err));
 }
 

@@ -6,6 +6,7 @@
 
 const std = @import("std");
 const Call = @import("call.zig").Call;
+const error_trace = @import("error_trace.zig");
 const stack = @import("stack.zig");
 const trampoline = @import("trampoline.zig");
 const word = @import("word.zig");
@@ -17,6 +18,7 @@ pub inline fn run(comptime body: anytype, arguments: anytype, call: ?*Call) u64 
     const closure = struct {
         fn enter(a: u64, b: u64, c: u64, d: u64) callconv(.c) u64 {
             @setRuntimeSafety(false);
+            error_trace.clear();
             if (!in_registers) return @call(.auto, body, word.from(*const Arguments, a).*);
             var unpacked: std.meta.ArgsTuple(@TypeOf(body)) = undefined;
             const given = [_]u64{ a, b, c, d };

@@ -52,6 +52,7 @@ comptime {
     @import("fma.zig").replaceZigs();
     if (per_thread.keyed) @export(&per_thread.shareKey, .{ .name = "clj_zig_thread_key" });
     @export(&supervision.supervisor, .{ .name = "clj_zig_supervisor" });
+    @import("error_trace.zig").provide();
     threads.captureStarts();
     @import("signals.zig").captureActions();
     if (builtin.zig_backend == .stage2_x86_64) page_edges.keep();

@@ -65,10 +65,7 @@
                                  [#(m/recurse false) :stack-overflow nil "descend"]
                                  [#(m/recurse true) :stack-overflow nil "descend"]
                                  [m/recurse-widely :stack-overflow nil "wide"]
-                                 ;; Elsewhere Zig has no stack probes, and such a frame jumps the guard pages.
-                                 (when (= "amd64" (System/getProperty "os.arch"))
-                                   [m/huge-local :stack-overflow nil "huge"])]
-          :when f
+                                 [m/huge-local :stack-overflow nil "huge"]]
           :let [thrown (failure (f))]]
     (testing mark
       (is (= [:zig/fault kind] ((juxt :error/code :zig/fault) thrown)))

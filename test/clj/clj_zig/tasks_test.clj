@@ -22,7 +22,7 @@
    fn napInGroup(io: std.Io, woken: *std.atomic.Value(i64)) void { _ = woken.fetchAdd(nap(io), .monotonic); }")
 
 (binding [*repl* true]
-  (eval '(defnz run {:zig/optimize :Debug} [io :io how :u8 n :i64 meanwhile [:fn [] :void] :ret [:error-union anyerror :i64]]
+  (eval '(defnz run [io :io how :u8 n :i64 meanwhile [:fn [] :void] :ret [:error-union anyerror :i64]]
            "var queue: std.Io.Queue(i64) = .init(&.{});
             var group: std.Io.Group = .init;
             switch (how) {

@@ -1,6 +1,7 @@
 package cljzig.building.compiler;
 
 import cljzig.building.ir.SignedRemainders;
+import cljzig.building.ir.StackProbes;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 
@@ -9,7 +10,7 @@ final class IrPasses {
   private IrPasses() {}
 
   static String apply(String ir) {
-    return SignedRemainders.define(ir);
+    return StackProbes.add(SignedRemainders.define(ir));
   }
 
   /** Only a guess, which spares compiling the IR as it is first. */

@@ -17,6 +17,7 @@ import java.util.SortedMap;
  * @param options with absolute paths
  * @param portable whether the library is for other machines, and so is stripped
  * @param quick whether the build is to be fast, and the library slow
+ * @param traced whether errors keep their return traces
  */
 public record Recipe(
     String unit,
@@ -25,7 +26,10 @@ public record Recipe(
     Linkage linkage,
     Target target,
     boolean portable,
-    boolean quick) {
+    boolean quick,
+    boolean traced) {
+
+  static final String NO_ERROR_TRACING = "-fno-error-tracing";
 
   public Recipe(
       String unit,
@@ -34,7 +38,18 @@ public record Recipe(
       Linkage linkage,
       Target target,
       boolean portable) {
-    this(unit, files, options, linkage, target, portable, false);
+    this(unit, files, options, linkage, target, portable, false, false);
+  }
+
+  public Recipe(
+      String unit,
+      SortedMap<String, byte[]> files,
+      Options options,
+      Linkage linkage,
+      Target target,
+      boolean portable,
+      boolean quick) {
+    this(unit, files, options, linkage, target, portable, quick, false);
   }
 
   public ZigVersion version() {
@@ -50,7 +65,7 @@ public record Recipe(
         new Digest()
             .add(version().toString())
             .add(ZigRuntime.FINGERPRINT)
-            .add(target.fingerprint() + (quick ? " quick" : ""))
+            .add(target.fingerprint() + (quick ? " quick" : "") + (traced ? " traced" : ""))
             .add(unit);
     for (Map.Entry<String, byte[]> file : files.entrySet()) {
       digest.add(file.getKey()).add(file.getValue());
@@ -125,8 +140,8 @@ public record Recipe(
 
   private List<String> codeFlags() {
     List<String> flags = new ArrayList<>(List.of("-O" + options.optimize()));
-    // Tracing gives each function a hidden parameter, which another library would not pass.
-    flags.add("-fno-error-tracing");
+    // Tracing gives each function a hidden parameter, which only a build from the IR can take out.
+    flags.add(NO_ERROR_TRACING);
     if (portable) {
       // A DLL's symbols go to a file of their own, which is left behind.
       flags.add(target.needsSymbolsToLink() ? "-fno-strip" : "-fstrip");

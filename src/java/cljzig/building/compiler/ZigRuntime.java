@@ -23,6 +23,7 @@ final class ZigRuntime {
           "codec.zig",
           "compat.zig",
           "cpu.zig",
+          "error_trace.zig",
           "errors.zig",
           "fault.zig",
           "fit.zig",

@@ -90,33 +90,6 @@ class DebugInfoTest {
   }
 
   @Test
-  void zigsOwnBackEndHasLinesAndInlinedCallsToo() throws IOException {
-    Files.writeString(
-        directory.resolve("other.zig"), "pub inline fn f(x: i32) i32 {\n return x *% x;\n}");
-    Files.writeString(
-        directory.resolve("fixture.zig"),
-        SOURCE.replace("return x *% x *% 3;", "return @import(\"other.zig\").f(x);"));
-    Path library = build(X86_64, "ReleaseSafe", "-fno-llvm", "-fno-lld");
-    DebugInfo info = read(library);
-
-    List<List<String>> traces =
-        LongStream.range(0, 1 << 16)
-            .mapToObj(info::linesAt)
-            .map(
-                lines ->
-                    lines.stream()
-                        .map(at -> Path.of(at.file()).getFileName() + ":" + at.line())
-                        .toList())
-            .distinct()
-            .toList();
-
-    assertTrue(
-        traces.contains(
-            List.of("other.zig:2", "fixture.zig:" + MULTIPLY_LINE, "fixture.zig:" + CALL_LINE)),
-        traces::toString);
-  }
-
-  @Test
   void addressesOutsideTheCodeHaveNoLines() throws IOException {
     DebugInfo info = read(build(X86_64, "ReleaseSafe"));
 

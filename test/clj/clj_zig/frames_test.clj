@@ -1,0 +1,41 @@
+(ns clj-zig.frames-test
+  "The native frames on top of an exception's stack trace."
+  {:posix true}
+  (:require
+   [clj-zig :as zig]
+   [clj-zig.support :as support]
+   [clojure.java.io :as io]
+   [clojure.test :refer [deftest is testing]]))
+
+(def ^:private files
+  {"util.zig"
+   "pub fn at(comptime T: type, xs: []const T, i: usize) T {
+      return xs[i];
+    }"
+   "core.clj"
+   "(defz helpers \"inline fn inner(n: u8) u8 {
+      if (n == 0) std.debug.panic(\\\"{d}\\\", .{n});
+      if (n == 1) return @as(*const volatile u8, @ptrFromInt(8)).*;
+      return @import(\\\"util.zig\\\").at(u8, &.{ 1, 2 }, n);
+    }
+    noinline fn outer(n: u8) u8 { return inner(n) +% 1; }\")
+    (defnz fail! [n :u8 :ret :u8]
+      \"return outer(n) +% 1;\")"})
+
+(defn- native-frames
+  "Those of what `f` throws that come before the first of the JVM's."
+  [f]
+  (for [^StackTraceElement frame (.getStackTrace ^Exception (try (f) (catch Exception e e)))
+        :while (.isAbsolute (io/file (str (.getFileName frame))))]
+    [(.getMethodName frame) (.getName (io/file (.getFileName frame))) (.getLineNumber frame)]))
+
+(deftest a-panic-or-a-fault-has-the-user's-frames-in-both-builds
+  (let [fail! (binding [*repl* true] (support/load! (support/write! (support/temp-dir) files) "core.clj"))
+        callers [["outer" "core.clj" 6] ["fail!" "core.clj" 8]]]
+    (doseq [build [:quick :optimised]]
+      (is (= [(cons ["inner" "core.clj" 2] callers)
+              (cons ["inner" "core.clj" 3] callers)
+              (list* ["at" "util.zig" 2] ["inner" "core.clj" 4] callers)]
+             (map (fn [n] (native-frames #(fail! n))) [0 1 2]))
+          build)
+      (zig/await-optimized))))
