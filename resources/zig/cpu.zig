@@ -1,8 +1,7 @@
-//! Asks an x86-64 processor which code it runs. Alone, this is the library that a jar with
-//! variants loads first; `cljzig.building.baked.Variant` has the same levels.
+//! Asks an x86-64 processor which code it runs. `cljzig.building.baked.Variant` has the same levels.
 
 /// The highest level whose instructions the processor has, and whose registers the system saves.
-pub fn level() callconv(.c) u64 {
+pub fn level() u64 {
     if (cpuid(0).eax < 7 or cpuid(0x8000_0000).eax < 0x8000_0001) return 1;
     // SSE3, PCLMUL, SSSE3, FMA, CX16, SSE4.1, SSE4.2, MOVBE, POPCNT, AES, XSAVE, OSXSAVE, AVX, F16C
     if (!has(cpuid(1).ecx, .{ 0, 1, 9, 12, 13, 19, 20, 22, 23, 25, 26, 27, 28, 29 })) return 1;
@@ -16,10 +15,6 @@ pub fn level() callconv(.c) u64 {
     const saves_zmm = has(saved, .{ 5, 6, 7 }) or @import("builtin").os.tag == .macos;
     // AVX-512 F, DQ, CD, BW, VL
     return if (saves_zmm and has(extended, .{ 16, 17, 28, 30, 31 })) 4 else 3;
-}
-
-comptime {
-    @export(&level, .{ .name = "clj_zig_cpu_level" });
 }
 
 fn has(register: u32, comptime bits: anytype) bool {

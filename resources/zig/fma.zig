@@ -6,19 +6,23 @@
 const std = @import("std");
 const builtin = @import("builtin");
 
-const is_x86 = builtin.cpu.arch == .x86_64;
-const lacks_instruction = is_x86 and !builtin.cpu.has(.x86, .fma);
+const lacks_instruction = builtin.cpu.arch == .x86_64 and !builtin.cpu.has(.x86, .fma);
+
+/// Compiling these would slow each edit, so other builds get them only if their IR calls one.
+const is_always_needed = builtin.strip_debug_info or lacks_instruction;
 
 pub fn replaceZigs() void {
-    if (lacks_instruction) {
-        provide("fmaf", f32);
-        provide("fma", f64);
-    } else if (!builtin.strip_debug_info) return;
+    if (is_always_needed) _ = replacements;
+}
+
+pub const replacements = {
+    provide("fmaf", f32);
+    provide("fma", f64);
     provide("__fmax", f80);
     provide("fmaq", f128);
     provide("fmaf128", f128);
     provide("fmal", c_longdouble);
-}
+};
 
 fn provide(comptime name: []const u8, comptime T: type) void {
     @export(&Of(T).mulAdd, .{ .name = name, .visibility = .hidden });
@@ -27,7 +31,7 @@ fn provide(comptime name: []const u8, comptime T: type) void {
 fn Of(comptime T: type) type {
     return struct {
         fn mulAdd(x: T, y: T, z: T) callconv(.c) T {
-            if (is_x86 and builtin.zig_backend == .stage2_llvm and (T == f32 or T == f64) and hasInstruction()) {
+            if (lacks_instruction and (T == f32 or T == f64) and processorHasIt()) {
                 return asm ((if (T == f32) "vfmadd213ss" else "vfmadd213sd") ++ " %[z], %[y], %[result]"
                     : [result] "=x" (-> T),
                     : [x] "0" (x),
@@ -43,7 +47,7 @@ fn Of(comptime T: type) type {
 /// Zero until the processor has been asked.
 var level: std.atomic.Value(u64) = .init(0);
 
-fn hasInstruction() bool {
+fn processorHasIt() bool {
     if (level.load(.monotonic) == 0) level.store(@import("cpu.zig").level(), .monotonic);
     return level.load(.monotonic) >= 3;
 }

@@ -15,13 +15,16 @@
         Target/DEFAULTS))
 
 (defn bake!
-  "Builds each `defnz` and `importz` of a namespace for each target, into a resource folder.
+  "Builds each `defnz` and `importz` of a namespace, or of several, into a resource folder.
 
       (bake! {:ns 'my.lib :out \"resources\" :targets :all})
 
   `:out` defaults to `\"resources\"`. `:targets` is `:all` (the default), `:host`,
-  or a vector of `{:id .. :triple ..}`. `:x86-64-v3 true` adds a variant for
-  newer processors to each x86-64 Linux target.
+  or a vector of ids, such as `\"macos-aarch64\"`, and of `{:id .. :triple ..}`.
+  `:glibc` is the oldest that Linux libraries run on, by default `\"2.17\"`.
+
+  Code that gains from a newer x86-64 processor is baked for that too, unless
+  `:variants` is false. `:x86-64-v3 true` always adds that variant on Linux.
 
   What is up to date is not built again, and what is stale is removed. Returns
   a `{:var :target :resource :library}` for each function and target."

@@ -72,7 +72,7 @@
   (load-file (str project "/src/" (str/replace (str ns-name) "." "/") ".clj"))
   (binding [*err* (StringWriter.)]
     (let [out (io/file project "out")]
-      {:libraries (bake/bake! (merge {:ns ns-name :out out :targets :host} request))
+      {:libraries (bake/bake! (merge {:ns ns-name :out out :targets :host :variants false} request))
        :said (str *err*)
        :project project
        :out out})))
@@ -232,7 +232,7 @@
     (testing "a namespace with no functions left has no output"
       (bake-small! project 'edited {})
       (is (= (files neighbour) (on-disk)))
-      (is (= ["neighbour.edn"] (vec (.list (io/file project "out/clj-zig/baked"))))))))
+      (is (= #{"neighbour.edn" (str host "/neighbour.edn")} (set (keys (contents (io/file project "out/clj-zig/baked")))))))))
 
 (deftest the-v3-variant-runs-where-the-processor-allows-until-it-is-no-longer-asked-for
   (let [project (temp-dir)
@@ -294,7 +294,7 @@
                          use-everything)))))
 
 (deftest what-cannot-be-loaded-says-why
-  (let [index "clj-zig/baked/acme.lib.edn"
+  (let [index (str "clj-zig/baked/" host "/acme.lib.edn")
         files (update (published) index slurp)
         library (:resource (first (:libraries @baked)))
         cases [[:clj-zig/stale-bake files]
@@ -303,7 +303,8 @@
                [:clj-zig/bake-corrupt (update files index subs 0 100)]
                [:clj-zig/bake-corrupt (assoc files index "<html>")]
                [:clj-zig/bake-corrupt (assoc files index "{:format 1 :functions [{:name 7}]}")]
-               [:clj-zig/unsupported-bake-format (update files index str/replace ":format 3" ":format 4")]]]
+               [:clj-zig/unsupported-bake-format (update files index str/replace ":format 3" ":format 4")]
+               [:clj-zig/unsupported-bake-format (assoc files "clj-zig/baked/acme.lib.edn" "{:format 4}")]]]
     (is (= (map first cases) (outcomes '(acme.lib/shifted 1 5) (map second cases))))))
 
 (deftest a-host-that-was-not-baked-is-told-which-were-and-downloads-nothing
@@ -389,7 +390,14 @@
   (are [expected request] (= expected (code (bake/bake! request)))
     :clj-zig/bad-option {:ns "text"}
     :clj-zig/bad-option {:ns 'no.such.namespace}
+    :clj-zig/bad-option {:ns []}
+    :clj-zig/bad-option {:ns ['a "text"]}
     :clj-zig/bad-option {:ns 'a :target :host}
+    :clj-zig/bad-option {:ns 'a :targets ["linux-arm64"]}
+    :clj-zig/bad-option {:ns 'a :targets ["linux-aarch64-v3"]}
+    :clj-zig/bad-option {:ns 'a :variants :all}
+    :clj-zig/bad-option {:ns 'a :glibc 2.28}
+    :clj-zig/bad-option {:ns 'a :glibc "2.12"}
     :clj-zig/bad-option {:ns 'a :targets []}
     :clj-zig/bad-option {:ns 'a :targets [{:triple "x86_64-linux"}]}
     :clj-zig/unsafe-path-component {:ns 'a :targets [{:id "../up"}]}))

@@ -32,7 +32,7 @@
     (remove-ns ns-name)
     (binding [*err* (StringWriter.)]
       (load-file (str (io/file project path)))
-      {:libraries (bake/bake! (merge {:ns ns-name :out (io/file project "out") :targets :host} request))
+      {:libraries (bake/bake! (merge {:ns ns-name :out (io/file project "out") :targets :host :variants false} request))
        :said (str *err*)})))
 
 (defn jar

@@ -31,6 +31,11 @@ public final class Host {
     return Libc.IS_MUSL;
   }
 
+  /** The id of the baked target that runs here, such as {@code linux-x86_64-musl}. */
+  public static String id() {
+    return OS + "-" + ARCH + (isMusl() ? "-musl" : "");
+  }
+
   /** Zig's name for this JVM's own platform, with the version of its glibc if it has one. */
   public static String triple() {
     return ARCH + "-" + OS + (OS.equals("linux") ? "-" + Abi.NAME : "");
@@ -41,7 +46,7 @@ public final class Host {
     return ARCH + "\n" + Cpu.CURRENT.description();
   }
 
-  /** Whether code built for x86-64-v3 is known to run here. */
+  /** Whether Linux says that x86-64-v3 runs here. Jars of formats 1 and 2 bring no probe. */
   public static boolean supportsX8664V3() {
     return ARCH.equals("x86_64") && Cpu.CURRENT.hasX8664V3();
   }

@@ -1,4 +1,4 @@
-/** The index of the libraries in a jar: its format, and matching a function against it. */
+/** The indexes and libraries in a jar: their format, and finding those that run here. */
 @NullMarked
 package cljzig.building.baked;
 

@@ -28,7 +28,7 @@ public record Target(String id, @Nullable String triple, String cpu) {
 
   private static final String OLDEST_GLIBC = ".2.17";
   private static final String NATIVE = "native";
-  private static final String V3 = "-v3";
+  private static final String GNU = "-linux-gnu";
 
   public static Target portable(String id, @Nullable String triple) {
     return new Target(id, triple, "baseline");
@@ -41,7 +41,7 @@ public record Target(String id, @Nullable String triple, String cpu) {
 
   /** For a library that runs on any machine of this one's kind. */
   public static Target host() {
-    String id = Host.os() + "-" + Host.arch() + (Host.isMusl() ? "-musl" : "");
+    String id = Host.id();
     for (Target target : DEFAULTS) {
       if (target.id.equals(id)) {
         return target;
@@ -50,17 +50,22 @@ public record Target(String id, @Nullable String triple, String cpu) {
     return portable(id, null);
   }
 
-  /** The ids of the baked libraries that run here, the best first. */
-  public static List<String> runnable() {
-    String id = host().id;
-    return Host.supportsX8664V3() ? List.of(id + V3, id) : List.of(id);
+  public boolean hasVariants() {
+    return platform().startsWith("x86_64");
   }
 
-  /** This target, and its x86-64-v3 variant where a loader can tell whether that would run. */
-  public List<Target> withV3() {
-    return id.startsWith("linux-x86_64")
-        ? List.of(this, new Target(id + V3, triple, "x86_64_v3"))
-        : List.of(this);
+  /** The oldest glibc that its libraries run on; null if it has none, or has this machine's. */
+  public @Nullable String glibc() {
+    String full = triple == null ? "" : versioned(triple);
+    int at = full.indexOf(GNU + ".");
+    return at < 0 ? null : full.substring(at + GNU.length() + 1);
+  }
+
+  /** The same with that glibc, if it has one and its triple names none. */
+  public Target withGlibc(String version) {
+    return triple != null && triple.endsWith(GNU)
+        ? new Target(id, triple + "." + version, cpu)
+        : this;
   }
 
   public String extension() {
@@ -90,14 +95,9 @@ public record Target(String id, @Nullable String triple, String cpu) {
     boolean misled = cpu.startsWith(NATIVE) && !Toolchain.get(zig).seesOurProcessor();
     List<String> arguments = new ArrayList<>();
     arguments.add("-mcpu=" + (misled ? "baseline" + cpu.substring(NATIVE.length()) : cpu));
-    arguments.add("-target");
-    if (isFor("linux")) {
-      arguments.add(Host.triple());
-      arguments.addAll(SystemFolders.headerFlags());
-    } else {
-      // Only for its own system does Zig look for an SDK.
-      arguments.add(isFor("windows") ? Host.triple() : Host.arch() + "-native");
-    }
+    // For "native", Zig would take the headers and the libc++ of macOS from whatever SDK there is.
+    arguments.addAll(List.of("-target", Host.triple()));
+    arguments.addAll(SystemFolders.headerFlags());
     return arguments;
   }
 
@@ -115,7 +115,7 @@ public record Target(String id, @Nullable String triple, String cpu) {
 
   /** Where a link looks, after the user's own folders, for the machine's libraries. */
   public List<String> libraryFolders() {
-    return triple == null && isFor("linux") ? SystemFolders.libraries() : List.of();
+    return triple == null ? SystemFolders.libraries() : List.of();
   }
 
   /** What tells this target's libraries from another's. */
@@ -130,7 +130,7 @@ public record Target(String id, @Nullable String triple, String cpu) {
   }
 
   private static String versioned(String triple) {
-    return triple.endsWith("-linux-gnu") ? triple + OLDEST_GLIBC : triple;
+    return triple.endsWith(GNU) ? triple + OLDEST_GLIBC : triple;
   }
 
   private String platform() {

@@ -1,173 +1,209 @@
 package cljzig.defining.bake;
 
-import cljzig.base.data.Digest;
 import cljzig.base.host.Folders;
 import cljzig.building.baked.BakedIndex;
 import cljzig.building.baked.BakedReflection;
 import cljzig.building.baked.IndexText;
 import cljzig.building.cache.AtomicFiles;
+import cljzig.building.cache.FileNames;
+import cljzig.building.compiler.Recipe;
 import clojure.lang.ExceptionInfo;
+import clojure.lang.Util;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.TreeSet;
-import java.util.stream.Collectors;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One namespace's part of a resource folder that is baked into. */
 final class BakedFolder {
   private final Path out;
   private final String namespace;
-  private final List<BakedIndex.Function> earlier;
-  private final Map<BakedIndex.File, Boolean> intact = new HashMap<>();
+
+  /** By target, with only the functions whose libraries are intact. */
+  private final Map<String, BakedIndex> earlier = new TreeMap<>();
+
+  private final Set<String> written = ConcurrentHashMap.newKeySet();
+  private final Memo<String, BakedIndex.File> probes = new Memo<>();
+  private final Memo<BakedIndex.File, Boolean> intact = new Memo<>();
 
   BakedFolder(Path out, String namespace) throws IOException {
     this.out = out;
     this.namespace = namespace;
-    this.earlier = readIndex();
-    for (BakedIndex.Function function : earlier) {
-      for (BakedIndex.Export export : function.exports().values()) {
-        if (!intact.containsKey(export.library())) {
-          intact.put(export.library(), isIntact(export.library()));
+    for (String target : namesIn(BakedIndex.INDEXES)) {
+      for (BakedIndex index : indexesIn(BakedIndex.resource(target, namespace))) {
+        BakedIndex.File probe = index.probe();
+        if (probe == null || isIntact(probe)) {
+          earlier.put(target, index.keeping(export -> isIntact(export.library()), _ -> true));
         }
       }
     }
+  }
+
+  String namespace() {
+    return namespace;
   }
 
   Path pathOf(String resource) {
     return out.resolve(resource);
   }
 
-  /** What earlier bakes made of the same source, perhaps on other machines for other targets. */
-  Map<String, BakedIndex.Export> exportsStillGoodFor(BakedIndex.Function function) {
-    Map<String, BakedIndex.Export> good = new HashMap<>();
-    for (BakedIndex.Function old : earlier) {
-      if (old.isSameSourceAs(function)) {
-        good.putAll(old.exports());
+  String resourceOf(Recipe recipe) {
+    String stem = FileNames.readable(namespace) + "-" + recipe.key();
+    String folder = BakedIndex.folder(recipe.target().id(), namespace);
+    return folder + "/" + stem + "/lib" + stem + "." + recipe.target().extension();
+  }
+
+  /** What an earlier bake made of the same source. */
+  BakedIndex.@Nullable Export earlier(String target, BakedIndex.Source source) {
+    BakedIndex index = earlier.get(target);
+    return index == null
+        ? null
+        : index.functions().stream()
+            .filter(old -> old.source().equals(source))
+            .findAny()
+            .orElse(null);
+  }
+
+  BakedIndex.File write(String resource, byte[] library, List<String> errors) {
+    try {
+      AtomicFiles.write(pathOf(resource), library);
+    } catch (IOException e) {
+      throw Util.sneakyThrow(e);
+    }
+    written.add(resource);
+    return BakedIndex.File.of(resource, library, errors);
+  }
+
+  boolean hasWritten(BakedIndex.File library) {
+    return written.contains(library.resource());
+  }
+
+  byte[] read(BakedIndex.File library) {
+    try {
+      return Files.readAllBytes(pathOf(library.resource()));
+    } catch (IOException e) {
+      throw Util.sneakyThrow(e);
+    }
+  }
+
+  /** Builds it unless it is there. */
+  BakedIndex.File probe(String resource, Supplier<byte[]> build) {
+    for (BakedIndex index : earlier.values()) {
+      BakedIndex.File probe = index.probe();
+      if (probe != null && probe.resource().equals(resource)) {
+        return probe;
       }
     }
-    good.values().removeIf(export -> !intact.getOrDefault(export.library(), false));
-    return good;
+    return probes.get(resource, () -> write(resource, build.get(), List.of()));
   }
 
   /**
-   * Writes the notes of each target, by its id. Those of any other target stay while they are of
-   * the same source, and so do the imported functions that only such a target has.
+   * Writes the indexes, and then deletes each of the namespace's files that they do not lead to.
    *
-   * @return those functions, beside the {@code present} ones
+   * @param present the namespace's own functions, even if they have just been baked for no target
    */
-  List<BakedIndex.Function> replaceNotes(
-      Map<String, List<BakedReflection>> notes, List<BakedIndex.Function> present)
-      throws IOException {
-    List<BakedReflection> current = notes.values().stream().flatMap(List::stream).toList();
-    Set<String> targets = new TreeSet<>(notes.keySet());
-    children(pathOf(BakedReflection.FOLDER))
-        .forEach(path -> targets.add(path.getFileName().toString()));
-    Set<String> kept = new HashSet<>();
-    for (String target : targets) {
-      Path file = pathOf(BakedReflection.resource(target, namespace));
-      List<BakedReflection> own =
-          notes.containsKey(target) ? notes.get(target) : stillGood(file, current);
-      if (own.isEmpty()) {
-        Files.deleteIfExists(file);
-      } else if (!notes.containsKey(target)) {
-        kept.add(target);
-      } else if (!Files.exists(file) || !BakedReflection.print(own).equals(read(file))) {
-        AtomicFiles.write(file, BakedReflection.print(own).getBytes(StandardCharsets.UTF_8));
+  void replaceIndexes(List<BakedIndex> fresh, Set<BakedIndex.Source> present) throws IOException {
+    IndexMerge merge = new IndexMerge(fresh, present);
+    Map<String, BakedIndex> indexes = merge.with(earlier.values());
+    List<BakedIndex> kept = new ArrayList<>(indexes.values());
+    for (BakedIndex index : indexes.values()) {
+      writeText(BakedIndex.resource(index.target(), namespace), IndexText.print(index));
+    }
+    for (String target : namesIn(BakedIndex.INDEXES)) {
+      if (!indexes.containsKey(target)) {
+        delete(BakedIndex.resource(target, namespace));
       }
     }
-    List<BakedIndex.Function> others = new ArrayList<>();
-    for (BakedIndex.Function old : earlier) {
-      SortedMap<String, BakedIndex.Export> exports = new TreeMap<>(exportsStillGoodFor(old));
-      exports.keySet().retainAll(kept);
-      if (!exports.isEmpty()
-          && present.stream().noneMatch(old::isSameSourceAs)
-          && current.stream().anyMatch(note -> note.isSourceOf(old))) {
-        others.add(new BakedIndex.Function(old.name(), old.contract(), old.inputs(), exports));
-      }
+    // An earlier release's file serves as the marker for as long as it alone has some target.
+    List<BakedIndex> older = indexesIn(BakedIndex.marker(namespace));
+    if (older.stream().anyMatch(merge::stillNeeds)) {
+      kept.addAll(older);
+    } else {
+      replaceMarker(!indexes.isEmpty());
     }
-    return others;
+    deleteLibrariesOutside(kept);
   }
 
-  /** All of a file's notes if each is of a present source, and otherwise none. */
-  private static List<BakedReflection> stillGood(Path file, List<BakedReflection> current)
-      throws IOException {
-    try {
-      List<BakedReflection> old =
-          Files.exists(file) ? BakedReflection.parse(read(file)) : List.of();
-      return old.stream().allMatch(note -> current.stream().anyMatch(note::isSameSourceAs))
-          ? old
-          : List.of();
-    } catch (RuntimeException unreadable) {
-      return List.of();
+  private void replaceMarker(boolean isBaked) throws IOException {
+    for (String target : namesIn(BakedReflection.FORMAT_2_FOLDER)) {
+      delete(BakedReflection.format2Resource(target, namespace));
+    }
+    if (isBaked) {
+      writeText(BakedIndex.marker(namespace), IndexText.MARKER);
+    } else {
+      Files.deleteIfExists(pathOf(BakedIndex.marker(namespace)));
     }
   }
 
-  private static String read(Path file) throws IOException {
-    return new String(Files.readAllBytes(file), StandardCharsets.UTF_8);
-  }
-
-  /** Writes the index, and then deletes each of the namespace's libraries that it does not list. */
-  void replaceIndex(BakedIndex index) throws IOException {
-    Path file = pathOf(BakedIndex.resource(namespace));
-    byte[] text = IndexText.print(index).getBytes(StandardCharsets.UTF_8);
-    if (index.functions().isEmpty()) {
-      Files.deleteIfExists(file);
-    } else if (!index.functions().equals(earlier)) {
-      AtomicFiles.write(file, text);
+  private void deleteLibrariesOutside(List<BakedIndex> indexes) throws IOException {
+    Set<Path> listed = new HashSet<>();
+    for (BakedIndex index : indexes) {
+      index.libraries().forEach(library -> listed.add(pathOf(library.resource()).getParent()));
     }
-    Set<Path> listed =
-        index.functions().stream()
-            .flatMap(function -> function.exports().values().stream())
-            .map(export -> pathOf(export.library().resource()).getParent())
-            .collect(Collectors.toSet());
-    for (Path target : children(pathOf(BakedIndex.LIBRARIES))) {
-      Path own = pathOf(BakedIndex.folder(target.getFileName().toString(), namespace));
-      for (Path entry : children(own)) {
-        if (!listed.contains(entry)) {
-          Folders.deleteTree(entry);
+    for (String target : namesIn(BakedIndex.LIBRARIES)) {
+      String own = BakedIndex.folder(target, namespace);
+      for (String name : namesIn(own)) {
+        if (!listed.contains(pathOf(own).resolve(name))) {
+          Folders.deleteTree(pathOf(own).resolve(name));
         }
       }
-      // These go only if they are empty.
-      own.toFile().delete();
-      if (Files.isDirectory(target)) {
-        target.toFile().delete();
+      if (namesIn(own).isEmpty()) {
+        delete(own);
       }
     }
   }
 
-  private boolean isIntact(BakedIndex.File library) throws IOException {
-    Path file = pathOf(library.resource());
-    return Files.isRegularFile(file)
-        && Digest.ofBytes(Files.readAllBytes(file)).equals(library.digest());
+  /** A file or an empty folder, and its parent if that leaves it empty. */
+  private void delete(String resource) {
+    if (pathOf(resource).toFile().delete()) {
+      pathOf(resource).toFile().getParentFile().delete();
+    }
   }
 
-  private List<BakedIndex.Function> readIndex() throws IOException {
-    Path file = pathOf(BakedIndex.resource(namespace));
+  /** An unchanged file keeps its time, for tools that watch it. */
+  private void writeText(String resource, String text) throws IOException {
+    if (!text.equals(readText(resource))) {
+      AtomicFiles.write(pathOf(resource), text.getBytes(StandardCharsets.UTF_8));
+    }
+  }
+
+  private @Nullable String readText(String resource) throws IOException {
+    return Files.isRegularFile(pathOf(resource))
+        ? new String(Files.readAllBytes(pathOf(resource)), StandardCharsets.UTF_8)
+        : null;
+  }
+
+  private boolean isIntact(BakedIndex.File library) {
+    return intact.get(
+        library,
+        () -> Files.isRegularFile(pathOf(library.resource())) && library.matches(read(library)));
+  }
+
+  private List<BakedIndex> indexesIn(String resource) throws IOException {
+    String text = readText(resource);
     try {
-      return Files.exists(file)
-          ? IndexText.parse(read(file), file.toString()).functions()
-          : List.of();
+      return text == null ? List.of() : IndexText.parse(text, resource);
     } catch (ExceptionInfo unreadable) {
       return List.of();
     }
   }
 
-  private static List<Path> children(Path folder) throws IOException {
-    if (!Files.isDirectory(folder)) {
+  private List<String> namesIn(String folder) throws IOException {
+    if (!Files.isDirectory(pathOf(folder))) {
       return List.of();
     }
-    try (Stream<Path> children = Files.list(folder)) {
-      return children.toList();
+    try (Stream<Path> children = Files.list(pathOf(folder))) {
+      return children.map(path -> path.getFileName().toString()).toList();
     }
   }
 }

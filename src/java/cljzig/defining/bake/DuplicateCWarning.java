@@ -2,7 +2,7 @@ package cljzig.defining.bake;
 
 import cljzig.base.host.Notices;
 import cljzig.building.artifact.ZigFunction;
-import cljzig.defining.bake.TargetPlan.Job;
+import cljzig.defining.bake.LibraryBaker.Baked;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -13,13 +13,13 @@ import java.util.Set;
 final class DuplicateCWarning {
   private DuplicateCWarning() {}
 
-  static void tell(List<Job> jobs) {
+  static void tell(List<Baked> all) {
     Map<List<String>, ZigFunction> firstUsers = new HashMap<>();
     Set<String> told = new HashSet<>();
-    for (Job job : jobs) {
-      ZigFunction user = job.functions().getFirst();
+    for (Baked baked : all.stream().filter(one -> !one.exports().isEmpty()).toList()) {
+      ZigFunction user = baked.exports().keySet().iterator().next();
       for (String code : user.externals().linkedIn()) {
-        ZigFunction other = firstUsers.putIfAbsent(List.of(job.target().id(), code), user);
+        ZigFunction other = firstUsers.putIfAbsent(List.of(baked.job().target().id(), code), user);
         if (other != null && told.add(code)) {
           Notices.say(
               ("%s and %s have different build options, so each is baked with its own copy of %s"

@@ -1,76 +1,95 @@
 package cljzig.defining.bake;
 
-import cljzig.base.host.Parallel;
 import cljzig.building.artifact.ZigFunction;
-import cljzig.building.baked.BakedReflection;
+import cljzig.building.baked.Variant;
 import cljzig.building.compiler.Target;
+import clojure.lang.ExceptionInfo;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** What a namespace comes to on each target that it is baked for. */
 final class TargetPlan {
-  /** Functions with the same build options, for one target. */
-  record Job(Target target, List<ZigFunction> functions) {}
+  /** So that nothing depends on the order of the Vars. */
+  static final Comparator<ZigFunction> BY_NAME = Comparator.comparing(ZigFunction::name);
 
-  /** The forms with the same build options. */
-  private record Group(List<ZigFunction> functions, List<ReflectedForm> reflected) {}
+  /** The functions and forms with the same build options. */
+  static final class Group {
+    final List<ZigFunction> functions = new ArrayList<>();
+    final List<ReflectedForm> forms = new ArrayList<>();
 
-  private record Question(Job job, ReflectedForm form) {}
-
-  private final List<Job> jobs = new ArrayList<>();
-  private final Map<String, List<BakedReflection>> notes = new TreeMap<>();
-
-  TargetPlan(BakeRequest request, List<ZigFunction> functions, List<ReflectedForm> reflected) {
-    Map<Object, Group> groups = new LinkedHashMap<>();
-    for (ZigFunction function :
-        functions.stream().sorted(Comparator.comparing(ZigFunction::name)).toList()) {
-      groupOf(function, groups).functions().add(function);
-    }
-    reflected.forEach(form -> groupOf(form.anchor(), groups).reflected().add(form));
-    List<Question> questions = new ArrayList<>();
-    for (Group group : groups.values()) {
-      List<ZigFunction> all = new ArrayList<>(group.functions());
-      group.reflected().forEach(form -> all.add(form.anchor()));
-      for (Target target : request.targetsFor(all)) {
-        jobs.add(new Job(target, new ArrayList<>(group.functions())));
-        notes.putIfAbsent(target.id(), new ArrayList<>());
-        group.reflected().forEach(form -> questions.add(new Question(jobs.getLast(), form)));
-      }
-    }
-    List<ReflectedForm.Variant> answers =
-        Parallel.map(questions, question -> question.form().on(question.job().target()));
-    for (int i = 0; i < answers.size(); i++) {
-      adapt(questions.get(i).job().target(), answers.get(i));
-    }
-    for (int i = 0; i < answers.size(); i++) {
-      questions.get(i).job().functions().addAll(answers.get(i).functions());
+    /** The functions, and one that stands for each form. */
+    List<ZigFunction> members() {
+      return Stream.concat(functions.stream(), forms.stream().map(ReflectedForm::anchor)).toList();
     }
   }
 
+  /** One group for one target, or for a variant of it. */
+  record Job(Group group, Target baseline, @Nullable Variant variant) {
+    Target target() {
+      return variant == null
+          ? baseline
+          : new Target(variant.idOn(baseline.id()), baseline.triple(), variant.cpu());
+    }
+
+    Job as(Variant other) {
+      return new Job(group, baseline, other);
+    }
+  }
+
+  /** A form is known by its anchor, as it may have no cheap equality of its own. */
+  private record Question(ZigFunction form, Target target) {}
+
+  private final List<Job> jobs = new ArrayList<>();
+  private final Memo<Question, ReflectedForm.Variant> answers = new Memo<>();
+
+  TargetPlan(RequestedTargets targets, List<ZigFunction> functions, List<ReflectedForm> forms) {
+    Map<Object, Group> groups = new LinkedHashMap<>();
+    functions.stream().sorted(BY_NAME).forEach(one -> groupOf(one, groups).functions.add(one));
+    forms.forEach(form -> groupOf(form.anchor(), groups).forms.add(form));
+    for (Group group : groups.values()) {
+      targets.of(group.members()).forEach(target -> jobs.add(new Job(group, target, null)));
+    }
+  }
+
+  /** Those for the baselines. */
   List<Job> jobs() {
     return jobs;
   }
 
-  /** By target id. */
-  Map<String, List<BakedReflection>> notes() {
-    return notes;
+  /** Asks the compiler, once. Throws if the form does not compile for the job's target. */
+  ReflectedForm.Variant answer(ReflectedForm form, Job job) {
+    return answers.get(new Question(form.anchor(), job.target()), () -> form.on(job.target()));
   }
 
-  private void adapt(Target target, ReflectedForm.Variant variant) {
-    notes.computeIfAbsent(target.id(), _ -> new ArrayList<>()).add(variant.note());
-    for (Job job : jobs) {
-      if (job.target().id().equals(target.id())) {
-        job.functions().replaceAll(variant.adapt());
+  /** The group's own functions, with the imported types as they are on the job's target. */
+  List<ZigFunction> functions(Job job) {
+    List<ZigFunction> functions = new ArrayList<>(job.group().functions);
+    for (Job other : jobs) {
+      if (other.baseline().id().equals(job.baseline().id())) {
+        for (ReflectedForm form : other.group().forms) {
+          functions.replaceAll(adapter(form, other.group().equals(job.group()) ? job : other));
+        }
       }
+    }
+    return functions;
+  }
+
+  private UnaryOperator<ZigFunction> adapter(ReflectedForm form, Job job) {
+    try {
+      return answer(form, job).adapt();
+    } catch (ExceptionInfo _) {
+      // The form's own job reports that, and a function that needs it will not compile.
+      return UnaryOperator.identity();
     }
   }
 
   private static Group groupOf(ZigFunction function, Map<Object, Group> groups) {
-    return groups.computeIfAbsent(
-        function.buildOptions(), _ -> new Group(new ArrayList<>(), new ArrayList<>()));
+    return groups.computeIfAbsent(function.buildOptions(), _ -> new Group());
   }
 }

@@ -1,5 +1,6 @@
 package cljzig.defining.forms;
 
+import cljzig.base.data.Data;
 import cljzig.base.host.Notices;
 import cljzig.building.artifact.ZigFunction;
 import cljzig.defining.bake.BakeRequest;
@@ -17,7 +18,9 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** {@code clj-zig.bake/bake!}: finds a namespace's functions, and hands them to the bakery. */
+/**
+ * {@code clj-zig.bake/bake!}: finds each namespace's functions, and hands them to a {@link Baker}.
+ */
 public final class BakeCommand {
   private BakeCommand() {}
 
@@ -25,10 +28,20 @@ public final class BakeCommand {
   public static IPersistentVector bake(Object data, Function<Symbol, List<ReflectedForm>> imports)
       throws IOException {
     BakeRequest request = BakeRequest.parse(data);
+    // All are loaded first, so that they agree on the numbers of their errors.
+    request.namespaces().forEach(BakeCommand::load);
+    List<Object> report = new ArrayList<>();
+    for (Symbol namespace : request.namespaces()) {
+      report.addAll(bake(request, namespace, imports.apply(namespace)));
+    }
+    return Data.vectorOf(report);
+  }
+
+  private static List<Object> bake(
+      BakeRequest request, Symbol namespace, List<ReflectedForm> imports) throws IOException {
     List<ZigFunction> functions = new ArrayList<>();
-    List<FunctionDefinition> definitions = load(request.namespace());
-    List<ReflectedForm> reflected = new ArrayList<>(imports.apply(request.namespace()));
-    for (FunctionDefinition definition : definitions) {
+    List<ReflectedForm> reflected = new ArrayList<>(imports);
+    for (FunctionDefinition definition : FunctionDefinition.allIn(namespace)) {
       for (DefinedArity arity : definition.arities()) {
         if (arity.written().body().isImported()) {
           continue;
@@ -45,18 +58,17 @@ public final class BakeCommand {
         functions.addAll(own);
       }
     }
-    return new Baker(request, ErrorNumbering::pinsFor).bake(functions, reflected);
+    return new Baker(request, namespace, functions, reflected, ErrorNumbering::pinsFor).bake();
   }
 
   /** A namespace that was made at the REPL has no file to require. */
-  private static List<FunctionDefinition> load(Symbol namespace) {
+  private static void load(Symbol namespace) {
     if (FunctionDefinition.allIn(namespace).isEmpty() && isOnClasspath(namespace)) {
       RT.var("clojure.core", "require").invoke(namespace);
     }
     if (Namespace.find(namespace) == null) {
       throw Options.badOption("ns", namespace, "a namespace that is loaded or on the classpath");
     }
-    return FunctionDefinition.allIn(namespace);
   }
 
   private static boolean isOnClasspath(Symbol namespace) {

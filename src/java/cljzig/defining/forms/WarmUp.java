@@ -1,10 +1,10 @@
 package cljzig.defining.forms;
 
 import cljzig.base.data.Data;
+import cljzig.base.host.Host;
+import cljzig.building.artifact.FunctionIdentity;
 import cljzig.building.artifact.WrittenBody;
 import cljzig.building.artifact.ZigFunction;
-import cljzig.building.baked.FunctionIdentity;
-import cljzig.building.compiler.Target;
 import cljzig.model.namespace.NamespaceTypes;
 import cljzig.model.options.Options;
 import cljzig.model.signature.Signature;
@@ -54,7 +54,8 @@ public final class WarmUp implements Runnable {
     ZigFunction function =
         new ZigFunction(site, () -> spec, 1, WrittenBody.inline(site, name, "return x;"));
     new FunctionIdentity(function, function.externals()).contract();
-    Target.runnable();
+    Host.id();
+    Host.cpuFingerprint();
     NativeFn.of(new NativeFn.Identity(name, false, true), List.of(Arity.of(1, _ -> null)));
   }
 }

@@ -6,7 +6,6 @@ import cljzig.building.artifact.Library;
 import cljzig.building.artifact.LibrarySource;
 import cljzig.building.artifact.SharedGlobals;
 import cljzig.building.artifact.ZigFunction;
-import cljzig.building.baked.BakedMatch;
 import cljzig.building.toolchain.Toolchain;
 import cljzig.model.options.Options;
 import cljzig.model.options.ZigVersion;

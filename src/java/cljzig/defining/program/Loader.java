@@ -4,6 +4,7 @@ import cljzig.base.data.Data;
 import cljzig.building.artifact.CachedBuilds;
 import cljzig.building.artifact.Library;
 import cljzig.building.artifact.LibrarySource;
+import cljzig.building.artifact.SharedGlobals;
 import cljzig.building.artifact.ZigFunction;
 import cljzig.building.baked.BakedIndex;
 import cljzig.building.baked.BakedResources;
@@ -77,19 +78,23 @@ final class Loader {
   }
 
   LoadedFunction extract(ZigFunction function, BakedIndex.Export baked) {
-    LoadedFunction first = extracted.get(baked.library().digest());
-    for (int attempt = 1; first == null; attempt++) {
-      Library library = BakedResources.extract(baked.library());
-      try {
-        first = open(Copies.of(library, freshState), baked.of(function), (_, _) -> List.of());
-        extracted.put(baked.library().digest(), first);
-      } catch (ExceptionInfo e) {
-        if (Files.exists(library.path()) || attempt == ATTEMPTS) {
-          throw e;
-        }
-      }
+    BakedIndex.File file = baked.library();
+    String symbol = function.spec().symbol() + baked.suffix();
+    Library.Export export =
+        new Library.Export(function, 0, symbol, SharedGlobals.UNKNOWN, baked.effects());
+    LoadedFunction first = extracted.get(file.digest());
+    if (first == null) {
+      first =
+          BakedResources.open(
+              file,
+              copy -> {
+                Library library =
+                    new Library(copy.path(), null, file.errors(), List.of(), copy.cached());
+                return open(Copies.of(library, freshState), export, (_, _) -> List.of());
+              });
+      extracted.put(file.digest(), first);
     }
-    return first.beside(baked.of(function));
+    return first.beside(export);
   }
 
   /** The next to ask for a baked library gets a copy of it. */

@@ -3,7 +3,6 @@ package cljzig.defining.program;
 import cljzig.base.data.Failure;
 import cljzig.base.host.Interactive;
 import cljzig.building.artifact.ZigFunction;
-import cljzig.building.baked.BakedMatch;
 import clojure.lang.Namespace;
 import clojure.lang.Symbol;
 import clojure.lang.Util;

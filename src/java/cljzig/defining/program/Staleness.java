@@ -1,8 +1,8 @@
 package cljzig.defining.program;
 
+import cljzig.building.artifact.FunctionIdentity;
 import cljzig.building.artifact.SharedGlobals;
 import cljzig.building.artifact.ZigFunction;
-import cljzig.building.baked.FunctionIdentity;
 import cljzig.model.analysis.Reachability;
 import cljzig.model.syntax.Fragment;
 import clojure.lang.ExceptionInfo;

@@ -2,7 +2,6 @@ package cljzig.defining.program;
 
 import cljzig.building.artifact.Library;
 import cljzig.building.artifact.LibrarySource;
-import cljzig.building.baked.BakedMatch;
 import cljzig.building.toolchain.Toolchain;
 import cljzig.running.library.NativeLibrary;
 import java.lang.invoke.MethodHandle;

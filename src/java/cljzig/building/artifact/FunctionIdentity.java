@@ -1,7 +1,6 @@
-package cljzig.building.baked;
+package cljzig.building.artifact;
 
 import cljzig.base.data.Digest;
-import cljzig.building.artifact.ZigFunction;
 import cljzig.building.external.Externals;
 import cljzig.model.analysis.Body;
 import cljzig.model.options.ModuleRef;
@@ -88,9 +87,9 @@ public record FunctionIdentity(ZigFunction function, Externals externals) {
   }
 
   /** The first of a baked function's inputs that is different here, or null if none is. */
-  @Nullable String firstDifference(BakedIndex.Function baked) {
+  public @Nullable String firstDifference(Map<String, String> baked) {
     SortedMap<String, String> inputs = inputs();
-    for (Map.Entry<String, String> recorded : baked.inputs().entrySet()) {
+    for (Map.Entry<String, String> recorded : baked.entrySet()) {
       String key = recorded.getKey();
       String current = inputs.containsKey(key) ? inputs.get(key) : lookUp(key);
       boolean declaration = key.startsWith("text:") || key.startsWith("type:");
@@ -103,7 +102,7 @@ public record FunctionIdentity(ZigFunction function, Externals externals) {
     }
     // Any other new input has to be named by an old one, which has then changed too.
     for (Fragment text : function.reach().texts().values()) {
-      if (text.isAmbient() && !baked.inputs().containsKey(keyOf(text))) {
+      if (text.isAmbient() && !baked.containsKey(keyOf(text))) {
         return keyOf(text);
       }
     }
