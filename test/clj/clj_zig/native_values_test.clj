@@ -126,7 +126,7 @@
 
 (deftest a-const-pointer-is-not-written-through
   (is (.isReadOnly (zig/segment (blob) 3)))
-  (is (= :clj-zig/read-only (code (zig/put! (blob) 1)) (code (zig/put! (get (fixed-corners) 0) {:x 1})))))
+  (is (= :clj-zig/read-only (code (zig/put! (blob) 1)) (code (point-set (get (fixed-corners) 0) 1 2)) (code (zig/put! (get (fixed-corners) 0) {:x 1})))))
 
 (deftest a-slice-signature-cannot-give-a-pointer-a-length
   (let [blob-as (fn [result]
@@ -151,6 +151,18 @@
       (is (= [:clj-zig/bad-segment :clj-zig/handle-type-mismatch :clj-zig/handle-closed]
              [(code (bytes-fill (.asReadOnly segment) 0 1)) (code (bytes-fill "text" 0 1))
               (code (zig/read (bytes-fill ints 0 1) 1))])))))
+
+(deftest a-library-that-keeps-a-pointer-has-the-callers-native-memory
+  (with-open [s (newz scanner)]
+    (let [input (doto (ByteBuffer/allocateDirect 3) (.put 0 (.getBytes "1 2")))]
+      (scanner-start s input 3)
+      (.put input 0 (byte \7))
+      (scanner-step s)
+      (is (= 7 (get-in s [:token :as :number])))
+      (is (= (.address (MemorySegment/ofBuffer input)) (- (address-of (:next s)) 2)))))
+  (let [xs (.asIntBuffer (.order (ByteBuffer/allocateDirect 8) (ByteOrder/nativeOrder)))]
+    (ints-double (.put xs 1 4) 2)
+    (is (= 8 (.get xs 1)))))
 
 (deftest a-handle-is-cast-only-on-purpose
   (with-open [c (newz circle {:base {:kind 3} :radius 2})]

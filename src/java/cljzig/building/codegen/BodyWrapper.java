@@ -85,7 +85,10 @@ final class BodyWrapper extends Wrapper {
     String pointer = local(index, "ptr");
     return switch (Passing.of(type)) {
       case WORD -> "__rt.word.from(" + ZigTypes.value(type) + ", " + local(index, "word") + ")";
-      case ADDRESS -> codec(index) + ".load(&" + pointer + ", __call)";
+      case ADDRESS ->
+          Passing.isNullableHandle(type)
+              ? "__rt.word.from(" + ZigTypes.value(type) + ", " + pointer + ")"
+              : codec(index) + ".load(&" + pointer + ", __call)";
       case SPAN -> {
         String span = "&.{ .ptr = " + pointer + ", .len = " + local(index, "len") + " }";
         yield codec(index)

@@ -45,12 +45,24 @@ public enum Passing {
   public static boolean takesCall(Spec spec) {
     for (Spec.Parameter parameter : spec.parameters()) {
       Type type = parameter.type();
-      if (of(type) == NONE ? type == Type.Supplied.ARENA : of(type) != WORD && !isLendable(type)) {
+      boolean direct = of(type) == WORD || isLendable(type) || isNullableHandle(type);
+      if (of(type) == NONE ? type == Type.Supplied.ARENA : !direct) {
         return true;
       }
     }
     // A stream's elements may point into the memory of its call.
     return of(spec.result()) != WORD || spec.payload() instanceof Type.Stream;
+  }
+
+  /** The same for a library of that baked format. Before 3, a handle or nil needed one too. */
+  public static boolean takesCall(Spec spec, int format) {
+    return takesCall(spec)
+        || (format < 3 && spec.parameters().stream().anyMatch(p -> isNullableHandle(p.type())));
+  }
+
+  /** Whether it takes only a handle or nil, as a {@code void *} does not. */
+  public static boolean isNullableHandle(Type parameter) {
+    return parameter instanceof Type.Nilable(Type.Handle handle) && !handle.isUntyped();
   }
 
   /** Whether the JVM may pass this parameter in place, where it is not the call's to keep. */

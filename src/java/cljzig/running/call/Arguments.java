@@ -142,6 +142,7 @@ public final class Arguments {
           elements.writeSlice(value, wire, memory);
           return new Unplaced(wire, MemorySegment.NULL);
         }
+        Memory.setWord(wire, 0);
         Objects.requireNonNull(memory.views()).add(elements.view(wire, inPlace, true, memory));
         Memory.setWord(wire + Long.BYTES, inPlace.byteSize() / elements.stride());
         return new Unplaced(wire, inPlace);

@@ -76,7 +76,7 @@ public final class CallComposer {
     OpaqueCodecs opaque = new CalleeCodecs(callee);
     this.readers = new Readers(opaque, layouts, spec.options().isSet("clj-zig/nested-records"));
     this.writers = new Writers(callee.name(), opaque, layouts, readers);
-    this.takesCall = Passing.takesCall(spec);
+    this.takesCall = Passing.takesCall(spec, callee.library().format());
     this.isStream = spec.payload() instanceof Type.Stream;
     this.arraysInPlace = arraysInPlace;
     this.usesMemory = takesCall || (spec.mentions(Type.Slice.class) && !arraysInPlace);
@@ -307,9 +307,9 @@ public final class CallComposer {
         parameter.binding());
   }
 
-  /** Whether it is a word that takes only a handle or nil, and so needs no call memory. */
+  /** Whether it is converted as a word is, and held without the call memory. */
   private boolean isNullableHandle(Type type) {
-    return !isStream && type instanceof Type.Nilable(Type.Handle handle) && !handle.isUntyped();
+    return !isStream && Passing.isNullableHandle(type);
   }
 
   /** Has a slice's converter see a handle as the segment of its memory. */

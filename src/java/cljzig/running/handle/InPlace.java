@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  * @param copying writes any other value
  * @param mark is added to the address
  */
-public record InPlace(Writer copying, Pointee element, Extent extent, long mark) implements Writer {
+public record InPlace(Writer copying, Pointee element, Extent extent, long mark, boolean writable)
+    implements Writer {
   /** Tells {@code codec.zig} that a pointer leads to Zig's own value, and not to a wire form. */
   private static final long NATIVE = Long.MIN_VALUE;
 
@@ -66,7 +67,11 @@ public record InPlace(Writer copying, Pointee element, Extent extent, long mark)
     }
     Extent extent = one ? Extent.ONE : type instanceof Type.Slice ? Extent.COUNTED : Extent.UNKNOWN;
     Pointee pointee = elementOf(element);
-    return pointee == null ? copying : new InPlace(copying, pointee, extent, marked ? NATIVE : 0);
+    Writer others = LentSegments.or(copying, type, extent, callee);
+    boolean writable = type instanceof Type.Pointer pointer && !pointer.constant();
+    return pointee == null
+        ? others
+        : new InPlace(others, pointee, extent, marked ? NATIVE : 0, writable);
   }
 
   @Override
@@ -80,6 +85,9 @@ public record InPlace(Writer copying, Pointee element, Extent extent, long mark)
 
   private void lend(NativeHandle handle, long wire, CallMemory memory) {
     Pointers.requireType(handle, element);
+    if (writable) {
+      handle.requireWritable();
+    }
     handle.holdFor(memory);
     if (extent == Extent.COUNTED) {
       Memory.setWord(wire + Long.BYTES, Pointers.count(handle, element));

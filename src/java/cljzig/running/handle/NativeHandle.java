@@ -116,6 +116,13 @@ public sealed class NativeHandle implements Opaque, ILookup, IKeywordLookup, Der
     }
   }
 
+  /** A pointer constant is passed on, and never written through. */
+  final void requireWritable() {
+    if (pointee.constant() && size > 0) {
+      throw new ConversionException("read-only", "is a const pointer to " + type());
+    }
+  }
+
   /** Refuses to go {@code count} elements on, if the memory is known to end before that. */
   final void requireRoom(long count, long stride) {
     if (count < 0 || (stride > 0 && count > size / stride)) {

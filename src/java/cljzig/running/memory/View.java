@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  *     that of a read-only buffer is
  * @param offset where in the store it starts, in bytes
  * @param bytes its contents, as the body is to see them
- * @param pointer the word that gets the address of its copy, or zero if it is lent
+ * @param pointer the word that gets the address of its copy. It is left alone if it is lent
  * @param lendable whether the body could be given {@code bytes} itself
  * @param changes null if the body's changes are not wanted
  */

@@ -121,7 +121,6 @@ public final class Views {
   private void placeAlone(View view) {
     if (view.lendable()) {
       memory.markLending();
-      Memory.setWord(view.pointer(), 0);
     } else {
       long size = view.bytes().byteSize();
       long half = view.changes() == null ? 0 : span(size);
