@@ -117,12 +117,24 @@
       (checkout/zig! folder "build-lib" "-dynamic" "-OReleaseFast" "-fstrip" "-fno-compiler-rt" "-target" "aarch64-windows" "a.zig")
       (is (seq (misplaced (binaries/describe (io/file folder "a.dll"))))))))
 
+(defn- build [triple source portable]
+  (ZigBuild/run (Recipe. "unit.zig" (TreeMap. {"unit.zig" (.getBytes source)})
+                         Options/NONE (Linkage. (TreeMap.) [] [] [] "") (Target/portable triple triple) portable)
+                (Toolchain/get)
+                (Cache.)))
+
+(deftest a-large-frame-on-aarch64-takes-the-stack-a-page-at-a-time
+  (let [one-page (map unchecked-byte [0xff 0x07 0x40 0xd1]) ; sub sp, sp, #4096
+        source "export fn f() void { var room: [4 << 20]u8 = undefined; @import(\"std\").mem.doNotOptimizeAway(&room); }"]
+    (doseq [triple ["aarch64-linux-gnu" "aarch64-macos"]
+            :let [[library again] (repeatedly 2 #(seq (.library (build triple source true))))]]
+      (is (some #{one-page} (partition 4 library)) triple)
+      (is (true? (= library again)) "and is the same each time"))))
+
 (defn- panic-lines
   "The lines of `source` from which a local build for `triple` calls the panic handler."
   [triple source]
-  (let [recipe (Recipe. "unit.zig" (TreeMap. {"unit.zig" (.getBytes source)})
-                        Options/NONE (Linkage. (TreeMap.) [] [] [] "") (Target/portable triple triple) false)
-        result (ZigBuild/run recipe (Toolchain/get) (Cache.))
+  (let [result (build triple source false)
         folder (support/write! (support/temp-dir) {"a.dylib" (.library result) DebugInfo/OBJECT (.object result)})
         info (.orElseThrow (DebugInfo/read (.toPath (io/file folder "a.dylib"))))]
     (set (for [address (range (count (.library result)))

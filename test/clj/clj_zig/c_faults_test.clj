@@ -24,6 +24,11 @@
     (is (= [:clj-zig/interrupted true] [(:error/code thrown) (c/was-locked?)]))
     (is (str/includes? (::support/message thrown) "may still be held"))))
 
+(deftest ^:linux a-huge-local-stops-at-the-end-of-the-stack
+  (let [{:zig/keys [fault address]} (failure (c/huge-local))]
+    (is (= :stack-overflow fault))
+    (is (< (- (c/stack-address) address) (* 16 1024 1024)))))
+
 (deftest a-failed-assertion-is-a-fault
   (dotimes [_ 2]
     (is (= [:zig/fault :abort] ((juxt :error/code :zig/fault) (failure (c/halve 3)))))
@@ -34,5 +39,5 @@
         frames (for [^StackTraceElement frame (.getStackTrace thrown)]
                  [(.getMethodName frame) (re-find #"[^/]*$" (str (.getFileName frame))) (.getLineNumber frame)])]
     (is (str/includes? (ex-message thrown) "even % 2 == 0"))
-    (is (= [["halve" "locking.c" 30] ["halve" "locking.clj" 32]]
+    (is (= [["halve" "locking.c" 30] ["halve" "locking.clj" 33]]
            (take 2 (drop-while #(not= "halve" (first %)) frames))))))

@@ -39,3 +39,41 @@
              (map (fn [n] (native-frames #(fail! n))) [0 1 2]))
           build)
       (zig/await-optimized))))
+
+(def ^:private failing
+  "(defz store \"const Store = struct {
+     gpa: std.mem.Allocator,
+     check: *const fn (u8) anyerror!void,
+     pub fn deinit(_: *Store) void {}
+   };
+   fn refuse(n: u8) anyerror!void { if (n == 2) return error.Refused; }
+   fn parse(n: u8) !u8 {
+     if (n == 0) return error.Empty;
+     return n;
+   }
+   fn load(n: u8) !u8 {
+     _ = parse(0) catch 0;
+     return try parse(n);
+   }\")
+   (defnz open [:ret [:owned [:handle Store]]]
+     \"const it = std.heap.c_allocator.create(Store) catch unreachable;
+      it.* = .{ .gpa = std.heap.c_allocator, .check = refuse };
+      return it;\")
+   (defnz use! {:clj-zig/errors :throw} [it [:handle Store] n :u8 :ret [:error-union anyerror :u8]]
+     \"it.gpa.free(try it.gpa.alloc(u8, 9));
+      try it.check(n);
+      return try load(n);\")
+   [open use!]")
+
+(deftest at-a-repl-a-thrown-error-has-its-return-trace
+  (let [folder (support/write! (support/temp-dir) {"core.clj" failing})
+        [open use!] (binding [*repl* true] (support/load! folder "core.clj"))]
+    (doseq [build [:quick :optimised]]
+      (with-open [store (open)]
+        (testing build
+          (is (= (repeat 2 [["parse" "core.clj" 8] ["load" "core.clj" 13] ["use!" "core.clj" 22]])
+                 (repeatedly 2 (fn [] (native-frames #(use! store 0))))))
+          (testing "and calls the functions of a library that traces none"
+            (is (= 7 (use! store 7)))
+            (is (= :Refused (:zig/error (support/failure (use! store 2))))))))
+      (zig/await-optimized))))

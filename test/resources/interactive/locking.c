@@ -31,6 +31,12 @@ int halve(int even) {
   return even / 2;
 }
 
+int huge_local(int at) {
+  volatile char room[100 << 20];
+  room[at] = 1;
+  return room[at];
+}
+
 void free_twice(void) {
   void *volatile block = malloc(24);
   free(block);

@@ -14,6 +14,7 @@
      extern fn work_locked(c_int) void;
      extern fn call_locked(*const fn () callconv(.c) void, c_int) void;
      extern fn halve(c_int) c_int;
+     extern fn huge_local(c_int) c_int;
      extern fn free_twice() void;
    };")
 
@@ -30,5 +31,9 @@
 (defnz call-clojure [f [:c-fn [] :void] :ret :void] "while (true) c.call_locked(f, 1000);")
 
 (defnz halve [n :i32 :ret :i32] "return c.halve(n) + 0;")
+
+(defnz huge-local [:ret :i32] "return c.huge_local(0);")
+
+(defnz stack-address [:ret :usize] "return @frameAddress();")
 
 (defnz free-twice [:ret :void] "c.free_twice();")

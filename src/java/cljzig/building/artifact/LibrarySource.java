@@ -19,6 +19,7 @@ import cljzig.model.source.Location;
 import cljzig.model.syntax.Fragment;
 import cljzig.model.syntax.ZigSource;
 import cljzig.model.type.Names;
+import cljzig.model.type.Type;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -157,7 +158,8 @@ public final class LibrarySource {
                   externals.linkage(target, baked != null), files, options, target, baked != null),
               target,
               baked != null,
-              setting.quick());
+              setting.quick(),
+              setting.lasting() && functions.stream().anyMatch(LibrarySource::throwsErrors));
     }
     return recipe;
   }
@@ -230,6 +232,11 @@ public final class LibrarySource {
 
   @Nullable ZigSource imported(String file) {
     return imported.get(file);
+  }
+
+  private static boolean throwsErrors(ZigFunction function) {
+    return function.spec().options().throwsErrors()
+        && function.spec().mentions(Type.ErrorUnion.class);
   }
 
   private Spec tracked(Spec spec) {

@@ -49,7 +49,8 @@ public record SourceMap(LibrarySource source, int index, ZigFunction function)
   public @Nullable StackTraceElement frame(SourceLine line) {
     String name = ZigBuild.nameInRecipe(line.file());
     if (name == null) {
-      return ZigBuild.isRuntime(line.file()) ? null : line.toFrame();
+      // Code that the optimiser has merged has no line, and its file is that of any of its parts.
+      return line.line() == 0 || ZigBuild.isRuntime(line.file()) ? null : line.toFrame();
     }
     Position at = locate(line.file(), line.line(), line.column());
     if (at == null) {

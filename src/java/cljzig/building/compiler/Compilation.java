@@ -5,6 +5,7 @@ import cljzig.building.cache.Cache;
 import cljzig.building.compiler.ZigBuild.Result;
 import cljzig.building.compiler.ZigBuild.Rewrite;
 import cljzig.building.compiler.ZigBuild.Route;
+import cljzig.building.ir.ErrorTraces;
 import cljzig.building.ir.IrFile;
 import cljzig.building.ir.IrGraph;
 import cljzig.building.ir.LineTables;
@@ -64,19 +65,21 @@ final class Compilation {
   }
 
   Result build(@Nullable Rewrite rewrite) throws IOException {
-    boolean stopsAtIr = recipe.quick() || rewrite != null || IrPasses.probablyApply(recipe);
+    boolean stopsAtIr =
+        recipe.quick() || recipe.traced() || rewrite != null || IrPasses.probablyApply(recipe);
     Toolchain.Result first = compileSource(!stopsAtIr);
     if (first.exitCode() != 0) {
       return outcome(first, null, Route.DIRECT);
     }
     IrFile printed = new IrFile(folder.resolve(IR));
-    IrGraph ir = new IrGraph(printed.text());
+    IrGraph ir =
+        new IrGraph(recipe.traced() ? ErrorTraces.perThread(printed.text()) : printed.text());
     String rewritten = rewrite == null ? ir.text() : rewrite.apply(ir);
     if (rewritten != null && !IrPasses.wouldLoseSections(recipe)) {
       String changed = IrPasses.apply(rewritten);
       // Fast math is the one thing whose results depend on the optimiser.
       Route route = recipe.quick() && !ir.hasFastMath() ? Route.QUICK : Route.REWRITTEN;
-      if (route == Route.QUICK || !changed.equals(ir.text())) {
+      if (route == Route.QUICK || recipe.traced() || !changed.equals(ir.text())) {
         Toolchain.Result second = compileIr(LineTables.only(changed), printed, route);
         if (second.exitCode() == 0) {
           return outcome(second, ir, route);
@@ -113,6 +116,9 @@ final class Compilation {
     arguments.addAll(
         recipe.modules(ZigBuild.UNIT, Path.of(ZigBuild.UNIT).resolve(recipe.unit()).toString()));
     arguments.addAll(headers.declarations());
+    if (recipe.traced() && !emit) {
+      arguments.replaceAll(flag -> flag.equals(Recipe.NO_ERROR_TRACING) ? "-ferror-tracing" : flag);
+    }
     return zig.run(arguments, folder, this::report);
   }
 

@@ -41,17 +41,6 @@ public record Recipe(
     this(unit, files, options, linkage, target, portable, false, false);
   }
 
-  public Recipe(
-      String unit,
-      SortedMap<String, byte[]> files,
-      Options options,
-      Linkage linkage,
-      Target target,
-      boolean portable,
-      boolean quick) {
-    this(unit, files, options, linkage, target, portable, quick, false);
-  }
-
   public ZigVersion version() {
     return Toolchain.versionFor(options);
   }

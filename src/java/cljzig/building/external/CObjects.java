@@ -146,6 +146,10 @@ final class CObjects {
     } else {
       arguments.addAll(
           List.of("-gline-tables-only", "-fdebug-compilation-dir=.", "-fno-omit-frame-pointer"));
+      if (target.extension().equals("so")) {
+        // A large local must meet the stack's guard pages. Elsewhere clang has no such flag.
+        arguments.add("-fstack-clash-protection");
+      }
     }
     if (generated) {
       arguments.addAll(Clang.headerFlags(options));

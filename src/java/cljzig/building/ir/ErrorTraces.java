@@ -46,7 +46,8 @@ public final class ErrorTraces {
       own = Math.max(own, call == null ? -1 : call.register());
       body.add(call == null ? line : call.line());
     }
-    String code = String.join("\n", body);
+    // Calls that the optimiser has merged have no line.
+    String code = String.join("\n", body).replace(".returnError() ", ".returnError() nomerge ");
     String head = lines.getFirst();
     if (header != null) {
       head = renumbered(header.line(), header.register());

@@ -26,10 +26,13 @@ final class Backtrace {
   private static final Map<String, SoftReference<Optional<DebugInfo>>> DEBUG_INFO = new HashMap<>();
 
   private final List<StackTraceElement> frames = new ArrayList<>();
+  private final long framesPerAddress;
   private @Nullable Position position;
 
-  Backtrace(List<Long> returnAddresses, Callee callee) {
-    for (long returnAddress : returnAddresses) {
+  Backtrace(Fault fault, Callee callee) {
+    // An error's trace has an entry for each function that returned it, inlined or not.
+    framesPerAddress = fault.kind() == Fault.Kind.ZIG_ERROR ? 1 : Long.MAX_VALUE;
+    for (long returnAddress : fault.trace()) {
       // One byte back is inside the call.
       add(returnAddress - 1, callee);
     }
@@ -62,7 +65,9 @@ final class Backtrace {
     }
     LineMapper mapper = ours.equals(callee.library()) ? callee.lines() : ours.lines();
     if (mapper != null) {
-      linesAt(address, symbol).forEach(line -> addZig(line, mapper));
+      linesAt(address, symbol).stream()
+          .limit(framesPerAddress)
+          .forEach(line -> addZig(line, mapper));
     }
   }
 

@@ -120,7 +120,7 @@ public record Callee(
           Failure.of("zig/error", name + " returned error." + fault.message() + ".")
               .with("zig/error", keyword(fault))
               .with("var", name)
-              .from(new Backtrace(fault.trace(), this).frames())
+              .from(new Backtrace(fault, this).frames())
               .build();
       case PANIC ->
           located(fault, "zig/panic", "Zig panic in " + name + ": " + fault.message())
@@ -198,7 +198,7 @@ public record Callee(
   }
 
   private Failure located(Fault fault, String code, String message) {
-    Backtrace trace = new Backtrace(fault.trace(), this);
+    Backtrace trace = new Backtrace(fault, this);
     Position at = trace.position();
     // A huge local overflows the stack as its frame is made, before any line of the body has run.
     if (at == null
