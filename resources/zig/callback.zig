@@ -58,6 +58,11 @@ pub fn Pointer(comptime F: type) type {
     };
 }
 
+/// What a field is given for a callback.
+pub fn address(pointer: anytype) usize {
+    return @intFromPtr(pointer);
+}
+
 /// The body of a thunk of type `F`. `parameters` and `R` are the codecs of `arguments` and the result.
 pub inline fn invoke(comptime F: type, comptime parameters: []const type, comptime R: type, arguments: anytype) Result(F) {
     const pointer = stub.take();

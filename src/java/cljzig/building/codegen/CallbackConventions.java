@@ -27,7 +27,7 @@ record CallbackConventions(Body body, Reachability reach) {
           && callback.convention() == null
           && callback.suitsC()) {
         String convention = wanted(Names.plain(p.binding()), parameters.size());
-        Type adopted = new Type.Callback(callback.parameters(), callback.result(), convention);
+        Type adopted = callback.withConvention(convention);
         type = type instanceof Type.Nilable ? new Type.Nilable(adopted) : adopted;
       }
       parameters.add(new Spec.Parameter(p.binding(), p.form(), type, p.source()));

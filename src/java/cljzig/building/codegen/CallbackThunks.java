@@ -4,6 +4,7 @@ import cljzig.model.layout.Passing;
 import cljzig.model.signature.Spec;
 import cljzig.model.type.Names;
 import cljzig.model.type.Type;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
 
@@ -23,10 +24,9 @@ final class CallbackThunks {
 
   private static String thunk(Type.Callback callback, String name, String symbol) {
     StringJoiner declared = new StringJoiner(", ");
-    StringJoiner forwarded = new StringJoiner(", ");
-    for (int i = 0; i < callback.parameters().size(); i++) {
-      declared.add("__" + i + ": " + ZigTypes.value(callback.parameters().get(i)));
-      forwarded.add("__" + i);
+    List<Type> parameters = callback.nativeParameters();
+    for (int i = 0; i < parameters.size(); i++) {
+      declared.add("__" + i + ": " + ZigTypes.value(parameters.get(i)));
     }
     return """
     export const %2$s: __rt.callback.Thunk = .of(@TypeOf(%1$s), &%1$s);
@@ -41,6 +41,23 @@ final class CallbackThunks {
             ZigTypes.returning(callback),
             ZigTypes.each(callback.parameters(), ZigTypes::codec),
             ZigTypes.codec(callback.result()),
-            forwarded);
+            arguments(callback));
+  }
+
+  /** What the Clojure function gets, from the thunk's parameters. */
+  private static String arguments(Type.Callback callback) {
+    List<String> arguments = new ArrayList<>();
+    for (int i = 0; i < callback.nativeParameters().size(); i++) {
+      arguments.add("__" + i);
+    }
+    callback.lengths().forEach(length -> arguments.remove("__" + length.index()));
+    for (Type.Callback.Length length : callback.lengths()) {
+      int index = arguments.indexOf("__" + length.slice());
+      String type = ZigTypes.value(callback.parameters().get(index));
+      arguments.set(
+          index,
+          "__rt.lengths.slice(%s, __%d, __%d)".formatted(type, length.slice(), length.index()));
+    }
+    return String.join(", ", arguments);
   }
 }

@@ -48,7 +48,7 @@ final class ZigTypes {
   }
 
   static String function(Type.Callback callback) {
-    return "fn (" + each(callback.parameters(), ZigTypes::value) + ") " + returning(callback);
+    return "fn (" + each(callback.nativeParameters(), ZigTypes::value) + ") " + returning(callback);
   }
 
   /** What follows the parameters of a callback. */

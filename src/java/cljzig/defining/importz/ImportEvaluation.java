@@ -26,6 +26,7 @@ import cljzig.model.source.Site;
 import cljzig.model.source.SourceFiles;
 import cljzig.model.syntax.Fragment;
 import cljzig.model.syntax.ZigSource;
+import cljzig.running.call.StatusCheck;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.Symbol;
 import java.util.LinkedHashMap;
@@ -119,7 +120,15 @@ final class ImportEvaluation {
   Bindings translate(Description description, TargetNamespace around) {
     boolean ofHeader = form.imported() instanceof ImportSource.Headers;
     ImportRequest request =
-        new ImportRequest(root, ofHeader, form.selection(), form.prefixes(), form.signatures());
+        new ImportRequest(
+            key(),
+            root,
+            ofHeader,
+            form.selection(),
+            form.prefixes(),
+            form.signatures(),
+            form.lengths(),
+            form.statuses());
     return BindingGenerator.of(description, request, around);
   }
 
@@ -161,7 +170,9 @@ final class ImportEvaluation {
       if (binding.kind() == Bindings.Kind.FUNCTION) {
         WrittenBody body = WrittenBody.imported(binding.entry(), files, missing);
         Symbol name = Symbol.intern(null, binding.name());
-        calls.put(binding, new ImportedCall(site, name, binding.value(), body, options));
+        Options own =
+            binding.status() == null ? options : options.with(StatusCheck.OPTION, binding.status());
+        calls.put(binding, new ImportedCall(site, name, binding.value(), body, own));
       }
     }
     return calls;

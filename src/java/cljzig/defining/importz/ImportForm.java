@@ -6,6 +6,7 @@ import cljzig.base.data.Edn;
 import cljzig.base.data.Failure;
 import cljzig.base.data.Suggestions;
 import cljzig.defining.forms.UnknownKeys;
+import cljzig.importing.binding.NamedRules;
 import cljzig.importing.reflect.Selection;
 import cljzig.model.namespace.NamespaceTypes;
 import cljzig.model.options.Options;
@@ -38,10 +39,13 @@ record ImportForm(
     Selection selection,
     List<String> prefixes,
     SortedMap<String, Object> signatures,
+    NamedRules lengths,
+    NamedRules statuses,
     Options options) {
 
   private static final List<String> SOURCES = List.of("zig/file", "zig/module", "c/header");
-  private static final List<String> OWN = List.of("only", "exclude", "strip-prefix", "signatures");
+  private static final List<String> OWN =
+      List.of("only", "exclude", "strip-prefix", "signatures", "lengths", "statuses");
 
   static ImportForm parse(Site site, @Nullable Object value) {
     boolean path = value instanceof String || value instanceof File || value instanceof Path;
@@ -61,6 +65,8 @@ record ImportForm(
             all.get("only") == null ? null : matchers(all, "only"), matchers(all, "exclude")),
         all.texts("strip-prefix"),
         signatures(site, all.get("signatures"), sources.contains("c/header")),
+        NamedRules.parse("lengths", all.get("lengths")),
+        NamedRules.parse("statuses", all.get("statuses")),
         OptionPaths.absolute(options, site));
   }
 
@@ -68,7 +74,7 @@ record ImportForm(
   String key() {
     Digest digest = new Digest().add(imported.portableName()).add(prefixes.toString());
     digest.add(Edn.print(selection.only())).add(Edn.print(selection.exclude()));
-    return "import " + digest.add(Edn.print(signatures)).key();
+    return "import " + digest.add(Edn.print(signatures) + lengths.text() + statuses.text()).key();
   }
 
   /** The structs that {@code :signatures} gives to macros in braces. */

@@ -155,6 +155,8 @@ final class ImportedVars {
         Data.map(
             SOURCE,
             binding.source(),
+            "private",
+            binding.hidden() ? true : null,
             "doc",
             binding.doc().isEmpty() ? null : binding.doc(),
             "file",

@@ -71,7 +71,7 @@ public final class Importer {
         evaluate(
             new ImportEvaluation(site, form, root, Declarations.of(site.namespace()).options()));
     List<Symbol> names =
-        bindings.vars().stream().map(var -> Symbol.intern(null, var.name())).distinct().toList();
+        bindings.visible().stream().map(var -> Symbol.intern(null, var.name())).distinct().toList();
     return Data.map(
         "imported", Data.vectorOf(names), "skipped", PersistentTreeMap.create(bindings.skipped()));
   }
@@ -83,7 +83,7 @@ public final class Importer {
       steps.add(
           () -> {
             ImportEvaluation now = installed.source().ifChanged();
-            List<Binding> vars = now == null ? List.of() : evaluate(now).vars();
+            List<Binding> vars = now == null ? List.of() : evaluate(now).visible();
             Namespace home = Namespace.findOrCreate(namespace);
             return vars.stream()
                 .map(var -> home.findInternedVar(Symbol.intern(null, var.name())))

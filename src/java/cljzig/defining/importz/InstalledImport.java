@@ -27,8 +27,8 @@ record InstalledImport(
   boolean isReplacedBy(ImportForm form) {
     return form.imported().equals(source.form.imported())
         && (form.key().equals(source.form.key())
-            || bindings.vars().isEmpty()
-            || bindings.vars().stream()
+            || bindings.visible().isEmpty()
+            || bindings.visible().stream()
                 .anyMatch(var -> form.selection().includes(Name.of(var.source()))));
   }
 

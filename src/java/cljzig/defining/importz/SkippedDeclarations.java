@@ -21,6 +21,7 @@ import cljzig.importing.reflect.Header;
 import cljzig.importing.reflect.Selection;
 import clojure.lang.ExceptionInfo;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -38,7 +39,7 @@ record SkippedDeclarations(ImportEvaluation current, List<InstalledImport> repla
     return reason.startsWith(Declaration.Unusable.UNCOMPILED);
   }
 
-  /** Refuses a name in {@code :only} or {@code :signatures} that nothing has. */
+  /** Refuses a name in {@code :only}, {@code :signatures} or {@code :statuses} that nothing has. */
   void requireAsked(Description description) {
     Map<String, Declaration> found = new HashMap<>();
     description
@@ -46,7 +47,8 @@ record SkippedDeclarations(ImportEvaluation current, List<InstalledImport> repla
         .forEach(declaration -> found.put("" + declaration.name(), declaration));
     ImportForm form = current.form;
     for (String name :
-        Stream.concat(form.selection().names().stream(), form.signatures().keySet().stream())
+        Stream.of(form.selection().names(), form.signatures().keySet(), form.statuses().names())
+            .flatMap(Collection::stream)
             .toList()) {
       Declaration declaration = found.get(name);
       boolean signed = form.signatures().containsKey(name);
@@ -135,11 +137,12 @@ record SkippedDeclarations(ImportEvaluation current, List<InstalledImport> repla
                 Notices.say("Skipped " + name + " of " + imported.label() + ", which " + reason);
               }
             });
-    boolean none = bindings.vars().stream().noneMatch(var -> var.kind() == Bindings.Kind.FUNCTION);
+    boolean none =
+        bindings.visible().stream().noneMatch(var -> var.kind() == Bindings.Kind.FUNCTION);
     if (none && bindings.skipped().containsValue(Header.UNDEFINED)) {
       Notices.say(
           "Nothing defines the functions of " + imported.label() + ". Give :c/link or :c/sources.");
-    } else if (bindings.vars().isEmpty()) {
+    } else if (bindings.visible().isEmpty()) {
       Notices.say("Nothing is imported from " + imported.label() + ": " + whyNothing(bindings));
     }
   }

@@ -35,6 +35,7 @@ public final class BindingGenerator {
   private final TypeNames typeNames;
   private final ImportedTypes scope;
   private final NativeTypeWriter layouts;
+  private final FieldCallbacks fields;
   private final @Nullable CDeclarations inC;
 
   /** The types of the handles that close, and those of any others that functions return. */
@@ -54,7 +55,8 @@ public final class BindingGenerator {
     this.around = around;
     types = new TypeTable(description, request.root(), around::has);
     typeNames = new TypeNames(description, request, around, types);
-    layouts = new NativeTypeWriter(description, types, request.ofHeader());
+    fields = new FieldCallbacks(request, types, this::isValidSignature);
+    layouts = new NativeTypeWriter(description, types, fields, request.ofHeader());
     Header header = description.header();
     inC = header == null ? null : new CDeclarations(description, header, request.root(), types);
     scope = new ImportedTypes(around.namespace(), types.declared(), around.scope());
@@ -69,7 +71,7 @@ public final class BindingGenerator {
         translation.add(declaration);
       }
     }
-    return translation.finish();
+    return translation.finish(description);
   }
 
   private void noteResult(Declaration declaration) {
@@ -135,7 +137,9 @@ public final class BindingGenerator {
   /** C's types do not tell an out-parameter from an array of pointers, so the caller chooses. */
   private void addArityOfArrays(
       Declaration.Function function, String doc, IPersistentVector usual) {
-    if (inC != null && Data.items(usual).stream().anyMatch(form -> Signatures.is(form, "out"))) {
+    if (inC != null
+        && request.lengths().find(function.name().toString()) == null
+        && Data.items(usual).stream().anyMatch(form -> Signatures.is(form, "out"))) {
       ImportedFunction.Bound bound = new ImportedFunction(function, request, types, true).bind();
       if (!bound.signature().equals(usual)) {
         addCall(function, doc, bound.signature(), bound.shim());
@@ -251,7 +255,30 @@ public final class BindingGenerator {
       text.add(shim.text());
     }
     String entry = shim == null ? request.pathOf(declaration.name()) : shim.name();
-    add(Kind.FUNCTION, declaration, nameOf(declaration), doc, signature, entry);
+    String source = declaration.name().toString();
+    NamedRules.Rule rule = request.lengths().find(source);
+    if (rule == null || !(declaration instanceof Declaration.Function function)) {
+      add(Kind.FUNCTION, declaration, nameOf(declaration), doc, signature, entry);
+      return;
+    }
+    Lengths.Measured measured =
+        new Lengths(request.lengths(), source)
+            .apply(rule.value(), signature, function.type().parameters());
+    validate(function, measured.signature());
+    Shim counting =
+        LengthShim.of(
+            request.root() + "_counted_" + String.join("__", declaration.name().parts()),
+            shim == null ? request.expressionOf(declaration.name()) : Names.identifier(shim.name()),
+            Signature.parse(signature).arguments(),
+            measured.lengths());
+    text.add(counting.text());
+    add(
+        Kind.FUNCTION,
+        declaration,
+        nameOf(declaration),
+        doc,
+        measured.signature(),
+        counting.name());
   }
 
   private void add(
@@ -269,7 +296,19 @@ public final class BindingGenerator {
   }
 
   private void validate(Declaration function, IPersistentVector signature) {
-    Symbol name = Symbol.intern(null, nameOf(function));
+    validate(Symbol.intern(null, nameOf(function)), signature);
+  }
+
+  private boolean isValidSignature(IPersistentVector signature) {
+    try {
+      validate(Symbol.intern("f"), signature);
+      return true;
+    } catch (ExceptionInfo _) {
+      return false;
+    }
+  }
+
+  private void validate(Symbol name, IPersistentVector signature) {
     Specs.build(around.namespace(), name, Signature.parse(signature), scope, Options.NONE, Set.of())
         .types()
         .forEach(Layouts.host()::of);
@@ -286,7 +325,12 @@ public final class BindingGenerator {
     }
   }
 
-  private Bindings finish() {
+  private Bindings finish(Description description) {
+    List<Binding> makers = fields.find(description);
+    if (!makers.isEmpty()) {
+      text.add(fields.text());
+    }
+    Lengths.requireKnown(request.lengths(), description, fields.sources());
     List<ImportedType> declared = new ArrayList<>();
     for (ImportedType type : types.declared().values()) {
       if (type.isHandle()) {
@@ -296,7 +340,11 @@ public final class BindingGenerator {
         declared.add(type);
       }
     }
-    List<Binding> settled = NameClashes.settled(vars, request.ofHeader(), skipped);
+    List<Binding> settled =
+        new ArrayList<>(
+            Statuses.apply(
+                request.statuses(), NameClashes.settled(vars, request.ofHeader(), skipped)));
+    settled.addAll(makers);
     if (inC != null) {
       StringJoiner mentions = new StringJoiner(" ").add(text.toString());
       declared.forEach(type -> mentions.add(type.expression()));

@@ -3,6 +3,7 @@ package cljzig.importing.binding;
 import cljzig.base.data.Data;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Keyword;
+import clojure.lang.RT;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -40,9 +41,32 @@ public record Bindings(
    *
    * @param source its name in Zig or C
    * @param entry the Zig function to call; empty for any other kind
+   * @param hidden whether it is private, and only for clj-zig to call
+   * @param status what a function's result must be, if {@code :statuses} says
    */
   public record Binding(
-      Kind kind, String source, String name, String doc, @Nullable Object value, String entry) {}
+      Kind kind,
+      String source,
+      String name,
+      String doc,
+      @Nullable Object value,
+      String entry,
+      boolean hidden,
+      @Nullable Object status) {
+    Binding(
+        Kind kind, String source, String name, String doc, @Nullable Object value, String entry) {
+      this(kind, source, name, doc, value, entry, false, null);
+    }
+
+    Binding withStatus(Object rule) {
+      return new Binding(kind, source, name, doc, value, entry, hidden, rule);
+    }
+  }
+
+  /** The Vars that stand for declarations. */
+  public List<Binding> visible() {
+    return vars.stream().filter(var -> !var.hidden()).toList();
+  }
 
   /** With some functions skipped after all, by their source names. */
   public Bindings skipping(Map<String, String> reasons) {
@@ -62,7 +86,16 @@ public record Bindings(
     List<Object> rows = new ArrayList<>();
     for (Binding var : vars) {
       Keyword kind = Data.keyword(var.kind().name().toLowerCase(Locale.ROOT));
-      rows.add(Data.vector(kind, var.source(), var.name(), var.doc(), var.value(), var.entry()));
+      rows.add(
+          Data.vector(
+              kind,
+              var.source(),
+              var.name(),
+              var.doc(),
+              var.value(),
+              var.entry(),
+              var.hidden(),
+              var.status()));
     }
     List<Object> reasons = new ArrayList<>();
     skipped.forEach((name, reason) -> reasons.add(Data.vector(name, reason)));
@@ -89,7 +122,9 @@ public record Bindings(
               (String) row.get(2),
               (String) row.get(3),
               row.get(4),
-              (String) row.get(5)));
+              (String) row.get(5),
+              RT.booleanCast(RT.nth(item, 6, null)),
+              RT.nth(item, 7, null)));
     }
     Map<String, String> skipped = new LinkedHashMap<>();
     for (Object item : Data.items(Data.get(data, "skipped"))) {

@@ -9,15 +9,19 @@ import java.util.Map;
 /**
  * What the form of an import asks for.
  *
+ * @param key tells it from the namespace's other imports
  * @param root what Zig text calls the file, module or header
  * @param signatures by source name
  */
 public record ImportRequest(
+    String key,
     String root,
     boolean ofHeader,
     Selection selection,
     List<String> prefixes,
-    Map<String, Object> signatures) {
+    Map<String, Object> signatures,
+    NamedRules lengths,
+    NamedRules statuses) {
 
   /** The path in Zig of something that is declared there, as a function's entry is given. */
   String pathOf(Name name) {

@@ -16,6 +16,7 @@ import clojure.lang.BigInt;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Keyword;
 import clojure.lang.PersistentTreeMap;
+import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -23,6 +24,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Writes down how an import's types lie in memory, as {@link NativeTypeTable} reads it. */
 final class NativeTypeWriter {
@@ -30,11 +32,14 @@ final class NativeTypeWriter {
 
   private final Description description;
   private final TypeTable types;
+  private final FieldCallbacks callbacks;
   private final boolean ofHeader;
   private final Map<Named, Long> indices = new HashMap<>();
   private final List<Named> met = new ArrayList<>();
 
-  NativeTypeWriter(Description description, TypeTable types, boolean ofHeader) {
+  NativeTypeWriter(
+      Description description, TypeTable types, FieldCallbacks callbacks, boolean ofHeader) {
+    this.callbacks = callbacks;
     this.description = description;
     this.types = types;
     this.ofHeader = ofHeader;
@@ -77,6 +82,16 @@ final class NativeTypeWriter {
     return CPointerMapper.isText(pointer) ? Data.keyword("text") : form(pointer.target());
   }
 
+  /** {@code maker} gives the pointers of Clojure functions for it, if it holds callbacks. */
+  private Object field(ZigType type, @Nullable Symbol maker) {
+    if (maker == null) {
+      return form(type);
+    }
+    return type instanceof ZigType.Array array
+        ? TypeMapper.form("array", field(array.element(), maker), array.length())
+        : TypeMapper.form("pointer", TypeMapper.form("function", maker), true);
+  }
+
   private long meet(Named type) {
     met.add(type);
     return met.size() - 1L;
@@ -111,7 +126,11 @@ final class NativeTypeWriter {
       members.add(
           container.kind() == Container.Kind.ENUM
               ? Data.vector(key, BigInt.fromBigInteger(member.position()))
-              : Data.vector(key, member.bitOffset(), widthOf(member), form(member.type())));
+              : Data.vector(
+                  key,
+                  member.bitOffset(),
+                  widthOf(member),
+                  field(member.type(), callbacks.makerOf(type, member))));
     }
     return Data.assoc(
         heading,

@@ -71,6 +71,11 @@ record TypePosition(Flow flow, Depth depth, String expression, String hint) {
     return new TypePosition(flow, Depth.ELEMENT, expression, hint);
   }
 
+  /** As if a function took the value that stands here. */
+  TypePosition asParameter() {
+    return new TypePosition(Flow.TO_ZIG, Depth.WHOLE, expression, hint);
+  }
+
   /** Where C writes a value for the caller. */
   TypePosition out() {
     return new TypePosition(Flow.FROM_ZIG, depth, expression, hint);

@@ -120,6 +120,11 @@ class TypeTable implements TypeMapper.Vocabulary {
     return names.containsKey(type) ? names.get(type).hint() : stemOf(type, "anonymous");
   }
 
+  /** Its expression is empty if it has no name yet. A header's types do without. */
+  final TypePosition positionOf(Named type) {
+    return names.getOrDefault(type, TypePosition.named("", nameOrStem(type)));
+  }
+
   /** The type behind each name that a handle may have. */
   final Map<String, ZigType> named() {
     Map<String, ZigType> all = new TreeMap<>(pointees);

@@ -84,6 +84,7 @@ public final class DescriptorScope implements TypeScope {
       case "string", "c-string", "arena", "allocator", "io", "reader", "writer" -> kind;
       case "named" -> add(namespace, Data.get(type, "name"), Data.get(type, "layout"));
       case "array", "vector" -> Data.vector(kind, Data.get(type, "length"), of);
+      case "length-of" -> Data.vector(kind, Data.get(type, "position"), of);
       case "tuple" -> {
         List<@Nullable Object> items = forms(namespace, Data.get(type, "elements"));
         items.addFirst(kind);

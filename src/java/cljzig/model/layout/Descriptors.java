@@ -109,6 +109,8 @@ public final class Descriptors {
           Data.assoc(data, "length", (long) f.length(), "of", type(f.of(), named));
       case TypeForm.ErrorUnion f ->
           Data.assoc(data, "error", f.errors(), "of", type(f.of(), named));
+      case TypeForm.Length f ->
+          Data.assoc(data, "position", (long) f.position(), "of", type(f.of(), named));
       case TypeForm.Stream f ->
           Data.assoc(
               data,
@@ -188,7 +190,7 @@ public final class Descriptors {
     }
     String target =
         switch (slice.view()) {
-          case VECTOR -> "vector";
+          case VECTOR, UNTYPED -> "vector";
           case STRING -> "string";
           case PRIMITIVE_ARRAY -> PrimitiveArrays.classOf(slice.element()).getSimpleName();
         };

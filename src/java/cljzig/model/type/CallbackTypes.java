@@ -1,7 +1,10 @@
 package cljzig.model.type;
 
 import cljzig.model.type.TypeContext.Role;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 
 /** Resolves {@code [:fn ..]} and {@code [:c-fn ..]}. */
 final class CallbackTypes {
@@ -13,16 +16,23 @@ final class CallbackTypes {
     if (!place.isWhole(Role.PARAMETER)) {
       throw Resolver.refusal(place.code(REFUSAL), form, "can only be a whole parameter");
     }
-    List<Type> parameters =
-        resolver.types(form.parameters(), place.callback(Role.CALLBACK_PARAMETER));
+    List<Type> all = new ArrayList<>();
+    for (TypeForm parameter : form.parameters()) {
+      TypeForm value = parameter instanceof TypeForm.Length length ? length.of() : parameter;
+      all.add(resolver.type(value, place.callback(Role.CALLBACK_PARAMETER)));
+    }
+    List<Type.Callback.Length> lengths = lengths(form, all);
+    lengths.reversed().forEach(length -> all.remove(length.index()));
     boolean forC = form.kind().equals("c-fn");
     Type.Callback callback =
         new Type.Callback(
-            parameters,
+            all,
             result(form, place.callback(Role.CALLBACK_RESULT), resolver),
-            forC ? ".c" : null);
+            forC ? ".c" : null,
+            lengths);
+    List<Type> passed = callback.nativeParameters();
     for (int i = 0; forC && i < form.parts().size(); i++) {
-      if (!isOfC(callback.parts().get(i))) {
+      if (!isOfC(i < passed.size() ? passed.get(i) : callback.result())) {
         throw Resolver.refusal(
             REFUSAL,
             form,
@@ -33,6 +43,28 @@ final class CallbackTypes {
       }
     }
     return callback;
+  }
+
+  private static List<Type.Callback.Length> lengths(TypeForm.Function form, List<Type> types) {
+    List<Type.Callback.Length> lengths = new ArrayList<>();
+    Set<Integer> counted = new HashSet<>();
+    for (int i = 0; i < types.size(); i++) {
+      if (form.parameters().get(i) instanceof TypeForm.Length length) {
+        int index = length.position() - 1;
+        if (!(types.get(i) instanceof Scalar scalar && scalar.isInteger())
+            || index >= types.size()
+            || !(Types.present(types.get(index)) instanceof Type.Slice slice
+                && slice.element().isPlain())
+            || !counted.add(index)) {
+          throw Resolver.refusal(
+              REFUSAL,
+              length,
+              "must be an integer, and the only length of a string or a slice of plain values");
+        }
+        lengths.add(new Type.Callback.Length(i, scalar, index));
+      }
+    }
+    return lengths;
   }
 
   private static Type result(TypeForm.Function form, TypeContext place, Resolver resolver) {

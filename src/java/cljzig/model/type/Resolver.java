@@ -110,6 +110,8 @@ public final class Resolver {
               place.isWhole(Role.PARAMETER) ? "unsupported-error-union" : place.refusal(),
               form,
               "cannot stand here: an :error-union is a whole result");
+      case TypeForm.Length _ ->
+          throw refusal(place.refusal(), form, "can only be a parameter of a callback");
       case TypeForm.Stream _ ->
           throw refusal(
               place.isWhole(Role.PARAMETER) ? "unsupported-stream-argument" : place.refusal(),
@@ -171,6 +173,9 @@ public final class Resolver {
   }
 
   private Type slice(TypeForm.Indirect form, TypeContext place) {
+    if (form.of().equals(new TypeForm.OfScalar(Scalar.VOID)) && place.isWhole(Role.PARAMETER)) {
+      return new Type.Slice(Scalar.U8, form.constant(), View.UNTYPED);
+    }
     Type element = element(form, place.behindPointer("unsupported-element"));
     if (place.isWhole(Role.RESULT)) {
       throw refusal(

@@ -74,7 +74,9 @@ public sealed interface Type
   enum View {
     VECTOR,
     STRING,
-    PRIMITIVE_ARRAY
+    PRIMITIVE_ARRAY,
+    /** As an argument, the bytes of whatever a {@code void *} takes. */
+    UNTYPED
   }
 
   record Slice(Type element, boolean constant, View view) implements Type {
@@ -213,11 +215,40 @@ public sealed interface Type
     }
   }
 
-  /** {@code convention} is what stands in its {@code callconv}, or null for Zig's own. */
-  record Callback(List<Type> parameters, Type result, @Nullable String convention) implements Type {
+  /**
+   * A Clojure function that native code calls.
+   *
+   * @param parameters those that the Clojure function gets
+   * @param convention what stands in its {@code callconv}, or null for Zig's own
+   * @param lengths in order, the parameters that native code passes as well
+   */
+  record Callback(
+      List<Type> parameters, Type result, @Nullable String convention, List<Length> lengths)
+      implements Type {
+    /** Both indices are among the {@link #nativeParameters}. */
+    public record Length(int index, Scalar type, int slice) {}
+
+    /** With the lengths, and with a pointer for each slice that has one. */
+    public List<Type> nativeParameters() {
+      List<Type> all = new ArrayList<>(parameters);
+      lengths.forEach(length -> all.add(length.index(), length.type()));
+      for (Length length : lengths) {
+        Type given = all.get(length.slice());
+        Slice slice = (Slice) Types.present(given);
+        Type pointer = new Pointer(slice.element(), slice.constant(), Target.ARRAY);
+        all.set(length.slice(), given instanceof Nilable ? new Nilable(pointer) : pointer);
+      }
+      return all;
+    }
+
+    public Callback withConvention(@Nullable String other) {
+      return new Callback(parameters, result, other, lengths);
+    }
+
     /** Whether it could have C's convention. */
     public boolean suitsC() {
-      return parts().stream().allMatch(CallbackTypes::isOfC);
+      return nativeParameters().stream().allMatch(CallbackTypes::isOfC)
+          && CallbackTypes.isOfC(result);
     }
 
     @Override
@@ -234,7 +265,11 @@ public sealed interface Type
     WRITER;
 
     private static final Callback TRANSFER =
-        new Callback(List.of(Scalar.USIZE, Scalar.USIZE), new ErrorUnion(null, Scalar.USIZE), null);
+        new Callback(
+            List.of(Scalar.USIZE, Scalar.USIZE),
+            new ErrorUnion(null, Scalar.USIZE),
+            null,
+            List.of());
 
     /** Moves up to so many bytes to or from an address, and says how many it did. */
     public Callback transfer() {

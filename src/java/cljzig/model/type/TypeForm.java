@@ -127,6 +127,19 @@ public sealed interface TypeForm {
     }
   }
 
+  /** {@code [:length-of n T]}, a callback's parameter that counts its {@code n}th, from one. */
+  record Length(int position, TypeForm of) implements Compound {
+    @Override
+    public Object form() {
+      return Data.vector(Keyword.intern(kind()), (long) position, of.form());
+    }
+
+    @Override
+    public String kind() {
+      return "length-of";
+    }
+  }
+
   record Tuple(List<TypeForm> parts) implements TypeForm {
     @Override
     public Object form() {

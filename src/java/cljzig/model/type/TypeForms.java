@@ -5,6 +5,7 @@ import cljzig.base.data.Failure;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentVector;
 import clojure.lang.Keyword;
+import clojure.lang.RT;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.List;
@@ -131,6 +132,13 @@ public final class TypeForms {
             form,
             "[:" + head + " n T], where n is a literal length");
         yield new TypeForm.Array(head, (int) length, type(last, depth));
+      }
+      case "length-of" -> {
+        require(
+            count == 3 && second instanceof Long n && n > 0 && n <= Integer.MAX_VALUE,
+            form,
+            "[:length-of n T], where n is a parameter's position, from 1");
+        yield new TypeForm.Length(RT.intCast(second), type(last, depth));
       }
       case "tuple" -> {
         require(count > 1, form, "[:tuple T ...]");

@@ -11,6 +11,7 @@ import cljzig.running.codec.Writer;
 import cljzig.running.handle.HandleCodec;
 import cljzig.running.handle.InPlace;
 import cljzig.running.handle.KeptFunctions;
+import cljzig.running.handle.UntypedSlice;
 import cljzig.running.library.Callee;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +31,11 @@ record CalleeCodecs(Callee callee) implements OpaqueCodecs {
   @Override
   public Writer orHandle(Type type, Writer copying) {
     return InPlace.or(copying, type, callee);
+  }
+
+  @Override
+  public Writer untypedSlice(boolean constant) {
+    return UntypedSlice.of(callee.name(), constant);
   }
 
   @Override

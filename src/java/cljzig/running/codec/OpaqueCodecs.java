@@ -13,5 +13,8 @@ public interface OpaqueCodecs {
   /** Lets a pointer, a slice or a C string take a handle, beside what {@code copying} takes. */
   Writer orHandle(Type type, Writer copying);
 
+  /** Writes what a {@code void *} takes, and the number of its bytes. */
+  Writer untypedSlice(boolean constant);
+
   Writer callbackWriter(Type.Callback type, List<Reader> parameters, Writer result);
 }

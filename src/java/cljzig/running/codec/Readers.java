@@ -115,7 +115,7 @@ public final class Readers {
     long stride = layouts.of(slice.element()).size();
     return switch (slice.view()) {
       case STRING -> new StringReader();
-      case PRIMITIVE_ARRAY ->
+      case PRIMITIVE_ARRAY, UNTYPED ->
           new PrimitiveArrayReader(Objects.requireNonNull(ArrayKind.of(slice.element())), stride);
       case VECTOR -> new VectorReader(Reader.Bulk.of(of(slice.element(), context.inner())), stride);
     };

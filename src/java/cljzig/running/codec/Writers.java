@@ -67,6 +67,8 @@ public final class Writers {
       case Scalar _, Type.Enumeration _ ->
           bits(type, 0, (int) layouts.of(type).size() * Byte.SIZE, context);
       case Composite composite -> composite(composite, context);
+      case Type.Slice slice when slice.view() == Type.View.UNTYPED ->
+          opaque.untypedSlice(slice.constant());
       case Type.Slice slice ->
           opaque.orHandle(
               type,

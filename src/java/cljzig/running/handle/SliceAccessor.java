@@ -22,7 +22,7 @@ record SliceAccessor(NativeType.Slice type) implements Accessor {
       elements.requireRoom(count, element.type().size());
       return switch (type.view()) {
         case STRING -> Memory.string(start, (int) count);
-        case PRIMITIVE_ARRAY -> Rows.read(element, elements, start, count);
+        case PRIMITIVE_ARRAY, UNTYPED -> Rows.read(element, elements, start, count);
         case VECTOR -> Rows.vector(element, elements, start, count);
       };
     } finally {

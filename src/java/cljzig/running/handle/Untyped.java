@@ -37,7 +37,13 @@ record Untyped(Writer handles, Symbol function, boolean constant) implements Wri
     MemorySegment bytes = value == null || value instanceof NativeHandle ? null : bytes(value);
     if (bytes == null) {
       handles.write(value, address, memory);
-    } else if (bytes.isNative()) {
+    } else {
+      point(bytes, address, memory);
+    }
+  }
+
+  void point(MemorySegment bytes, long address, CallMemory memory) {
+    if (bytes.isNative()) {
       memory.hold(new Reachable(bytes));
       Memory.setWord(address, bytes.address());
     } else {
@@ -81,7 +87,8 @@ record Untyped(Writer handles, Symbol function, boolean constant) implements Wri
     return bytes;
   }
 
-  private @Nullable MemorySegment bytes(Object value) {
+  /** Null if it is nothing that has bytes. */
+  @Nullable MemorySegment bytes(Object value) {
     if (value instanceof String text) {
       return constant ? MemorySegment.ofArray(text.getBytes(StandardCharsets.UTF_8)) : null;
     }
