@@ -1,6 +1,7 @@
 (ns clj-zig.embedding-test
   "Inside a server: many threads, class loaders that come and go, and bare environments."
   (:require
+   [clj-zig.bake :as bake]
    [clj-zig.consumer :as consumer]
    [clj-zig.core :refer [defnz]]
    [clj-zig.support :as support]
@@ -31,9 +32,10 @@
                            (- after before)))))]
     (is (< kilobytes (* 200 50)))))
 
-(defn- deploy-and-close
-  "The program's value in a class loader of its own, and whether that is then collected."
-  [settings program]
+(defn- deploying
+  "The value of `form` in a JVM where `(deploy)` gives the program's value in a new class loader, and
+  a weak reference to that."
+  [settings program form]
   (support/in-jvm
     settings
     (list 'def 'classpath support/classpath)
@@ -48,8 +50,26 @@
                            (.invoke program)))]
            (doto (Thread. task) (.setContextClassLoader loader) .start .join)
            [(.get task) (java.lang.ref.WeakReference. loader)])))
-    '(let [[answer loader] (deploy)]
-       [answer (some true? (repeatedly 50 #(do (System/gc) (Thread/sleep 20) (.refersTo loader nil))))])))
+    form))
+
+(defn- deploy-and-close
+  "The program's value in a class loader of its own, and whether that is then collected."
+  [settings program]
+  (deploying settings
+             program
+             '(let [[answer loader] (deploy)]
+                [answer (some true? (repeatedly 50 #(do (System/gc) (Thread/sleep 20) (.refersTo loader nil))))])))
+
+(deftest each-class-loader-has-its-own-variables
+  (let [program '[(defz hits "var n: i64 = 0;") (defnz hit! [:ret :i64] "n += 1; return n;") (shutdown-agents) (hit!) (hit!)]
+        project (support/write! (support/temp-dir) {"app.clj" (support/forms-text (list* '(ns app (:require [clj-zig.core :refer :all])) (take 2 program)))})
+        twice '[(first (deploy)) (first (deploy))]]
+    (is (= [2 2] (deploying {} program twice)))
+    (binding [*err* (java.io.StringWriter.)]
+      (support/load! project "app.clj")
+      (bake/bake! {:ns 'app :out project :targets :host :variants false}))
+    (with-redefs [support/classpath (conj support/classpath (str project "/"))]
+      (is (= [2 2] (deploying {:env (consumer/without-zig)} program twice)) "from a baked library too"))))
 
 (deftest a-class-loader-that-used-callbacks-is-collected
   (is (= [42 true]

@@ -1,5 +1,6 @@
 package cljzig.building.compiler;
 
+import cljzig.building.ir.ExactShifts;
 import cljzig.building.ir.SignedRemainders;
 import cljzig.building.ir.StackProbes;
 import java.nio.charset.StandardCharsets;
@@ -10,12 +11,12 @@ final class IrPasses {
   private IrPasses() {}
 
   static String apply(String ir) {
-    return StackProbes.add(SignedRemainders.define(ir));
+    return StackProbes.add(ExactShifts.check(SignedRemainders.define(ir)));
   }
 
   /** Only a guess, which spares compiling the IR as it is first. */
   static boolean probablyApply(Recipe recipe) {
-    return mentions(recipe, List.of("@mod(", "@rem("));
+    return mentions(recipe, List.of("@mod(", "@rem(", "@shrExact("));
   }
 
   /** Zig leaves sections out of the text, so such a program cannot be built from that. */

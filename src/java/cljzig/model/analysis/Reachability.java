@@ -9,6 +9,7 @@ import cljzig.model.type.Releaser;
 import cljzig.model.type.Type;
 import cljzig.model.type.Types;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
@@ -44,9 +45,14 @@ public final class Reachability {
     reach.wanted.add(Fragment.STD_OPTIONS);
     reach.addContract(spec);
     reach.addBody(spec, body);
-    do {
-      reach.follow(scope);
-    } while (reach.addAmbient(scope));
+    reach.followAll(scope);
+    List<Fragment> texts = new ArrayList<>(reach.texts.values());
+    texts.add(Fragment.whole(body.source()));
+    if (ComputedNames.mayBeIn(texts)) {
+      Set<String> locals = localsOf(spec, body);
+      scope.names().stream().filter(name -> !locals.contains(name)).forEach(reach.wanted::add);
+      reach.followAll(scope);
+    }
     return reach;
   }
 
@@ -107,14 +113,8 @@ public final class Reachability {
 
   private void addBody(Spec spec, Body body) {
     Set<String> references = Fragment.whole(body.source()).references();
-    if (body instanceof Body.Inline inline) {
-      for (Spec.Parameter parameter : spec.parameters()) {
-        references.remove(Names.plain(parameter.binding()));
-      }
-      for (Body.Constant constant : inline.constants()) {
-        references.remove(Names.plain(constant.name()));
-      }
-    } else {
+    references.removeAll(parametersOf(spec, body));
+    if (!(body instanceof Body.Inline)) {
       for (Fragment declaration : Fragment.declarations(body.source())) {
         settled.add(declaration.key());
         declaresStd |= declaration.key().equals("std");
@@ -124,6 +124,30 @@ public final class Reachability {
       want(file.entry());
     }
     wanted.addAll(references);
+  }
+
+  /** An inline body's, with its comptime ones. */
+  private static Set<String> parametersOf(Spec spec, Body body) {
+    Set<String> names = new HashSet<>();
+    if (body instanceof Body.Inline inline) {
+      spec.parameters().forEach(parameter -> names.add(Names.plain(parameter.binding())));
+      inline.constants().forEach(constant -> names.add(Names.plain(constant.name())));
+    }
+    return names;
+  }
+
+  /** Zig lets no top-level declaration have one of these names. */
+  private static Set<String> localsOf(Spec spec, Body body) {
+    Set<String> locals = new HashSet<>(new Renaming(body.source()).names());
+    locals.removeAll(Fragment.whole(body.source()).references());
+    locals.addAll(parametersOf(spec, body));
+    return locals;
+  }
+
+  private void followAll(Scope scope) {
+    do {
+      follow(scope);
+    } while (addAmbient(scope));
   }
 
   private void follow(Scope scope) {

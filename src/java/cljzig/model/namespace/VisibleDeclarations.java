@@ -106,6 +106,14 @@ public final class VisibleDeclarations implements Scope {
   }
 
   @Override
+  public Set<String> names() {
+    Declarations.Snapshot own = Objects.requireNonNull(snapshots.get(spec.namespace()));
+    Set<String> names = new TreeSet<>(own.texts().keySet());
+    names.addAll(own.types().keySet());
+    return names;
+  }
+
+  @Override
   public List<Fragment> ambient() {
     List<Fragment> ambient = new ArrayList<>();
     for (Declarations.Snapshot snapshot : snapshots.values()) {
