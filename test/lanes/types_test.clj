@@ -11,6 +11,7 @@
   (delay (let [out (support/temp-dir)]
            (bake/bake! {:ns 'clj-zig.c-types-test :out out :targets (mapv jvms/targets [:windows :aarch64])})
            (bake/bake! {:ns 'clj-zig.kept-functions-test :out out :targets (mapv jvms/targets [:windows :aarch64])})
+           (bake/bake! {:ns 'clj-zig.native-values-test :out out :targets (mapv jvms/targets [:windows :aarch64])})
            (bake/bake! {:ns 'clj-zig.io-test :out out :targets [(jvms/targets :windows)]})
            (consumer/jar (consumer/contents out)))))
 
@@ -30,7 +31,7 @@
     (:limits value)))
 
 (deftest a-long-has-32-bits-on-windows
-  (is (= 32 (peek (passes :windows '[clj-zig.c-types-test clj-zig.kept-functions-test clj-zig.io-test])))))
+  (is (= 32 (peek (passes :windows '[clj-zig.c-types-test clj-zig.kept-functions-test clj-zig.native-values-test clj-zig.io-test])))))
 
 (deftest a-char-is-unsigned-on-linux-for-aarch64
-  (is (= [0 255] (take 2 (passes :aarch64 '[clj-zig.c-types-test clj-zig.kept-functions-test])))))
+  (is (= [0 255] (take 2 (passes :aarch64 '[clj-zig.c-types-test clj-zig.kept-functions-test clj-zig.native-values-test])))))

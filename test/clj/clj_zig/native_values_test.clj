@@ -41,6 +41,21 @@
     [:array 2 point] {1 {:x 5}} [{:x 0.0 :y 0.0} {:x 5.0 :y 0.0}]
     config {:name "é" :retries 2} {:name "é" :retries 2}))
 
+(deftest bit-fields-and-packed-fields-are-where-c-has-them
+  (with-open [h (newz header {:version 5 :offset -3 :id 0x01020304 :wide 0x1ffffffff :port 80 :name "abc"})]
+    (is (= 1 (header-matches h)))
+    (zig/put! h {:offset -16})
+    (is (= [5 -16 0x01020304 80 "abc"]
+           [(:version h) (:offset h) (:id h) (:port h) @(zig/cast (zig/part h :name) :char)]))
+    (is (= [:clj-zig/out-of-range :clj-zig/out-of-range :clj-zig/unknown-field]
+           [(code (zig/put! h {:version 8})) (code (zig/put! h {:offset 16})) (code (zig/part h :version))]))))
+
+(deftest a-flexible-array-has-the-rest-of-its-memory
+  (with-open [memory (newz [:array 16 :u8])]
+    (let [items (:items (zig/cast memory row))]
+      (zig/put! items [1 2])
+      (is (= [[1 2] :clj-zig/out-of-bounds] [(vec (zig/read items 2)) (code (zig/read items 3))])))))
+
 (deftest a-refused-change-writes-nothing
   (with-open [s (newz scanner {:left 1})]
     (let [before (dissoc @s :token)]
@@ -120,6 +135,8 @@
   (is (= ["one" "two" nil] (map #(some-> % deref) (zig/read (words) 3))))
   (is (= [[2.0 4.0] [1.0 3.0]] [(map :y (zig/read (corners) 2)) (map :x (zig/read (fixed-corners) 2))]))
   (is (= 6 (each-corner (fn [n all] (long (reduce + (map :y (zig/read all n))))))))
+  (is (= [7 0 9] (let [r (row-of-three)] (vec (zig/read (:items r) (:count r))))))
+  (is (= 9 (apply-to (tripler) 3)))
   (with-open [cell (newz [:handle :f64])]
     (weights-out cell)
     (is (= (weights) @cell))))
@@ -128,7 +145,7 @@
   (is (.isReadOnly (zig/segment (blob) 3)))
   (is (= :clj-zig/read-only (code (zig/put! (blob) 1)) (code (point-set (get (fixed-corners) 0) 1 2)) (code (zig/put! (get (fixed-corners) 0) {:x 1})))))
 
-(deftest a-slice-signature-cannot-give-a-pointer-a-length
+(deftest ^:compiles a-slice-signature-cannot-give-a-pointer-a-length
   (let [blob-as (fn [result]
                   (evaluate `(importz {:c/header "things.h" :c/include-path "test/resources/importz"
                                        :c/sources "test/resources/importz/things.c"
@@ -173,8 +190,12 @@
     (is (= [1 42] [@(zig/cast (hidden-one) :c-int) (address-of (zig/cast 42 :void))]))))
 
 (deftest what-is-opaque-is-not-made-or-read
-  (is (= :clj-zig/opaque-handle (code (newz hidden)) (code @(hidden-one)) (code (zig/read (hidden-one) 1))))
+  (is (= :clj-zig/opaque-handle (code (newz hidden)) (code @(hidden-one)) (code (:x (hidden-one))) (code (zig/read (hidden-one) 1))))
   (is (re-find #"Did you mean scanner" (message (newz scaner)))))
+
+(deftest a-pointer-constant-goes-where-c-takes-it
+  (with-open [s (newz shape {:owner NOWHERE})]
+    (is (= [-1 NOWHERE :clj-zig/out-of-bounds] [(address-of NOWHERE) (:owner s) (code (zig/read NOWHERE 1))]))))
 
 (deftest an-out-struct-needs-no-map-and-one-value-no-empty-array
   (with-open [p (newz point) s (newz scanner) n (newz :c-int)]

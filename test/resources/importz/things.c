@@ -36,6 +36,14 @@ row *row_of_three(void) {
   return (row *) &three;
 }
 
+int header_matches(const header *h) {
+  return h->version == 5 && h->offset == -3 && h->id == 0x01020304 && h->wide == 0x1ffffffff && h->port == 80;
+}
+
+static int triple(int x) { return 3 * x; }
+int (*tripler(void))(int) { return triple; }
+int apply_to(int (*f)(int), int x) { return f(x); }
+
 hidden *hidden_one(void) { static int one = 1; return (hidden *) &one; }
 
 void point_set(point *p, double x, double y) { p->x = x; p->y = y; }

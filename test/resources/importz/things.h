@@ -35,6 +35,21 @@ shape *shape_same(shape *s);
 typedef struct { size_t count; int32_t items[]; } row;
 row *row_of_three(void);
 
+#pragma pack(push, 1)
+typedef struct {
+  unsigned version : 3;
+  int offset : 5;
+  uint32_t id;
+  uint64_t wide : 33;
+  union { uint16_t port; uint8_t pair[2]; };
+  char name[6];
+} header;
+#pragma pack(pop)
+int header_matches(const header *h);
+
+int (*tripler(void))(int);
+int apply_to(int (*f)(int), int x);
+
 typedef struct hidden hidden;
 hidden *hidden_one(void);
 
@@ -60,5 +75,7 @@ unsigned bytes_sum(const void *from, size_t count);
 void bytes_copy(void *to, const void *from, size_t count);
 intptr_t address_of(const void *pointer);
 
+
+#define NOWHERE ((void *) -1)
 
 #endif

@@ -170,7 +170,10 @@ record TypeMapper(Vocabulary vocabulary) {
       return slice(pointer, place);
     }
     if (target instanceof ZigType.Function function) {
-      return callback(function, place);
+      boolean given = place.flow() == Flow.FROM_ZIG && place.depth() != Depth.ELEMENT;
+      return given && function.convention() == ZigType.Convention.C
+          ? unbounded(pointer, place)
+          : callback(function, place);
     }
     if (place.isParameter() && (target == Standard.READER || target == Standard.WRITER)) {
       return Data.keyword(target == Standard.READER ? "reader" : "writer");

@@ -116,7 +116,9 @@ public final class Values {
   }
 
   /** The same address under another type. An integer becomes a pointer that cannot be read. */
-  public static @Nullable NativeHandle cast(@Nullable Object pointer, NativeType type) {
+  public static @Nullable NativeHandle cast(@Nullable Object pointer, NativeType target) {
+    // As in C, a pointer to a character is a string.
+    NativeType type = isCharacter(target) ? new NativeType.Text() : target;
     if (pointer instanceof Long address) {
       return address == 0 ? null : Pointers.constant(address, type);
     }
@@ -130,7 +132,7 @@ public final class Values {
               NativeHandle cast =
                   new NativeHandle(
                       handle.address, Pointee.of(type, false), extent, handle.owner, null);
-              if (handle.owner != null) {
+              if (handle.owner != null && !(type instanceof NativeType.Text)) {
                 cast.requireRoom(1, type.size());
               }
               return type instanceof NativeType.Array && extent > type.size()
@@ -159,10 +161,6 @@ public final class Values {
   }
 
   static @Nullable Object get(NativeHandle handle, @Nullable Object key) {
-    // Such a handle has always had nothing under any key.
-    if (handle.pointee.accessor() instanceof Accessor.Unreadable && key instanceof Keyword) {
-      return using(handle, GET, _ -> null);
-    }
     return using(
         handle,
         GET,
@@ -221,6 +219,7 @@ public final class Values {
     return switch (type.accessor()) {
       case StructAccessor struct -> struct.member(key);
       case TaggedAccessor union -> union.inUse(handle, key);
+      case Accessor.Unreadable opaque -> throw opaque.refusal();
       default -> throw StructAccessor.unknownField(type.tag().getName(), List.of(), key);
     };
   }
@@ -286,6 +285,11 @@ public final class Values {
       throw new Accessor.Unreadable(element.tag().getName()).refusal();
     }
     return element;
+  }
+
+  private static boolean isCharacter(NativeType type) {
+    return type instanceof NativeType.Numeric number
+        && (number.type() == Scalar.CHAR || type.name().equals("c_char"));
   }
 
   private static boolean hasNoSize(NativeType type) {
