@@ -49,6 +49,7 @@ public final class Calls {
   Object owned = Clj.caller("owned").invoke();
   Object nativePoint = Clj.caller("new-point").invoke(p);
   MemorySegment pointSegment = Arena.ofShared().allocateFrom(ValueLayout.JAVA_DOUBLE, 1, 2);
+  Object kept = Clj.fn("clj-zig/keep").invoke(INC);
   Pointer pointer = Jna.counter();
   Object counter;
 
@@ -253,6 +254,10 @@ public final class Calls {
 
   public Object callbackOurs() {
     return SUM_OF.invoke(INC, thousand);
+  }
+
+  public Object keptOurs() {
+    return SUM_OF.invoke(kept, thousand);
   }
 
   public Object callbackFloor() throws Throwable {

@@ -75,6 +75,7 @@ public final class Report {
           new Row(
               "batched", "the same, with read-ahead", Calls.class, "batchedOurs", "streamFloor"),
           call("callback", "1,000 callbacks"),
+          new Row("kept", "the same, of a kept function", Calls.class, "keptOurs", "callbackFloor"),
           kernel("dot", "a dot product of 10^4; Java, Clojure"),
           kernel("scan", "counting a byte in 10^6; Java, Clojure"),
           scaling("arrayIn", "a `double[]` in: 10^7, against 10^6"),

@@ -109,7 +109,7 @@ public final class CallComposer {
     if (inPlace != null) {
       call = guardWithTest(inPlace, new CallComposer(callee, true).compose(arguments), call);
     }
-    return LargeValues.guarding(call, spec, binder.layouts);
+    return LargeValues.guarding(StatusCheck.guarding(call, spec), spec, binder.layouts);
   }
 
   /** Has the JVM link its native interface, which is slow the first time. */
