@@ -9,6 +9,7 @@ import cljzig.base.data.Failure;
 import cljzig.model.signature.Spec;
 import cljzig.model.type.Type;
 import cljzig.model.type.Types;
+import cljzig.running.handle.NativeHandle;
 import cljzig.running.handle.OwnedHandle;
 import cljzig.running.jit.Methods;
 import clojure.lang.ExceptionInfo;
@@ -132,7 +133,8 @@ public record StatusCheck(Spec spec, Object rule, List<Object> ok, boolean nonZe
       value = given ? function.invoke(value) : function.invoke();
       given = true;
     }
-    return value instanceof String text ? text : null;
+    Object last = value instanceof NativeHandle pointer ? pointer.get() : value;
+    return last instanceof String text ? text : null;
   }
 
   /** A function may open a handle though it fails, and nobody else will get that. */
