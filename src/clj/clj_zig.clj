@@ -7,13 +7,11 @@
    [clj-zig.inspect :as inspect])
   (:import
    (cljzig.building.cache Cache)
-   (cljzig.building.toolchain Toolchain)
    (cljzig.define NativeValueForms)
-   (cljzig.defining.forms DataFunctions FunctionDefinition Refresh ResetCommand)
+   (cljzig.defining.forms DataFunctions FunctionDefinition Quoting Refresh ResetCommand ToolchainCommand)
    (cljzig.defining.importz Importer)
    (cljzig.defining.program OptimizedRebuild)
    (cljzig.model.layout Descriptors)
-   (cljzig.model.options Options)
    (cljzig.model.signature Signature)
    (cljzig.model.type TypeForms)
    (cljzig.running.call LeakCheck)
@@ -75,7 +73,7 @@
 
       (close (cast timer uv_handle_t) nil)"
   [handle type]
-  `(NativeValueForms/cast '~(ns-name *ns*) ~(#'clj-zig.core/quote-type type) ~handle))
+  `(NativeValueForms/cast '~(ns-name *ns*) ~(Quoting/type type) ~handle))
 
 (defn recompile!
   "Builds a `defnz` again, past the cache, with the namespace's present types,
@@ -124,9 +122,7 @@
 
       (:version (toolchain)) ;=> \"0.16.0\""
   ([] (toolchain nil))
-  ([version]
-   (let [zig (Toolchain/get (Toolchain/versionFor (Options/of {:zig/version version})))]
-     {:zig (str (.executable zig)) :version (.version zig)})))
+  ([version] (ToolchainCommand/describe version)))
 
 (defn live-allocations
   "What the functions under `:zig/track-allocations` have allocated and not freed.

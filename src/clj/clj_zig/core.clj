@@ -1,20 +1,19 @@
 (load "/clj_zig/impl/jdk")
 
-;; Ahead of the ns form, whose expansion is the wait that this makes use of.
+;; Every start compiles this file, so it holds only macros, and they do not destructure: the specs
+;; for that take longer to load than all the rest. Meanwhile, other threads warm up.
 (cljzig.defining.forms.WarmUp/start)
 
 (ns clj-zig.core
   "The macros that define Zig functions, types and declarations in a namespace."
   (:import
-   (cljzig.base.data Opaque)
+   (cljzig.base.data OpaquePrinter)
    (cljzig.define DeclarationForms Definition NativeValueForms)
-   (cljzig.defining.forms DeclarationMacros DefnzForm LongLiterals)
+   (cljzig.defining.forms DeclarationMacros DefnzForm LongLiterals Quoting)
    (cljzig.importz Importing)
-   (cljzig.model.options Options)
-   (java.io Writer)))
+   (cljzig.model.options Options)))
 
-(defmethod print-method Opaque [value ^Writer out]
-  (.write out (str value)))
+(OpaquePrinter/install)
 
 (defmacro defnz
   "Defines a function whose body is Zig. A signature is `[binding type ... :ret type]`.
@@ -30,15 +29,8 @@
   good definition stays in place."
   {:arglists '([name doc? attr-map? signature? body?]
                [name doc? attr-map? (signature body) +])}
-  [& [name]]
-  `(.install (Definition/build ~(LongLiterals/split (DefnzForm/expand &form))) (def ~name)))
-
-(defn- quote-signatures
-  "A signature in a literal map needs no quote, as that of a `defnz` needs none."
-  [source]
-  (if (and (map? source) (map? (:signatures source)))
-    (update source :signatures update-vals #(if (vector? %) (list 'quote %) %))
-    source))
+  [& forms]
+  `(.install (Definition/build ~(LongLiterals/split (DefnzForm/expand &form))) (def ~(first forms))))
 
 (defmacro importz
   "Defines a Var for each public function, constant and type of a Zig file, a
@@ -54,7 +46,7 @@
 
   Evaluating the form again picks up edits. If that fails, nothing changes."
   [source]
-  `(Importing/run '~(DeclarationMacros/site &form) ~(quote-signatures source)))
+  `(Importing/run '~(DeclarationMacros/site &form) ~(Quoting/signatures source)))
 
 (defmacro defz
   "Declares top-level Zig for the namespace's functions to use. `source` is a
@@ -85,10 +77,12 @@
 
       (defrecordz Greeting [text :string length :u32])"
   {:arglists '([name doc? fields])}
-  [& [name]]
-  (let [{:keys [doc items] :as data} (DeclarationMacros/expandType &form "record")]
+  [& forms]
+  (let [name (first forms)
+        data (DeclarationMacros/expandType &form "record")
+        doc (:doc data)]
     `(do
-       (defrecord ~name ~(vec (take-nth 2 items)))
+       (defrecord ~name ~(vec (take-nth 2 (:items data))))
        (DeclarationForms/declareType '~data)
        ~@(when doc
            [`(alter-meta! (var ~(symbol (str "map->" name))) assoc :doc ~doc)])
@@ -124,15 +118,6 @@
     (DeclarationMacros/announce site names)
     `(DeclarationForms/announce '~site '~names)))
 
-(defn- quote-type
-  "A type form, in which the names need no quote. The length of an array is evaluated."
-  [form]
-  (cond
-    (symbol? form) (list 'quote form)
-    (not (vector? form)) form
-    (= :array (first form)) (into (vec (take 2 form)) (map quote-type) (drop 2 form))
-    :else (mapv quote-type form)))
-
 (defmacro newz
   "A value of an imported or declared type at a fixed address, as a handle. It is
   zeroed or defaulted, and then set from `init` as by `clj-zig/put!`. Close it.
@@ -142,7 +127,7 @@
 
   `type` may also be a scalar, `[:array n T]`, or `[:handle T]` for a pointer."
   ([type] `(newz ~type nil))
-  ([type init] `(NativeValueForms/allocate '~(ns-name *ns*) ~(quote-type type) ~init)))
+  ([type init] `(NativeValueForms/allocate '~(ns-name *ns*) ~(Quoting/type type) ~init)))
 
 (defmacro zig-deps
   "Sets the options of the functions that the namespace defines from here on,

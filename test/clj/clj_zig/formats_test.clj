@@ -5,6 +5,7 @@
    :x86-64 true}
   (:require
    [clj-zig.consumer :as consumer]
+   [clj-zig.support :as support]
    [clojure.edn :as edn]
    [clojure.java.io :as io]
    [clojure.test :refer [deftest is]]))
@@ -87,3 +88,14 @@
                    '(with-open [in (java.io.ObjectInputStream. (ClassLoader/getSystemResourceAsStream "fixture/functions.ser"))]
                       (let [[shifted leap? absolute] (.readObject in)]
                         [(shifted 3 4) (leap? 2024) (absolute -3)]))))))
+
+(deftest a-consumer-loads-nothing-that-compiles
+  (let [log (io/file (support/temp-dir) "classes.log")]
+    (is (= :loaded
+           (support/in-jvm {:paths (map #(.getAbsoluteFile (io/file "test/resources/formats" %)) ["1.jar" "2-full.jar"])
+                            :env (consumer/without-zig)
+                            :options [(str "-Xlog:class+load:file=\"" log "\"")]}
+                           '(require 'fixture.one 'fixture.macros 'fixture.zig 'fixture.c)
+                           :loaded)))
+    (is (re-find #"cljzig\.building\.baked" (slurp log)))
+    (is (nil? (re-seq #"cljzig\.building\.(?:codegen|toolchain|ir|compiler)\S+" (slurp log))))))

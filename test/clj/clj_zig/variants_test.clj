@@ -129,7 +129,7 @@
               "return .{ @mulAdd(f64, x, y, z), @mulAdd(f32, @floatCast(x), @floatCast(y), @floatCast(z)),
                          @floor(x), @ceil(x), @sqrt(@abs(x)), @min(@abs(x), @abs(y)), if (y == 0) 0 else @rem(@abs(x), @abs(y)) };")
            '(defnz cancelled [x :f64 :ret [:array 2 :f64]]
-              "return .{ @floatCast(@mulAdd(f80, x, -1, x) * 1e300), @floatCast(@mulAdd(f128, x, -1, x) * 1e4900) };"))
+              "return .{ @floatCast(@mulAdd(f80, x, -1, x) * 1e4900), @floatCast(@mulAdd(f128, x, -1, x) * 1e4900) };"))
     (is (= [[] [0.0 0.0]]
            (projects/in-place
              project
@@ -141,3 +141,10 @@
                             (if (zero? y) 0.0 (.doubleValue (.remainder (BigDecimal. (abs x)) (BigDecimal. (abs y)))))])]
                 [(for [x values y values z values :when (not= (java x y z) (results x y z))] [x y z])
                  (cancelled 1e19)]))))))
+
+(deftest a-local-build-rounds-wide-floats-once
+  (is (= [0.0 0.0]
+         (support/evaluate
+           '(defnz extended [x :f64 :ret :f64] "return @floatCast(@mulAdd(f80, x, -1, x) * 1e4900);")
+           '(defnz quadruple [x :f64 :ret :f64] "return @floatCast(@mulAdd(f128, x, -1, x) * 1e4900);")
+           '[(extended 1e19) (quadruple 1e19)]))))

@@ -114,6 +114,16 @@ class ArchitectureTest {
   }
 
   @Test
+  void theBakedIndexNeedsNothingThatCompiles() {
+    Set<String> consumers = Set.of("building.baked", "building.cache");
+    assertNoEdge(
+        edge ->
+            consumers.contains(edge.from())
+                && edge.to().startsWith("cljzig.building.")
+                && !consumers.contains(edge.target()));
+  }
+
+  @Test
   void thePurePackagesTouchNeitherNativeMemoryNorTheNetwork() {
     assertNoEdge(edge -> PURE.contains(edge.from()) && IMPURE.contains(edge.to()));
   }

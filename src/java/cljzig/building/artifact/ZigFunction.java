@@ -5,7 +5,6 @@ import cljzig.base.data.Digest;
 import cljzig.building.codegen.Generator;
 import cljzig.building.codegen.Listing;
 import cljzig.building.external.Externals;
-import cljzig.building.toolchain.Toolchain;
 import cljzig.model.analysis.Body;
 import cljzig.model.analysis.Reachability;
 import cljzig.model.namespace.VisibleDeclarations;
@@ -57,7 +56,7 @@ public final class ZigFunction {
     this.site = site;
     this.spec = spec.get();
     this.presentSpec = spec;
-    this.version = Toolchain.versionFor(this.spec.options());
+    this.version = ZigVersion.of(this.spec.options());
     this.arguments = arguments;
     this.written = written;
     scope = new VisibleDeclarations(this.spec);

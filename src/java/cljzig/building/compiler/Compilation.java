@@ -74,6 +74,9 @@ final class Compilation {
     IrFile printed = new IrFile(folder.resolve(IR));
     IrGraph ir =
         new IrGraph(recipe.traced() ? ErrorTraces.perThread(printed.text()) : printed.text());
+    if (FusedMultiplyAdd.addIfCalled(ir, folder.resolve(ZigBuild.RUNTIME))) {
+      return build(rewrite);
+    }
     String rewritten = rewrite == null ? ir.text() : rewrite.apply(ir);
     if (rewritten != null && !IrPasses.wouldLoseSections(recipe)) {
       String changed = IrPasses.apply(rewritten);
@@ -158,6 +161,8 @@ final class Compilation {
         new ArrayList<>(List.of("build-lib", "-dynamic", "-fno-soname", "--name", NAME));
     if (emit && file.endsWith(".dylib")) {
       arguments.addAll(List.of("-install_name", "@rpath/" + file));
+      // Signing adds a load command, which would otherwise overwrite the first instructions.
+      arguments.addAll(List.of("-headerpad", "0x100"));
     }
     arguments.add(emit ? "-femit-bin=" + file : "-fno-emit-bin");
     arguments.addAll(List.of("--cache-dir", "cache", "--color", "off"));

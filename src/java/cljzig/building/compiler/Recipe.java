@@ -1,7 +1,6 @@
 package cljzig.building.compiler;
 
 import cljzig.base.data.Digest;
-import cljzig.building.toolchain.Toolchain;
 import cljzig.model.options.Options;
 import cljzig.model.options.ZigVersion;
 import java.util.ArrayList;
@@ -42,7 +41,7 @@ public record Recipe(
   }
 
   public ZigVersion version() {
-    return Toolchain.versionFor(options);
+    return ZigVersion.of(options);
   }
 
   /**

@@ -37,7 +37,7 @@ public final class SupervisorLibrary {
   /** Null if it is not cached and there is no Zig, which a baked namespace does without. */
   public static @Nullable Path findOrBuild() {
     // Any release will do, as it speaks only C's ABI, so none is installed for its sake alone.
-    ZigVersion usual = Toolchain.defaultVersion();
+    ZigVersion usual = ZigVersion.usual();
     Path library = findOrBuild(usual, false);
     for (ZigVersion other : ZigVersion.values()) {
       library = library == null && other != usual ? findOrBuild(other, false) : library;

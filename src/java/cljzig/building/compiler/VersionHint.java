@@ -2,7 +2,6 @@ package cljzig.building.compiler;
 
 import cljzig.base.data.Failure;
 import cljzig.base.host.Settings;
-import cljzig.building.toolchain.Toolchain;
 import cljzig.model.options.Options;
 import cljzig.model.options.PackageRef;
 import cljzig.model.options.ZigVersion;
@@ -30,7 +29,7 @@ public record VersionHint(ZigVersion used, List<PackageRef> packages) {
   private static final Pattern MINOR = Pattern.compile("0\\.(\\d{1,4})\\.");
 
   public static VersionHint of(Options options) {
-    return new VersionHint(Toolchain.versionFor(options), options.packages());
+    return new VersionHint(ZigVersion.of(options), options.packages());
   }
 
   /**

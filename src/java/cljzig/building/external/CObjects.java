@@ -61,7 +61,7 @@ final class CObjects {
   private CObjects(Options options, Target target, boolean portable, boolean generated) {
     this.generated = generated;
     this.options = options;
-    this.version = Toolchain.versionFor(options);
+    this.version = ZigVersion.of(options);
     this.target = portable ? target : Target.portable(target.id(), target.triple());
     this.portable = portable;
   }

@@ -5,10 +5,10 @@ import cljzig.base.data.Digest;
 import cljzig.base.data.Failure;
 import cljzig.building.compiler.Linkage;
 import cljzig.building.compiler.Target;
-import cljzig.building.toolchain.Toolchain;
 import cljzig.model.options.ModuleRef;
 import cljzig.model.options.Options;
 import cljzig.model.options.PackageRef;
+import cljzig.model.options.ZigVersion;
 import clojure.lang.ExceptionInfo;
 import java.io.File;
 import java.nio.file.Files;
@@ -115,7 +115,7 @@ public final class Externals {
     List<String> linkFlags =
         portable || code.parts().isEmpty()
             ? code.linkedIn()
-            : CLibrary.linkFlags(code, target, Toolchain.versionFor(options));
+            : CLibrary.linkFlags(code, target, ZigVersion.of(options));
     // A package's archives have this machine's paths in them, and follow from its digest.
     Digest digest = own.addTo(new Digest());
     digests.forEach((key, value) -> digest.add(key).add(value));
@@ -167,7 +167,7 @@ public final class Externals {
 
   /** Refuses to go on to a build that would lack a module, or that one is not for. */
   public void requireModules(String target) {
-    modules.forEach(module -> module.requireVersion(Toolchain.versionFor(options)));
+    modules.forEach(module -> module.requireVersion(ZigVersion.of(options)));
     List<ModuleRef> absent =
         modules.stream().filter(module -> !roots.containsKey(module.name())).toList();
     if (!absent.isEmpty()) {

@@ -67,7 +67,7 @@ final class PackageBuild {
     this.packages = options.packages();
     this.target = target;
     this.optimize = options.optimize();
-    this.version = Toolchain.versionFor(options);
+    this.version = ZigVersion.of(options);
     Digest digest =
         new Digest().add(version.toString()).add(Workspace.resource(SCRIPT)).add(wanted());
     packages.forEach(ref -> digest.add(ref.path() + " " + ref.url() + " " + ref.hash()));

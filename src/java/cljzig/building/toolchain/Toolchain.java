@@ -2,8 +2,6 @@ package cljzig.building.toolchain;
 
 import cljzig.base.data.Failure;
 import cljzig.base.host.Host;
-import cljzig.base.host.Settings;
-import cljzig.model.options.Options;
 import cljzig.model.options.ZigVersion;
 import cljzig.model.syntax.Tokens;
 import java.io.IOException;
@@ -37,23 +35,8 @@ public final class Toolchain {
     this.version = version;
   }
 
-  /** The release for whatever names none: the {@code zig-version} setting. */
-  public static ZigVersion defaultVersion() {
-    String setting = Settings.get("zig-version");
-    ZigVersion version = setting == null ? ZigVersion.DEFAULT : ZigVersion.named(setting);
-    if (version == null) {
-      throw Settings.invalid("zig-version", String.valueOf(setting), ZigVersion.choices());
-    }
-    return version;
-  }
-
-  public static ZigVersion versionFor(Options options) {
-    ZigVersion named = options.version();
-    return named != null ? named : defaultVersion();
-  }
-
   public static Toolchain get() {
-    return get(defaultVersion());
+    return get(ZigVersion.usual());
   }
 
   /** Finds Zig, or else installs it, unless the {@code install} setting is {@code never}. */

@@ -5,13 +5,13 @@ import cljzig.base.data.Failure;
 import cljzig.base.host.Interactive;
 import cljzig.building.artifact.WrittenBody;
 import cljzig.building.baked.BakedResources;
-import cljzig.building.toolchain.Toolchain;
 import cljzig.model.layout.Descriptors;
 import cljzig.model.layout.Layouts;
 import cljzig.model.namespace.Declarations;
 import cljzig.model.namespace.NamespaceTypes;
 import cljzig.model.options.ModuleRef;
 import cljzig.model.options.Options;
+import cljzig.model.options.ZigVersion;
 import cljzig.model.source.LiteralOrigin;
 import cljzig.model.source.OptionPaths;
 import cljzig.model.source.Site;
@@ -206,7 +206,7 @@ public final class DeclarationMacros {
     for (ModuleRef module : checked.modules()) {
       // A jar loads whatever the default is where it runs.
       if (module.version() != null && !BakedResources.isBaked(site.namespace().toString())) {
-        module.requireVersion(Toolchain.versionFor(checked));
+        module.requireVersion(ZigVersion.of(checked));
       }
     }
     Declarations.of(site.namespace()).setOptions(checked.without(Options.OF_ONE_FUNCTION));

@@ -64,7 +64,7 @@ public final class StandaloneZig {
 
   /** {@code clj-zig.zigtest/run-zig-test}, with the release that the namespace has. */
   public static IPersistentMap test(String source, Symbol namespace) throws IOException {
-    ZigVersion version = Toolchain.versionFor(Declarations.of(namespace).options());
+    ZigVersion version = ZigVersion.of(Declarations.of(namespace).options());
     Path folder = Files.createTempDirectory("clj-zig-test");
     try {
       Files.writeString(folder.resolve("test.zig"), source);

@@ -77,14 +77,12 @@ final class LibraryPlanner {
       requireSource(function);
       return gather(function, source -> findOrBuild(source, Toolchain::get));
     }
-    // Nothing is downloaded unasked for a baked namespace.
-    Function<ZigVersion, @Nullable Toolchain> zig = Toolchain::getWithoutUnaskedInstall;
     if (function.missing() == null) {
       // A baked library has no tracker, and knows nothing of the state of one that was built here.
       boolean mustBuild =
           baked instanceof BakedMatch.None || LibrarySource.tracksAll() || hasLocalState();
       if (mustBuild
-          ? mayLookFor(function, zig) && gather(function, source -> findOrBuild(source, zig))
+          ? buildIfZigIsAtHand(function)
           : mayBeCached(function) && gather(function, program.loader::find)) {
         return true;
       }
@@ -246,10 +244,12 @@ final class LibraryPlanner {
     return false;
   }
 
-  /** Even the key of a library with C or packages may take the compiler. */
-  private static boolean mayLookFor(
-      ZigFunction function, Function<ZigVersion, @Nullable Toolchain> zig) {
-    return !function.externals().needsBuilding() || zig.apply(function.version()) != null;
+  /** Nothing is downloaded unasked for a baked namespace. False if it then cannot be had. */
+  private boolean buildIfZigIsAtHand(ZigFunction function) {
+    Function<ZigVersion, @Nullable Toolchain> zig = Toolchain::getWithoutUnaskedInstall;
+    // Even the key of a library with C or packages may take the compiler.
+    return (!function.externals().needsBuilding() || zig.apply(function.version()) != null)
+        && gather(function, source -> findOrBuild(source, zig));
   }
 
   /** A build for this machine is the better one, but is looked for only where one can be. */

@@ -1,5 +1,6 @@
 package cljzig.model.options;
 
+import cljzig.base.host.Settings;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +39,21 @@ public enum ZigVersion {
   ZigVersion(int minor, String symptoms) {
     this.minor = minor;
     this.symptoms = symptoms;
+  }
+
+  /** The release for whatever names none: the {@code zig-version} setting. */
+  public static ZigVersion usual() {
+    String setting = Settings.get("zig-version");
+    ZigVersion version = setting == null ? DEFAULT : named(setting);
+    if (version == null) {
+      throw Settings.invalid("zig-version", String.valueOf(setting), choices());
+    }
+    return version;
+  }
+
+  public static ZigVersion of(Options options) {
+    ZigVersion named = options.version();
+    return named != null ? named : usual();
   }
 
   /** Null unless it is spelled exactly, as {@code "0.17.0"}. */

@@ -55,14 +55,13 @@ class DiscoveryTest {
 
   @Test
   void theDefaultReleaseIsASettingThatListsItsValues() {
-    withSetting(
-        "zig-version", "0.17.0", () -> assertEquals(ZigVersion.V0_17, Toolchain.defaultVersion()));
+    withSetting("zig-version", "0.17.0", () -> assertEquals(ZigVersion.V0_17, ZigVersion.usual()));
     withSetting(
         "zig-version",
         "0.17",
         () ->
             assertContains(
-                assertFails("bad-setting", Toolchain::defaultVersion).getMessage(),
+                assertFails("bad-setting", ZigVersion::usual).getMessage(),
                 "\"0.16.0\" or \"0.17.0\""));
   }
 
