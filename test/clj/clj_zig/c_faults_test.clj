@@ -14,9 +14,11 @@
     (try (failure (f)) (finally (Thread/interrupted)))))
 
 (deftest an-interrupt-waits-for-the-library-to-return
+  ;; The JVM's first upcall may take longer than an interrupt waits.
+  (c/call-clojure (fn []) 10)
   (doseq [[place f] {"its own code" #(c/work 400)
                      "its callback into Zig" c/call-zig
-                     "its callback into Clojure" #(c/call-clojure (fn []))}]
+                     "its callback into Clojure" #(c/call-clojure (fn []) Long/MAX_VALUE)}]
     (is (= [:clj-zig/interrupted false] [(:error/code (interrupted f)) (c/was-locked?)]) place)))
 
 (deftest a-library-that-does-not-return-is-stopped-with-a-warning

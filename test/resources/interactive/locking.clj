@@ -28,7 +28,7 @@
    };
    while (true) c.call_locked(zig.count, 1000);")
 
-(defnz call-clojure [f [:c-fn [] :void] :ret :void] "while (true) c.call_locked(f, 1000);")
+(defnz call-clojure [f [:c-fn [] :void] rounds :u64 :ret :void] "for (0..rounds) |_| c.call_locked(f, 20);")
 
 (defnz halve [n :i32 :ret :i32] "return c.halve(n) + 0;")
 
