@@ -45,6 +45,11 @@
     (is (= [8 203 16] [(call-zig 7) (call-c 2) (call-elsewhere 7)]))
     (is (every? true? (pmap #(= (inc %) (call-zig %)) (range 200))))))
 
+(deftest on-a-librarys-thread-it-can-load-code
+  (with-open [f (zig/keep (fn [x] (if (.getResource (clojure.lang.RT/baseLoader) "clj_zig.clj") x 0)))]
+    (store! f f)
+    (is (= 14 (call-elsewhere 7)))))
+
 (deftest it-has-one-pointer-for-each-signature
   (with-open [f (zig/keep inc) g (zig/keep inc)]
     (store! f f)
@@ -65,6 +70,13 @@
     (let [^Throwable thrown (thrown-by call-c 3)]
       (is (= ["0" "1"] (map ex-message (cons thrown (.getSuppressed thrown))))))
     (is (= 500 (last-total)) "the calls that it makes do not throw what is pending")))
+
+(deftest a-failure-is-printed-once-if-its-call-goes-on-for-long
+  (with-open [f (zig/keep #(case (long %) 0 (throw boom) 1 (do (Thread/sleep 2100) 0) 0))]
+    (store! f f)
+    (binding [*err* (java.io.StringWriter.)]
+      (is (identical? boom (thrown-by call-c 5)))
+      (is (= 1 (count (re-seq #"still running will throw: .*boom" (str *err*))))))))
 
 (deftest with-no-call-on-its-thread-an-exception-is-uncaught
   (with-open [f (zig/keep (fn [_] (throw boom)))]

@@ -11,6 +11,10 @@ import org.jspecify.annotations.Nullable;
 abstract sealed class Binding {
   final long pointer;
   final IFn fn;
+
+  /** The one that made it. */
+  final Thread thread = Thread.currentThread();
+
   private final BindingTable table;
 
   private Binding(long pointer, IFn fn, BindingTable table) {
@@ -28,8 +32,6 @@ abstract sealed class Binding {
 
   /** An argument of a running call, for that call's thread alone. */
   static final class Lent extends Binding implements CallMemory.Held {
-    final Thread thread = Thread.currentThread();
-
     /** The call's, which is shared by all its callbacks. */
     final AtomicReference<@Nullable Throwable> failure;
 
@@ -55,6 +57,7 @@ abstract sealed class Binding {
 
   /** Of a {@link KeptFunction}. Nobody says how long a result is used, so it lasts as long. */
   static final class Kept extends Binding {
+    final @Nullable ClassLoader loader = thread.getContextClassLoader();
     private final Thunk thunk;
     private @Nullable CallMemory memory;
     private boolean closed;

@@ -34,21 +34,23 @@ final class CallbackEntry implements CallbackSite.Target {
   public long run(long pointer, long arguments, long result) {
     Binding binding = DATA.bindings().find(pointer);
     try {
+      if (binding == null) {
+        return ANSWERS.misused(null, pointer, arguments);
+      }
+      boolean atHome = binding.thread == Thread.currentThread();
       if (binding instanceof Binding.Lent lent) {
-        if (lent.thread != Thread.currentThread()) {
+        if (!atHome) {
           return ANSWERS.misused(lent, pointer, arguments);
         }
         Throwable earlier = lent.failure.getPlain();
         if (earlier != null) {
           return ANSWERS.notCalled(earlier, arguments);
         }
-      } else if (binding == null) {
-        return ANSWERS.misused(null, pointer, arguments);
       }
-      Object value =
-          PendingFailure.isPossible()
-              ? invokeApart(binding.fn, arguments)
-              : invoke(binding.fn, arguments);
+      boolean usual =
+          !PendingFailure.isPossible()
+              && (atHome || Thread.currentThread().getContextClassLoader() != null);
+      Object value = usual ? invoke(binding.fn, arguments) : invokeApart(binding, arguments);
       write(binding, value, arguments, result);
       return Answers.RETURNED;
     } catch (Throwable t) {
@@ -56,14 +58,25 @@ final class CallbackEntry implements CallbackSite.Target {
     }
   }
 
-  /** The calls that the function makes must not throw what is pending for the running one. */
-  private static @Nullable Object invokeApart(IFn fn, long arguments) {
-    Throwable pending = PendingFailure.take();
+  /**
+   * The calls that the function makes must not throw what is pending for the running one. And a
+   * library's own thread has no class loader, which Clojure needs to load anything.
+   */
+  private static @Nullable Object invokeApart(Binding binding, long arguments) {
+    Thread thread = Thread.currentThread();
+    boolean bare = thread.getContextClassLoader() == null;
+    PendingFailure pending = PendingFailure.suspend();
     try {
-      return invoke(fn, arguments);
+      if (bare && binding instanceof Binding.Kept kept) {
+        thread.setContextClassLoader(kept.loader);
+      }
+      return invoke(binding.fn, arguments);
     } finally {
+      if (bare) {
+        thread.setContextClassLoader(null);
+      }
       if (pending != null) {
-        PendingFailure.add(pending);
+        pending.resume();
       }
     }
   }
