@@ -32,7 +32,7 @@ noinline fn enclosing(address: usize) ?usize {
     return if (size != std.math.maxInt(usize) and size > address - block) block else null;
 }
 
-fn isReadable(address: usize) bool {
+pub fn isReadable(address: usize) bool {
     const committed = 0x1000;
     const no_access_or_guard = 0x101;
     var region: Region = undefined;

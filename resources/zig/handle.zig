@@ -1,14 +1,29 @@
 //! Closing a handle, and telling one layout of its type from another.
 
 const std = @import("std");
+const blocks = @import("blocks.zig");
 const compat = @import("compat.zig");
+const pointers = @import("pointers.zig");
 const release = @import("release.zig");
 
 /// Calls `deinit`, unless it is `{}`, and then frees a value `on_heap`, also if `deinit` panicked.
 pub fn close(comptime T: type, comptime deinit: anytype, address: usize, on_heap: bool) u64 {
     const pointer: *T = @ptrFromInt(address);
     defer if (@typeInfo(T) != .@"opaque" and on_heap) std.heap.c_allocator.destroy(pointer);
-    return if (@TypeOf(deinit) == void) 0 else release.guarded(deinit, pointer);
+    return if (@TypeOf(deinit) == void or isPoisoned(T, pointer)) 0 else release.guarded(deinit, pointer);
+}
+
+/// Gives a value to the function that frees it, unless a call has done so already.
+pub fn closeWith(comptime T: type, comptime closer: anytype, address: usize) u64 {
+    if (blocks.find(address)) |block| if (block.state == .freed) return 0;
+    return release.guarded(closer, @as(*T, @ptrFromInt(address)));
+}
+
+/// Whether a call has ended it with `self.* = undefined`, as far as a safe build shows.
+fn isPoisoned(comptime T: type, value: *const T) bool {
+    if (@typeInfo(T) == .@"opaque" or comptime !pointers.holds(T, .pointers)) return false;
+    for (@as([*]const volatile u8, @ptrCast(value))[0..@sizeOf(T)]) |*byte| if (byte.* != 0xaa) return false;
+    return true;
 }
 
 /// Whether `@hasDecl` can be asked about `T`.

@@ -16,7 +16,11 @@ pub const system = struct {
     }
 
     pub inline fn original(comptime name: [:0]const u8) *const @TypeOf(@field(std.c, name)) {
-        if (!library.tracking) return &@field(std.c, name);
+        return if (library.tracking) lookUp(name) else &@field(std.c, name);
+    }
+
+    /// For a function that the library defines for itself.
+    pub inline fn lookUp(comptime name: [:0]const u8) *const @TypeOf(@field(std.c, name)) {
         const cache = struct {
             const symbol = name;
             var address: ?*anyopaque = null;

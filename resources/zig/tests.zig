@@ -9,9 +9,11 @@ test {
     _ = @import("fma.zig");
     _ = @import("guard.zig");
     _ = @import("handle.zig");
-    _ = @import("kept.zig");
     _ = @import("memset.zig");
     _ = @import("per_thread.zig");
+    _ = @import("pointers.zig");
+    _ = @import("readable.zig");
+    _ = @import("region.zig");
     _ = @import("release.zig");
     _ = @import("respell.zig");
     _ = @import("stack.zig");

@@ -4,6 +4,7 @@
 const std = @import("std");
 const builtin = @import("builtin");
 const aligned = @import("aligned.zig");
+const regions = @import("blocks.zig");
 const heap = @import("heap.zig");
 const library = @import("library.zig");
 const per_thread = @import("per_thread.zig");
@@ -102,6 +103,7 @@ fn posixMemalign(memory: *?*anyopaque, alignment: usize, size: usize) callconv(.
 
 /// Forgets first: once the old block is released, another thread can be given its address.
 fn realloc(memory: ?*anyopaque, size: usize) callconv(.c) ?*anyopaque {
+    if (regions.moveOut(memory, size)) |moved| return moved;
     var old: Block = .{ .address = @intFromPtr(memory) };
     const known = shared().forget(&old);
     const moved = original("realloc")(memory, size);
@@ -110,6 +112,7 @@ fn realloc(memory: ?*anyopaque, size: usize) callconv(.c) ?*anyopaque {
 }
 
 fn free(memory: ?*anyopaque) callconv(.c) void {
+    if (regions.takeOver(memory)) return;
     var old: Block = .{ .address = @intFromPtr(memory) };
     _ = shared().forget(&old);
     original("free")(memory);

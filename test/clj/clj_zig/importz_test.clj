@@ -149,7 +149,14 @@
     ["ann bob cyd" "word"]
 
     (try (index-init "") (catch Exception e (:zig/error (ex-data e)))) :Nameless
-    (do (remember "kept") (careless 100) (.close (index-init "other")) [(recall) (remember "")]) ["kept" nil]))
+    (with-open [copy (with-open [roster (roster-init ["ann"])] (roster-intern roster "bob") (roster-clone roster))]
+      (overwrite "xxx")
+      (roster-joined copy))
+    "ann bob"
+    (with-open [stack (stack-adopt (long-array [1 2]))] (stack-grow stack 100) (take 2 (stack-view stack))) [1 2])
+  (gives stores
+    (do (remember "kept") (careless 100) (recall)) "kept"
+    (do (adopt-note " mine ") (overwrite "xxxxxx") (recall)) "mine"))
 
 (deftest a-value-that-allocates-itself-keeps-a-copy-too
   (gives stores
@@ -174,15 +181,8 @@
                              (size 0.5)
                              (do (.close older) (zig/live-allocations))])))))
 
-(deftest an-ownership-that-could-corrupt-memory-is-not-guessed
-  (let [skipped (:skipped (:result @stores))]
-    (are [source reason] (str/starts-with? (skipped source) reason)
-      "Stack.grow" "returns memory that it may also keep"
-      "Stack.same" "returns a value that may share memory"
-      "Stack.adopt" "may keep an argument"
-      "Roster.intern" "returns memory that it may also keep"
-      "Roster.clone" "may share with a handle the arguments"
-      "adoptNote" "may keep an argument in a variable")))
+(deftest a-value-that-two-handles-would-close-is-skipped
+  (is (str/starts-with? (get-in @stores [:result :skipped "Stack.same"]) "returns a value that may share memory")))
 
 (deftest only-and-exclude-take-names-and-patterns
   (let [{:keys [ns result]} (importing '(importz {:zig/module "std" :only ["ascii.isHex" #"ascii\.to.*er"] :exclude [#".*Upper"]

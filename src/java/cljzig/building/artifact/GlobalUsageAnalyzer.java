@@ -24,6 +24,12 @@ final class GlobalUsageAnalyzer {
   private static final String NAMER = "errors.nameOf";
 
   private final IrGraph graph;
+
+  /** The C library's, and the runtime's own that stand in for them. */
+  private static final Set<String> FREE =
+      Set.of(
+          "free", "realloc", "regions.free", "regions.realloc", "tracker.free", "tracker.realloc");
+
   private final List<IrGraph.Node> exports = new ArrayList<>();
   private final Map<IrGraph.Node, GlobalUsage.Global> users = new HashMap<>();
   private final Map<IrGraph.Node, Set<IrGraph.Node>> addressesTaken = new HashMap<>();
@@ -122,7 +128,8 @@ final class GlobalUsageAnalyzer {
   private boolean frees(List<IrGraph.Node> functions) {
     return IrGraph.reach(functions, node -> ofRuntime.computeIfAbsent(node, this::isRuntime))
         .stream()
-        .anyMatch(node -> node.name().equals("free") || node.name().equals("realloc"));
+        .flatMap(node -> node.references().stream())
+        .anyMatch(node -> FREE.contains(node.name()));
   }
 
   private boolean isRuntime(IrGraph.Node node) {

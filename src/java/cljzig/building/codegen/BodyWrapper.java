@@ -42,11 +42,21 @@ final class BodyWrapper extends Wrapper {
     }
     Type payload = ZigTypes.readOnly(spec.payload());
     call("__impl(" + arguments + ")", outs, payload);
+    disclaim();
     statement(
         Types.releasers(List.of(payload)).isEmpty()
             ? PLUMBING
             : "A :free function takes the value, or a slice's pointer and perhaps its length.",
         "return __rt.result." + delivery(payload, lent.toString()) + ";");
+  }
+
+  /** A buffer that a handle still holds is not the result's to free, whatever it says. */
+  private void disclaim() {
+    for (int i = 0; Types.ownsMemory(spec.result()) && i < spec.parameters().size(); i++) {
+      if (Types.present(spec.parameters().get(i).type()) instanceof Type.Handle) {
+        statement(PLUMBING, "defer __rt.regions.disclaim(__call, " + local(i, "arg") + ");");
+      }
+    }
   }
 
   /** Leaves all that the caller gets in {@code __result}. */
@@ -107,6 +117,7 @@ final class BodyWrapper extends Wrapper {
       case ARENA -> "__call.arena.allocator()";
       case ALLOCATOR -> "@import(\"std\").heap.c_allocator";
       case IO -> "__rt.tasks.io()";
+      case REGION, BORROWING_REGION -> throw new IllegalArgumentException("The JVM passes it");
     };
   }
 

@@ -177,9 +177,9 @@ public final class Generator {
             + declared
             + ") "
             + resultType()
-            + " {\n    return "
+            + " {\n    "
             + FileCall.of(spec, file)
-            + ";\n}");
+            + "\n}");
   }
 
   /**

@@ -15,9 +15,6 @@ import java.util.StringJoiner;
 abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
   static final String PLUMBING = "This is in the wrapper that is generated from the signature.";
 
-  private static final String RELEASE_KEPT =
-      "const __kept = __rt.kept.detach(__address);\n    defer __rt.kept.release(__kept);\n    ";
-
   final Listing out;
   final Spec spec;
   private final String symbol;
@@ -152,25 +149,25 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
       exportWord("__contents_" + index, "__rt.handle.contentsOf(" + type + ")", PLUMBING);
       exportWord(
           "__errors_" + index, "@intFromEnum(__rt.errors.carriedBy(" + type + "))", PLUMBING);
+      out.glue(
+          PLUMBING,
+          "export const %s: __rt.regions.Shape = .of(%s);"
+              .formatted(
+                  Names.identifier(symbol + "__shape_" + index),
+                  spec.hasRegion() || spec.relatesHandles() ? type : "void"));
     }
     if (handle.closer() != null) {
       String closer = ZigTypes.path(handle.closer().path());
       export(
           "__close_" + index,
           "__address: usize",
-          RELEASE_KEPT
-              + "return __rt.release.guarded("
-              + closer
-              + ", @as(*"
-              + type
-              + ", @ptrFromInt(__address)));",
+          "return __rt.handle.closeWith(" + type + ", " + closer + ", __address);",
           "The :free function of this handle must be `fn " + closer + "(*" + type + ")`.");
     } else if (handle.owned()) {
       export(
           "__close_" + index,
           "__address: usize, __on_heap: bool",
-          RELEASE_KEPT
-              + "const __has_deinit = comptime __rt.handle.isContainer("
+          "const __has_deinit = comptime __rt.handle.isContainer("
               + type
               + ") and @hasDecl("
               + type

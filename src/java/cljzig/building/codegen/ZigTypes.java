@@ -43,6 +43,7 @@ final class ZigTypes {
       case Type.Callback callback -> "*const " + function(callback);
       case Type.Channel channel -> "*" + STD + "Io." + nameOf(channel);
       case Type.Out out -> "*" + value(out.value());
+      case Type.Supplied supplied when supplied.isRegion() -> "u64";
       case Type.Supplied supplied -> STD + (supplied == Type.Supplied.IO ? "Io" : "mem.Allocator");
     };
   }

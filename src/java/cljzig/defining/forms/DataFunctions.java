@@ -34,6 +34,7 @@ import clojure.lang.RT;
 import clojure.lang.Symbol;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -90,6 +91,7 @@ public final class DataFunctions {
             CallComposer.bind(
                 spec,
                 count,
+                Set.of(),
                 library == null ? null : library.toString(),
                 lines,
                 Supervision.supervisor(Interactive.isOn())));

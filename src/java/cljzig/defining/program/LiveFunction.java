@@ -72,6 +72,7 @@ public final class LiveFunction {
     return CallComposer.bind(
         function.spec().withSymbol(placement.export().symbol()),
         function.arguments(),
+        placement.export().effects(),
         placement.library().path().toString(),
         placement.library().sourceMap(placement.export()),
         Supervision.supervisor(interactive));

@@ -43,9 +43,6 @@ public final class BindingGenerator {
 
   private final Set<ZigType> unowned = new HashSet<>();
 
-  /** The types of the handles that are given copies of arguments. */
-  private final Set<ZigType> keepers = new HashSet<>();
-
   private final List<Binding> vars = new ArrayList<>();
   private final Map<String, String> skipped = new LinkedHashMap<>();
   private final StringJoiner text = new StringJoiner("\n");
@@ -79,7 +76,6 @@ public final class BindingGenerator {
       if (declaration instanceof Declaration.Function function) {
         Named closed = new ImportedFunction(function, request, types).ownedResult();
         (closed == null ? unowned : owned).add(Lifetimes.target(function.type().result()));
-        keepers.addAll(new Lifetimes(function, types).keeperType());
       } else if (declaration instanceof Declaration.Constant constant && isPrototype(constant)) {
         owned.add(constant.type());
       }
@@ -117,10 +113,6 @@ public final class BindingGenerator {
       addCall(function, doc, signature, null);
     } else if (!isCloser(function)) {
       ImportedFunction.Bound bound = new ImportedFunction(function, request, types).bind();
-      if (keepers.stream().anyMatch(new Lifetimes(function, types)::clones)) {
-        throw UnbindableException.ofOwnership(
-            "may share with a handle the arguments that closing it frees");
-      }
       try {
         validate(function, bound.signature());
       } catch (ExceptionInfo invalid) {
@@ -185,11 +177,6 @@ public final class BindingGenerator {
     String name = function.name().last();
     if (name.equals("deinit")) {
       return owned.contains(type) || !unowned.contains(type);
-    }
-    if (owned.contains(type)
-        && !name.equals("destroy")
-        && ClojureNames.hasWord(name, "deinit|destroy")) {
-      throw UnbindableException.ofOwnership("would free a handle that closing frees too");
     }
     return owned.contains(type) && name.equals("destroy");
   }

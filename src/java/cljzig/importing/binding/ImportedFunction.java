@@ -49,7 +49,7 @@ final class ImportedFunction {
     this.request = request;
     this.types = types;
     this.forms = types.forms();
-    this.lifetimes = new Lifetimes(function, types);
+    this.lifetimes = new Lifetimes(function.type(), types);
     String hint = ClojureNames.capitalised(function.name().toString());
     this.place = TypePosition.ofValue(request.expressionOf(function.name()), hint);
   }
@@ -62,25 +62,33 @@ final class ImportedFunction {
       addName(ClojureNames.ofParameter(function.prototype().parameter(names.size()).name()));
     }
     Object result = Signatures.saying("returns", this::result);
-    requireNoFreeing();
     if (arrays != null) {
+      requireNoFreeing();
       String callee = request.expressionOf(function.name());
       Shim shim = arrays.shim(callee, request.root() + "_checked_" + function.name(), names);
       Object marked = lifetimes.returnsBuffers() ? Signatures.borrowed(result) : result;
-      return new Bound(Signatures.of(names, parameters, marked, Lifetimes.Memory.NONE), shim);
+      return new Bound(Signatures.of(names, parameters, marked, null), shim);
     }
     lifetimes.requireNoMoves();
-    lifetimes.requireNoneInVariables();
+    if (request.lengths().find(function.name().toString()) == null) {
+      lifetimes.requireCopyable();
+    }
+    if (lifetimes.hasHandles()) {
+      parameters.replaceAll(Signatures::lasting);
+    }
     for (int index : updated) {
       addName(names.get(index) + "-after");
       parameters.add(form("out", form("borrowed", parameters.get(index))));
     }
-    Lifetimes.Keeping keeping = lifetimes.keeping();
     return new Bound(
-        Signatures.of(names, parameters, Signatures.marked(result, this::mark), lifetimes.memory()),
-        keeping.parameters().isEmpty() && updated.isEmpty()
+        Signatures.of(
+            names,
+            parameters,
+            Signatures.marked(result, this::mark),
+            lifetimes.needsRegion() ? Signatures.REGION : null),
+        updated.isEmpty()
             ? null
-            : Shim.ofFunction(request.root(), function.name(), taken, keeping, updated));
+            : Shim.ofFunction(request.root(), function.name(), taken.size(), updated));
   }
 
   /** The type of the handle that it returns, if the caller is to close that. */
@@ -96,7 +104,7 @@ final class ImportedFunction {
   /** The name of the method that closes what a factory has made. */
   private @Nullable String closerOf(Named type) {
     Container container = Objects.requireNonNull(types.container(type));
-    if (!lifetimes.isFactory() || function.prototype().keepsState()) {
+    if (!lifetimes.isFactory()) {
       return null;
     }
     return container.hasDestroy() ? "destroy" : container.hasDeinit() ? "deinit" : null;
@@ -156,18 +164,13 @@ final class ImportedFunction {
           form("owned", form("handle", types.tag(owned, place)), Data.map("free", closer));
       return Signatures.is(result, "optional") ? form("nilable", handle) : handle;
     }
-    if (!lifetimes.returnsBuffers()) {
-      return result;
-    }
-    return lifetimes.memory() == Lifetimes.Memory.HEAP
-        ? Signatures.owned(result)
-        : Signatures.borrowed(result);
+    return lifetimes.returnsBuffers() ? Signatures.borrowed(result) : result;
   }
 
-  /** What is copied for the call is not the function's to free, unless it is given the arena. */
+  /** Nothing tells whether C frees an argument, so this errs towards leaving a function out. */
   private void requireNoFreeing() {
     boolean frees = ClojureNames.hasWord(function.name().last(), "free|realloc|dealloc|destroy");
-    if (frees && lifetimes.takesBuffers() && lifetimes.memory() != Lifetimes.Memory.ARENA) {
+    if (frees && lifetimes.takesBuffers()) {
       throw UnbindableException.ofOwnership(
           "would free an argument, which is a copy that the call owns");
     }

@@ -5,7 +5,6 @@ import cljzig.base.data.Failure;
 import cljzig.importing.reflect.Declaration;
 import cljzig.importing.reflect.Description;
 import cljzig.importing.reflect.ZigType;
-import cljzig.importing.reflect.ZigType.Named;
 import cljzig.importing.reflect.ZigType.Pointer;
 import cljzig.importing.reflect.ZigType.Primitive;
 import cljzig.model.analysis.Prototype;
@@ -88,49 +87,47 @@ public record InferredSignature(IPersistentVector signature, Map<String, Importe
     }
     ZigType result = function.type().result();
     Object form = Signatures.saying("returns", () -> types.forms().of(result, place.result(false)));
-    Lifetimes lifetimes = new Lifetimes(function, types);
+    Lifetimes lifetimes = new Lifetimes(function.type(), types);
     List<ZigType> taken = function.type().parameters();
     if (taken.contains(ZigType.Standard.ALLOCATOR)
         && taken.stream().anyMatch(types::isOnlyCalledHandle)) {
       throw UnbindableException.ofOwnership(
           "takes an allocator, and a handle whose type does not say whose memory it is");
     }
-    Lifetimes.Memory memory = lifetimes.memory();
     lifetimes.requireNoMoves();
-    if (result.present() instanceof Named && types.forms().isHandle(result)) {
-      Lifetimes.Keeping keeping = lifetimes.keeping();
-      if (keeping.keeper() == Lifetimes.RESULT && !keeping.parameters().isEmpty()) {
-        throw UnbindableException.ofOwnership(
-            "returns a handle that may keep an argument, as importz allows");
-      }
+    if (lifetimes.hasHandles()) {
+      parameters.replaceAll(Signatures::lasting);
     }
+    // A result that is freed may not point into a region.
+    boolean frees = lifetimes.returnsBuffers() && isOwned(result, lifetimes, types);
     return Signatures.of(
         names,
         parameters,
         Signatures.marked(form, payload -> mark(payload, result, lifetimes, types)),
-        memory);
+        lifetimes.needsRegion() && !frees ? Signatures.REGION : null);
+  }
+
+  private static boolean isOwned(ZigType result, Lifetimes lifetimes, WrittenTypes types) {
+    return !types.isNew(result) && !(lifetimes.allocates() && lifetimes.hasHandles());
   }
 
   private static Object mark(Object form, ZigType result, Lifetimes lifetimes, WrittenTypes types) {
-    Lifetimes.Memory memory = lifetimes.memory();
     ZigType payload = result instanceof ZigType.Fallible fallible ? fallible.payload() : result;
     if (result.present() instanceof Pointer pointer) {
       boolean text = pointer.target().equals(Primitive.U8) && pointer.terminated();
-      if (text && memory == Lifetimes.Memory.NONE) {
+      if (text && !lifetimes.allocates()) {
         return payload.equals(pointer)
             ? TypeMapper.C_STRING
             : TypeMapper.form("nilable", TypeMapper.C_STRING);
       }
       boolean unmarked = pointer.size() == ZigType.Size.SLICE || Signatures.is(form, "ptr");
-      if (types.forms().isHandle(pointer) || (unmarked && memory == Lifetimes.Memory.NONE)) {
+      if (types.forms().isHandle(pointer) || (unmarked && !lifetimes.allocates())) {
         throw UnbindableException.ofOwnership("does not say who frees its result");
       }
     }
     if (!lifetimes.returnsBuffers()) {
       return form;
     }
-    return memory == Lifetimes.Memory.HEAP || !types.isNew(payload)
-        ? Signatures.owned(form)
-        : Signatures.borrowed(form);
+    return isOwned(result, lifetimes, types) ? Signatures.owned(form) : Signatures.borrowed(form);
   }
 }

@@ -26,7 +26,7 @@ final class LengthShim {
     StringJoiner parameters = new StringJoiner(", ");
     StringJoiner passed = new StringJoiner(", ");
     StringBuilder statements = new StringBuilder();
-    for (int i = 0; i < arguments.size(); i++) {
+    for (int i = 0; i < arguments.size() && !TypeForms.isRegion(arguments.get(i).type()); i++) {
       TypeForm form = Forms.bare(TypeForms.parse(arguments.get(i).type()));
       String declared = "__rt.fit.Parameter(@TypeOf(%s), %d, void)".formatted(callee, i);
       List<Integer> counted = lengths.get(i);

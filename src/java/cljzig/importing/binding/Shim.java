@@ -1,8 +1,6 @@
 package cljzig.importing.binding;
 
-import cljzig.importing.binding.Lifetimes.Keeping;
 import cljzig.importing.reflect.Name;
-import cljzig.importing.reflect.ZigType;
 import cljzig.model.type.Names;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,49 +15,36 @@ record Shim(String name, String text) {
   }
 
   /**
-   * Calls a function with copies.
+   * Calls a function with copies that it may change.
    *
    * @param updated the parameters that point to data which cannot be changed in place. Each comes
    *     as a value, and goes back through an out-parameter after the others
    */
-  static Shim ofFunction(
-      String root, Name function, List<ZigType> taken, Keeping keeping, List<Integer> updated) {
+  static Shim ofFunction(String root, Name function, int arity, List<Integer> updated) {
     String callee = function.under(root);
     List<String> parameters = new ArrayList<>();
     List<String> outs = new ArrayList<>();
     StringJoiner arguments = new StringJoiner(", ", callee + "(", ")");
     StringBuilder statements = new StringBuilder();
-    for (int i = 0; i < taken.size(); i++) {
+    for (int i = 0; i < arity; i++) {
       String type = "__rt.fit.Parameter(@TypeOf(" + callee + "), " + i + ", void)";
       if (updated.contains(i)) {
         parameters.add("__%d: __rt.reflect.Core(%s)".formatted(i, type));
         outs.add("__out%d: %s".formatted(i, type));
         statements.append("    __out%1$d.* = __%1$d;\n".formatted(i));
         arguments.add("__out" + i);
-      } else if (i == keeping.keeper() && taken.get(i) instanceof ZigType.Named) {
-        // Its copies are found by its address.
-        parameters.add("__" + i + ": *" + type);
-        arguments.add("__" + i + ".*");
       } else {
         parameters.add("__" + i + ": " + type);
-        arguments.add(keeping.parameters().contains(i) ? "__copies.keep(__" + i + ")" : "__" + i);
+        arguments.add("__" + i);
       }
     }
     parameters.addAll(outs);
     String result = "__rt.reflect.Returned(@TypeOf(" + callee + "))";
-    String call = arguments.toString();
-    if (!keeping.parameters().isEmpty() && keeping.keeper() == Lifetimes.RESULT) {
-      statements.append("    const __copies = __rt.kept.Copies.create();\n");
-      result = "__rt.kept.Boxed(" + result + ")";
-      call = "__copies.giveTo(" + call + ")";
-    } else if (!keeping.parameters().isEmpty()) {
-      statements.append("    const __copies = __rt.kept.Copies.of(__" + keeping.keeper() + ");\n");
-    }
     return of(
         root,
         function,
         "(%s) %s {\n%s    return %s;\n}"
-            .formatted(String.join(", ", parameters), result, statements, call));
+            .formatted(String.join(", ", parameters), result, statements, arguments));
   }
 
   private static Shim of(String root, Name target, String rest) {

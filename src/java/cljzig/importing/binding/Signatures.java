@@ -6,6 +6,7 @@ import cljzig.base.data.Data;
 import cljzig.importing.reflect.ZigType;
 import cljzig.importing.reflect.ZigType.Primitive;
 import clojure.lang.IPersistentVector;
+import clojure.lang.Keyword;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,6 +16,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The steps that an imported and an inferred signature have in common. */
 final class Signatures {
+  static final Keyword REGION = Data.keyword("clj-zig/region");
+  static final Keyword BORROWING_REGION = Data.keyword("clj-zig/borrowing-region");
+
   private Signatures() {}
 
   static void requireCallable(ZigType.Function function) {
@@ -66,18 +70,25 @@ final class Signatures {
     return says ? form("owned", result) : result;
   }
 
+  /** {@code region} is null for a function that has none. */
   static IPersistentVector of(
-      List<String> names, List<Object> parameters, Object result, Lifetimes.Memory memory) {
+      List<String> names, List<Object> parameters, Object result, @Nullable Keyword region) {
     List<Object> signature = new ArrayList<>();
     for (int i = 0; i < names.size(); i++) {
-      boolean heap =
-          memory == Lifetimes.Memory.HEAP && parameters.get(i).equals(Data.keyword("arena"));
       signature.add(Symbol.intern(null, names.get(i)));
-      signature.add(heap ? Data.keyword("allocator") : parameters.get(i));
+      signature.add(parameters.get(i));
+    }
+    if (region != null) {
+      signature.addAll(List.of(Symbol.intern("_"), region));
     }
     signature.add(Data.keyword("ret"));
     signature.add(result);
     return Data.vectorOf(signature);
+  }
+
+  /** A handle may keep what is allocated, so that is not the call's. */
+  static Object lasting(Object parameter) {
+    return parameter.equals(Data.keyword("arena")) ? Data.keyword("allocator") : parameter;
   }
 
   static boolean is(Object form, String kind) {

@@ -89,7 +89,7 @@ record Subject(Name name, Kind kind, String expression, Prototype prototype) {
       String text = "#define " + name + "(" + String.join(", ", names) + ")";
       Kind kind = names.isEmpty() && !macro.isBalanced(macros) ? Kind.FRAGMENT : Kind.MACRO;
       return new Subject(
-          Name.ROOT.child(name), kind, name, new Prototype(text, "", parameters, "", false));
+          Name.ROOT.child(name), kind, name, new Prototype(text, "", parameters, ""));
     }
     String meaning = macro.meaning(macros);
     SyntaxTree.Entity alias = tree.entities().get(meaning);

@@ -74,7 +74,7 @@ final class SyntaxTree {
     Preprocessed.Origin first = source.originOf(node.firstLine());
     String doc = comments.of(first.file(), first.line(), source.originOf(node.lastLine()).line());
     return new Prototype(
-        CTokens.joined(CTokens.upTo("{;", code, node.start())), doc, parameters, "", false);
+        CTokens.joined(CTokens.upTo("{;", code, node.start())), doc, parameters, "");
   }
 
   private Prototype.Parameter parameter(int at) {

@@ -5,7 +5,6 @@ import cljzig.building.compiler.Clang;
 import cljzig.building.compiler.Recipe;
 import cljzig.building.compiler.ZigBuild;
 import cljzig.building.toolchain.Toolchain;
-import cljzig.model.analysis.Escapes;
 import cljzig.model.analysis.Prototype;
 import cljzig.model.source.Location;
 import cljzig.model.syntax.ZigSource;
@@ -41,7 +40,6 @@ public final class Probe {
   private final Supplier<Toolchain> zig;
   private final Cache cache = new Cache();
   private final Map<String, ZigSource> sources = new HashMap<>();
-  private final Map<String, Escapes> escapes = new HashMap<>();
 
   /** {@code file} is the one among the recipe's in whose scope the questions stand. */
   public Probe(Recipe recipe, String file, Supplier<Toolchain> zig) {
@@ -79,8 +77,7 @@ public final class Probe {
   Prototype prototypeAt(String path, int line, int column) {
     ZigSource source =
         sources.computeIfAbsent(path, _ -> ZigSource.of(read(path), new ZigSource.Unfiled(path)));
-    return Prototype.at(
-        source, line, column, escapes.computeIfAbsent(path, _ -> new Escapes(source)));
+    return Prototype.at(source, line, column);
   }
 
   private String read(String path) {

@@ -17,26 +17,20 @@ import java.util.regex.Pattern;
  *
  * @param text the declaration without its body
  * @param result the result's type as it is written
- * @param keepsState whether the function may store a pointer in a variable of its file
  */
-public record Prototype(
-    String text, String doc, List<Parameter> parameters, String result, boolean keepsState) {
+public record Prototype(String text, String doc, List<Parameter> parameters, String result) {
 
-  public static final Prototype UNKNOWN = new Prototype("", "", List.of(), "", false);
+  public static final Prototype UNKNOWN = new Prototype("", "", List.of(), "");
 
   private static final Set<String> ATTRIBUTES =
       Set.of("callconv", "align", "linksection", "addrspace");
 
   private static final Pattern PATH = Pattern.compile("(?<![\\w.@])[A-Za-z_]\\w*+(?:\\.\\w++)*+");
 
-  /**
-   * The name or the type is empty if it is not written.
-   *
-   * @param inVariable whether the body plainly stores it in a variable of its file
-   */
-  public record Parameter(String name, String type, ParameterUse use, boolean inVariable) {
+  /** The name or the type is empty if it is not written. */
+  public record Parameter(String name, String type, boolean isComptime) {
     public Parameter(String name, String type) {
-      this(name, type, ParameterUse.UNKNOWN, false);
+      this(name, type, false);
     }
   }
 
@@ -45,19 +39,17 @@ public record Prototype(
   }
 
   public Prototype withDoc(String other) {
-    return new Prototype(text, other, parameters, result, keepsState);
+    return new Prototype(text, other, parameters, result);
   }
 
   /** Of the first function at or after a position that the compiler gave. */
-  public static Prototype at(ZigSource source, int line, int column, Escapes escapes) {
+  public static Prototype at(ZigSource source, int line, int column) {
     Tokens all = source.tokens();
     int keyword = all.indexAt(source.offsetOf(line, column));
     while (keyword < all.size() && !all.at(keyword).is("fn")) {
       keyword++;
     }
-    return keyword == all.size()
-        ? UNKNOWN
-        : read(source, keyword, escapes.keepsState(keyword), escapes.variables());
+    return keyword == all.size() ? UNKNOWN : read(source, keyword);
   }
 
   /** Of a top-level function. Throws if there is none, or if it is not even well formed. */
@@ -90,11 +82,7 @@ public record Prototype(
   }
 
   private static Prototype of(ZigSource source, Tokens function) {
-    return read(
-        source,
-        source.tokens().indexAt(function.at(function.indexOf("fn")).start()),
-        false,
-        Set.of());
+    return read(source, source.tokens().indexAt(function.at(function.indexOf("fn")).start()));
   }
 
   static Tokens declaration(ZigSource source, String entry) {
@@ -150,17 +138,14 @@ public record Prototype(
     return tokens.slice(first, end);
   }
 
-  private static Prototype read(
-      ZigSource source, int keyword, boolean keepsState, Set<String> variables) {
+  private static Prototype read(ZigSource source, int keyword) {
     Tokens function = source.tokens().slice(keyword, source.tokens().size());
     int open = function.indexOf("(");
     List<Parameter> parameters = new ArrayList<>();
     for (Tokens parameter : parameters(function, open)) {
       Tokens type = typeOf(parameter);
       String name = parameter.at(parameter.size() - type.size() - 2).value();
-      ParameterUse use = ParameterUse.of(function, name);
-      boolean inVariable = use.holders().stream().anyMatch(variables::contains);
-      parameters.add(new Parameter(name, source.textOf(type), use, inVariable));
+      parameters.add(new Parameter(name, source.textOf(type), parameter.at(0).is("comptime")));
     }
     Tokens result = resultType(function, open);
     int end = Math.max(result.at(result.size() - 1).end(), function.at(0).end());
@@ -173,6 +158,6 @@ public record Prototype(
             .replace("( ", "(")
             .replace(", )", ")");
     return new Prototype(
-        text, DocComments.before(source, keyword), parameters, source.textOf(result), keepsState);
+        text, DocComments.before(source, keyword), parameters, source.textOf(result));
   }
 }

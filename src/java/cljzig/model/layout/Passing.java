@@ -37,7 +37,8 @@ public enum Passing {
       case Type.Borrowed(Type value) -> of(value);
       case Type.Released released -> of(released.value());
       case Type.ErrorUnion union -> of(union.payload());
-      case Type.Out _, Type.Supplied _ -> NONE;
+      case Type.Supplied supplied -> supplied.isRegion() ? WORD : NONE;
+      case Type.Out _ -> NONE;
     };
   }
 

@@ -29,7 +29,12 @@ public record Options(IPersistentMap map) {
 
   /** The options that change how a library is called, and so travel with a spec. */
   public static final List<String> OF_CALLS =
-      List.of("clj-zig/errors", "clj-zig/nested-records", "clj-zig/critical", "clj-zig/read-ahead");
+      List.of(
+          "clj-zig/errors",
+          "clj-zig/nested-records",
+          "clj-zig/critical",
+          "clj-zig/read-ahead",
+          "clj-zig/synchronized");
 
   /** The options that are about one function, and mean nothing in {@code zig-deps}. */
   public static final List<String> OF_ONE_FUNCTION =
@@ -193,6 +198,7 @@ public record Options(IPersistentMap map) {
     }
     requireBoolean("zig/track-allocations", "bad-track-allocations");
     requireBoolean("clj-zig/critical", "bad-option");
+    requireBoolean("clj-zig/synchronized", "bad-option");
     requireBoolean("clj-zig/nested-records", "bad-option");
     Object errors = get("clj-zig/errors");
     if (errors != null && !throwsErrors() && !Data.keyword("return").equals(errors)) {

@@ -87,7 +87,9 @@ public record Signature(List<Argument> arguments, @Nullable Object result) {
   public IPersistentVector shown() {
     List<Argument> plain = new ArrayList<>();
     for (Argument argument : arguments) {
-      plain.add(new Argument(argument.binding(), argument.wholeType(), false));
+      if (!TypeForms.isRegion(argument.type())) {
+        plain.add(new Argument(argument.binding(), argument.wholeType(), false));
+      }
     }
     return new Signature(plain, result).form();
   }

@@ -114,6 +114,24 @@ public record Spec(
     return !Types.reachable(types(), kind).isEmpty();
   }
 
+  /** If so, it is the last parameter. */
+  public boolean hasRegion() {
+    return !parameters.isEmpty()
+        && parameters.getLast().type() instanceof Type.Supplied supplied
+        && supplied.isRegion();
+  }
+
+  /** Whether a call could make one handle point into another, or has to wait for its turn. */
+  public boolean relatesHandles() {
+    List<Type> holders =
+        types().stream().filter(t -> Types.contains(t, Type.Handle.class)).toList();
+    boolean takesOne = holders.size() > (Types.contains(result, Type.Handle.class) ? 1 : 0);
+    return takesOne
+        && (holders.size() > 1
+            || !(Types.present(holders.getFirst()) instanceof Type.Handle)
+            || options.isSet("clj-zig/synchronized"));
+  }
+
   public Spec withSymbol(String replacement) {
     return new Spec(
         namespace, name, signature, replacement, parameters, resultForm, result, options);

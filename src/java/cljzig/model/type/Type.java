@@ -294,6 +294,14 @@ public sealed interface Type
   enum Supplied implements Type {
     ARENA,
     ALLOCATOR,
-    IO
+    IO,
+    /** Where an imported function's memory lasts. Inspection does not show it. */
+    REGION,
+    /** The same for one that keeps no argument, but in a handle that it returns. */
+    BORROWING_REGION;
+
+    public boolean isRegion() {
+      return this == REGION || this == BORROWING_REGION;
+    }
   }
 }

@@ -31,6 +31,8 @@ public final class TypeForms {
           "arena", Type.Supplied.ARENA,
           "allocator", Type.Supplied.ALLOCATOR,
           "io", Type.Supplied.IO,
+          "clj-zig/region", Type.Supplied.REGION,
+          "clj-zig/borrowing-region", Type.Supplied.BORROWING_REGION,
           "reader", Type.Channel.READER,
           "writer", Type.Channel.WRITER);
 
@@ -53,6 +55,12 @@ public final class TypeForms {
     return form instanceof Keyword keyword
         ? !(BUILTINS.get(keyword.sym.toString()) instanceof Type.Supplied)
         : !(form instanceof IPersistentVector v && Keyword.intern("out").equals(v.nth(0, null)));
+  }
+
+  public static boolean isRegion(@Nullable Object form) {
+    return form instanceof Keyword keyword
+        && BUILTINS.get(keyword.sym.toString()) instanceof Type.Supplied supplied
+        && supplied.isRegion();
   }
 
   public static ExceptionInfo tooDeep() {

@@ -53,6 +53,15 @@ public final class Types {
     };
   }
 
+  /** Whether an argument of this type has memory that the call provides. */
+  public static boolean pointsToData(Type type) {
+    return switch (type) {
+      case Type.Slice _, Type.Pointer _, Type.CString _, Type.Out _ -> true;
+      case Type.Callback _, Type.Channel _ -> false;
+      default -> type.parts().stream().anyMatch(Types::pointsToData);
+    };
+  }
+
   /** The functions that the types name to close or free their values. */
   public static List<Releaser> releasers(List<Type> roots) {
     List<Releaser> found = new ArrayList<>();

@@ -9,6 +9,7 @@ import static java.lang.invoke.MethodHandles.permuteArguments;
 
 import cljzig.model.layout.Layouts;
 import cljzig.model.layout.Passing;
+import cljzig.model.signature.Effect;
 import cljzig.model.signature.Spec;
 import cljzig.model.syntax.LineMapper;
 import cljzig.model.type.Type;
@@ -25,6 +26,7 @@ import cljzig.running.library.Callee;
 import cljzig.running.memory.CCalls;
 import cljzig.running.memory.CallMemory;
 import cljzig.running.memory.Memory;
+import cljzig.running.region.Regions;
 import cljzig.running.result.ResultHandler;
 import cljzig.running.stream.NativeStream;
 import cljzig.running.stream.StreamReader;
@@ -40,6 +42,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -72,7 +75,7 @@ public final class CallComposer {
 
   private CallComposer(Callee callee, boolean arraysInPlace) {
     this.callee = callee;
-    this.spec = callee.spec();
+    this.spec = Regions.lowered(callee.spec());
     OpaqueCodecs opaque = new CalleeCodecs(callee);
     this.readers = new Readers(opaque, layouts, spec.options().isSet("clj-zig/nested-records"));
     this.writers = new Writers(callee.name(), opaque, layouts, readers);
@@ -90,16 +93,18 @@ public final class CallComposer {
   /**
    * Loads a library, and returns a handle that takes and returns objects.
    *
-   * @param arguments how many it takes; a rest argument counts as one
+   * @param passed how many it takes; a rest argument counts as one
    * @param supervisor turns its faults into exceptions and makes its calls interruptible
    */
   public static MethodHandle bind(
       Spec spec,
-      int arguments,
+      int passed,
+      Set<Effect> effects,
       @Nullable String library,
       @Nullable LineMapper lines,
       @Nullable Supervisor supervisor) {
     Callee callee = Callee.load(spec, library, lines, supervisor);
+    int arguments = passed + (spec.hasRegion() ? 1 : 0);
     CallComposer binder = new CallComposer(callee, false);
     MethodHandle call = binder.compose(arguments);
     MethodHandle inPlace =
@@ -109,7 +114,8 @@ public final class CallComposer {
     if (inPlace != null) {
       call = guardWithTest(inPlace, new CallComposer(callee, true).compose(arguments), call);
     }
-    return LargeValues.guarding(StatusCheck.guarding(call, spec), spec, binder.layouts);
+    call = LargeValues.guarding(StatusCheck.guarding(call, spec), spec, binder.layouts);
+    return Regions.around(call, callee, effects);
   }
 
   /** Has the JVM link its native interface, which is slow the first time. */

@@ -82,6 +82,11 @@ public sealed class NativeHandle implements Opaque, ILookup, IKeywordLookup, Der
     return owner;
   }
 
+  /** The same pointer, refused once {@code lifetime} is closed. */
+  public final NativeHandle ownedBy(Owner lifetime) {
+    return new NativeHandle(address, pointee, size, lifetime, maker);
+  }
+
   /** A handle to what lies at {@code start}, inside this value. */
   final NativeHandle part(Pointee type, long start, long bytes) {
     return new NativeHandle(
@@ -161,8 +166,12 @@ public sealed class NativeHandle implements Opaque, ILookup, IKeywordLookup, Der
   public final boolean equals(@Nullable Object other) {
     return other instanceof NativeHandle handle
         && address == handle.address
-        && owner == handle.owner
+        && (owner == handle.owner || (isLivePointer() && handle.isLivePointer()))
         && (owner == null || pointee.tag() == handle.pointee.tag());
+  }
+
+  private boolean isLivePointer() {
+    return !(this instanceof OwnedHandle) && owner != null && !owner.isClosed();
   }
 
   @Override

@@ -43,6 +43,14 @@ public class Owner {
   private @Nullable Map<Long, Block> links;
   private @Nullable Arena views;
 
+  private volatile @Nullable Keeper keeper;
+
+  /** Knows what else points into a value. */
+  public interface Keeper {
+    /** The value is closed and unused. {@code destroy} is to run once nothing needs it. */
+    void dispose(Runnable destroy);
+  }
+
   public Owner(Runnable destructor) {
     this.destructor = destructor;
   }
@@ -107,6 +115,15 @@ public class Owner {
       }
     }
     release();
+  }
+
+  public final @Nullable Keeper keeper() {
+    return keeper;
+  }
+
+  /** The caller must be using the value. */
+  public final void keepBy(Keeper keeper) {
+    this.keeper = keeper;
   }
 
   public final boolean isClosed() {
@@ -182,6 +199,15 @@ public class Owner {
   }
 
   private void destroy() {
+    Keeper decider = keeper;
+    if (decider == null) {
+      destroyNow();
+    } else {
+      decider.dispose(this::destroyNow);
+    }
+  }
+
+  private void destroyNow() {
     try {
       destructor.run();
     } finally {
