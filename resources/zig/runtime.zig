@@ -24,6 +24,7 @@ pub const fault = @import("fault.zig");
 pub const fit = @import("fit.zig");
 pub const guard = @import("guard.zig");
 pub const handle = @import("handle.zig");
+pub const lengths = @import("lengths.zig");
 pub const per_thread = @import("per_thread.zig");
 pub const io = @import("io.zig");
 pub const raw = @import("raw.zig");

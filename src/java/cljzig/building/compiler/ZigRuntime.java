@@ -33,6 +33,7 @@ final class ZigRuntime {
           "handle.zig",
           "heap.zig",
           "io.zig",
+          "lengths.zig",
           "library.zig",
           "loan.zig",
           "lock.zig",

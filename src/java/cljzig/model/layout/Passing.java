@@ -70,6 +70,7 @@ public enum Passing {
   public static boolean isLendable(Type parameter) {
     return parameter instanceof Type.Slice slice
         && slice.view() != Type.View.STRING
+        && slice.view() != Type.View.UNTYPED
         && slice.element().isPlain();
   }
 
