@@ -41,6 +41,7 @@ inline fn fromHere(comptime handler: Handler, a: usize, b: usize) noreturn {
     if (builtin.strip_debug_info or builtin.object_format == .coff) handler(a, b);
     switch (builtin.cpu.arch) {
         // The compiler does not know of this call, so step over its red zone and align the stack.
+        // To save `rbx`, even a leaf makes its frame, without which the trace would skip its caller.
         .x86_64 => asm volatile (
             \\subq $128, %%rsp
             \\andq $-16, %%rsp
@@ -49,9 +50,7 @@ inline fn fromHere(comptime handler: Handler, a: usize, b: usize) noreturn {
             : [handler] "X" (&handler),
               [a] "{rdi}" (a),
               [b] "{rsi}" (b),
-              // Has even a leaf make its frame, without which the trace would skip its caller.
-              [frame] "r" (@frameAddress()),
-            : .{ .memory = true }),
+            : .{ .memory = true, .rbx = true }),
         .aarch64 => asm volatile ("bl %[handler]"
             :
             : [handler] "X" (&handler),

@@ -40,6 +40,14 @@
           build)
       (zig/await-optimized))))
 
+(deftest a-check-that-is-inlined-in-many-places-keeps-its-line
+  (let [sort! (support/load! (support/write! (support/temp-dir)
+                                             {"core.clj" "(defz less \"fn less(_: void, a: i32, b: i32) bool { return a - b < 0; }\")
+                                                          (defnz sort! [xs [:slice :i32] :ret :void] \"std.mem.sort(i32, xs, {}, less);\")"})
+                             "core.clj")]
+    (is (= [["less" "core.clj" 1] ["sort!" "core.clj" 2]]
+           ((juxt first last) (native-frames #(sort! (int-array [Integer/MIN_VALUE 5 7]))))))))
+
 (def ^:private failing
   "(defz store \"const Store = struct {
      gpa: std.mem.Allocator,

@@ -19,8 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A fault's return addresses, as the frames of a stack trace. */
 final class Backtrace {
-  /** The line of a native method. */
-  private static final int NATIVE = -2;
+  private static final int NO_LINE = -1;
 
   /** By the path of each library. */
   private static final Map<String, SoftReference<Optional<DebugInfo>>> DEBUG_INFO = new HashMap<>();
@@ -84,9 +83,9 @@ final class Backtrace {
   private void addForeign(LoadedSymbol symbol, List<SourceLine> lines) {
     lines.forEach(line -> frames.add(line.toFrame()));
     if (lines.isEmpty()) {
-      String library = symbol.file().replaceFirst(".*/", "").replaceFirst("\\..*", "");
+      String file = symbol.file().replaceFirst(".*/", "");
       String function = symbol.name().isEmpty() ? "?" : symbol.name();
-      frames.add(new StackTraceElement(library, function, null, NATIVE));
+      frames.add(new StackTraceElement(file.replaceFirst("\\..*", ""), function, file, NO_LINE));
     }
   }
 
