@@ -164,6 +164,23 @@
     (is (= [1 7] (eval-in ns (ask "&kind == o.kind") '(ask old))))
     (is (= [[0 7] [1 8]] (eval-in ns (kinds 8) '[(ask old) (ask (make))])))))
 
+(deftest a-function-pointer-stays-equal-and-comes-to-lead-to-optimised-code
+  (let [ns (fresh-ns)
+        probe '(defnz probe [:ret [:array 3 :usize]]
+                 "const wide = step(.{ 1, 2, 3, 4 }); return .{ @intFromBool(step == &running), wide[3], wide[0] };")]
+    (eval-in ns
+             '(defz machine "noinline fn here() usize { return @returnAddress(); }
+                             fn idle(xs: [4]usize) [4]usize { return xs; }
+                             fn running(xs: [4]usize) [4]usize { return .{ here(), 0, 0, xs[3] + 1 }; }
+                             var step: *const fn ([4]usize) [4]usize = idle;")
+             '(defnz start! [:ret :usize] "step = running; return step(@splat(0))[0];"))
+    (let [quick-code (eval-in ns '(start!))]
+      (is (= [1 5] (pop (eval-in ns probe '(probe)))))
+      (zig/await-optimized)
+      (let [[equal sum code] (eval-in ns '(probe))]
+        (is (= [1 5] [equal sum]))
+        (is (not= quick-code code))))))
+
 (deftest what-one-function-frees-another-can-allocate
   (is (true? (support/evaluate '(defnz take! [:ret :usize] "return @intFromPtr(std.heap.smp_allocator.create(u64) catch unreachable);")
                                '(defnz give! [p :usize :ret :void] "std.heap.smp_allocator.destroy(@as(*u64, @ptrFromInt(p)));")

@@ -69,10 +69,12 @@ final class GlobalUsageAnalyzer {
     return new GlobalUsage(graph.errors(), uses, null);
   }
 
-  /** The global whose data the node is: a variable, std's too, or a constant of the user's. */
-  GlobalUsage.@Nullable Global dataOf(IrGraph.Node node) {
+  /**
+   * The global that the node is: a variable, std's too, or a constant or function of the user's.
+   */
+  GlobalUsage.@Nullable Global globalOf(IrGraph.Node node) {
     if (node.kind() != IrGraph.Kind.VARIABLE) {
-      return constants.get(node);
+      return node.kind() == IrGraph.Kind.FUNCTION ? users.get(node) : constants.get(node);
     }
     IrGraph.DeclaredAt place = node.place();
     return place != null && isInStd(place.file())

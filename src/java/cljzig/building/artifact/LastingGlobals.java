@@ -20,11 +20,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The globals of a library that are to outlive it: all variables but our runtime's, and the
- * constants whose addresses could be seen after a call.
+ * constants and functions whose addresses could be seen after a call.
  */
 final class LastingGlobals {
   private final IrGraph graph;
@@ -41,14 +42,14 @@ final class LastingGlobals {
     usage = analyzer.usage(source);
     Set<SharedGlobals.Global> constants = new HashSet<>();
     SharedGlobals.of(usage, source).forEach(footprint -> constants.addAll(footprint.constants()));
+    Set<Node> functions = keepsAddresses() ? pointedTo(analyzer) : Set.of();
     for (Node node : graph.nodes()) {
-      GlobalUsage.Global found = analyzer.dataOf(node);
-      SharedGlobals.Global global =
-          found == null || (!found.variable() && constants.isEmpty())
-              ? null
-              : names.identify(found);
-      if (found != null && global != null && (found.variable() || constants.contains(global))) {
-        globals.put(node, found);
+      GlobalUsage.Global found = analyzer.globalOf(node);
+      if (found != null && (node.kind() != Kind.FUNCTION || functions.contains(node))) {
+        SharedGlobals.Global global = names.identify(found);
+        if (global != null && (node.kind() != Kind.CONSTANT || constants.contains(global))) {
+          globals.put(node, found);
+        }
       }
     }
   }
@@ -57,12 +58,36 @@ final class LastingGlobals {
   @Nullable String rewritten() {
     return isExportedToC()
         ? null
-        : Indirection.of(graph, List.copyOf(globals.keySet()), namesErrors());
+        : Indirection.of(
+            graph, List.copyOf(globals.keySet()), namesErrors(), source.setting().quick());
   }
 
   /** {@code rewritten} is whether the library was built from {@link #rewritten}. */
   GlobalUsage usage(boolean rewritten) {
     return rewritten || (globals.isEmpty() && !namesErrors()) ? usage.with(definitions()) : usage;
+  }
+
+  private boolean keepsAddresses() {
+    return IntStream.range(0, source.functions().size())
+        .anyMatch(
+            i ->
+                SharedGlobals.keepsAddresses(
+                    usage.uses().get(i), source.functions().get(i).spec()));
+  }
+
+  private Set<Node> pointedTo(GlobalUsageAnalyzer analyzer) {
+    Set<Node> functions = new HashSet<>();
+    for (Node user : graph.nodes()) {
+      for (Node used : user.kind() == Kind.ALIAS ? List.<Node>of() : user.references()) {
+        if (used.kind() == Kind.FUNCTION
+            && analyzer.globalOf(used) != null
+            && user.pointsTo(used)
+            && used.canBeWrapped()) {
+          functions.add(used);
+        }
+      }
+    }
+    return functions;
   }
 
   private boolean namesErrors() {

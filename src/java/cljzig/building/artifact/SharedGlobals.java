@@ -65,15 +65,21 @@ public record SharedGlobals(
           (found.variable() ? variables : constants).add(global);
         }
       }
-      Spec spec = source.functions().get(footprints.size()).spec();
       boolean keepsAddresses =
-          uses.readsAddresses() || !variables.isEmpty() || spec.mentions(Type.Handle.class);
+          keepsAddresses(uses, source.functions().get(footprints.size()).spec());
       Set<Global> doubled = new LinkedHashSet<>(variables);
       doubled.removeIf(variable -> instances.getOrDefault(variable, Set.of()).size() < 2);
       footprints.add(
           new SharedGlobals(true, variables, keepsAddresses ? constants : Set.of(), doubled));
     }
     return footprints;
+  }
+
+  /** Whether an address that the function takes could be seen after its call. */
+  static boolean keepsAddresses(GlobalUsage.Uses uses, Spec spec) {
+    return uses.readsAddresses()
+        || uses.globals().stream().anyMatch(GlobalUsage.Global::variable)
+        || spec.mentions(Type.Handle.class);
   }
 
   public boolean isEmpty() {

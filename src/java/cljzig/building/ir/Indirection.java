@@ -16,9 +16,14 @@ import org.jspecify.annotations.Nullable;
  * reads a global's address from a slot, and the library exports a table of every word that holds
  * such an address. That asks nothing of a linker or a loader, and so is the same on each system.
  *
- * <p>The table has the address of each global, then pairs of a word's address and the index of the
- * global that it points into, then zero. A thread-local's address is that of a function which
- * returns it. {@code cljzig.running.library.Relocations} reads the table.
+ * <p>The table has three words for each global: the address that the library has for it, the one
+ * that it offers to others, and a function's target or zero. Then come pairs of a word's address
+ * and the index of the global that it points into, and then zero. {@code
+ * cljzig.running.library.Relocations} reads it.
+ *
+ * <p>A thread-local's address is that of a function which returns it. A quick build offers each
+ * function as a stub that calls its target, so that a pointer to it can come to lead to faster
+ * code.
  */
 public final class Indirection {
   private static final String TABLE = "@clj_zig_lasting";
@@ -29,10 +34,12 @@ public final class Indirection {
   private final Map<Node, Integer> indexes = new HashMap<>();
   private final List<String> relocations = new ArrayList<>();
   private final StringBuilder added = new StringBuilder();
+  private final boolean quick;
   private final String exported;
   private int aggregates;
 
-  private Indirection(IrGraph graph, List<Node> globals) {
+  private Indirection(IrGraph graph, List<Node> globals, boolean quick) {
+    this.quick = quick;
     this.graph = graph;
     this.globals = globals;
     globals.forEach(global -> indexes.put(global, indexes.size()));
@@ -44,11 +51,12 @@ public final class Indirection {
    *
    * @param errorNames whether Zig's table of error names gets a slot too, which is exported
    */
-  public static @Nullable String of(IrGraph graph, List<Node> globals, boolean errorNames) {
+  public static @Nullable String of(
+      IrGraph graph, List<Node> globals, boolean errorNames, boolean quick) {
     if (globals.isEmpty() && !errorNames) {
       return graph.text();
     }
-    return new Indirection(graph, globals).rewrite(errorNames ? graph.errorNames() : null);
+    return new Indirection(graph, globals, quick).rewrite(errorNames ? graph.errorNames() : null);
   }
 
   private @Nullable String rewrite(@Nullable Node errorNames) {
@@ -81,7 +89,9 @@ public final class Indirection {
   private boolean hasAddresses(Node node) {
     return node.kind() != Kind.ALIAS
         && (node.references().stream().anyMatch(indexes::containsKey)
-            || (indexes.containsKey(node) && graph.namedIn(node.initializer()).contains(node)));
+            || (indexes.containsKey(node)
+                && (node.kind() == Kind.FUNCTION
+                    || graph.namedIn(node.initializer()).contains(node))));
   }
 
   private boolean isRedirectedVariable(Node node) {
@@ -96,6 +106,49 @@ public final class Indirection {
     }
     added.append(slot + " = internal global ptr " + addressOf(global) + "\n");
     addRelocation(slot, global);
+    if (hasStub(global)) {
+      addStub(global);
+    }
+  }
+
+  private void addStub(Node function) {
+    String header = IrText.lineAt(function.text(), 0);
+    int name = header.indexOf(function.spelling() + "(");
+    String rest = header.substring(name + function.spelling().length());
+    String parameters = IrText.terms(rest).getFirst().in(rest);
+    String result = header.substring("define internal ".length(), name);
+    String type = IrText.terms(result).getLast().in(result);
+    added.append(
+        """
+        %1$s = internal global ptr %2$s
+        define internal %3$s%4$s%5$s {
+        Entry:
+          %%target = load atomic ptr, ptr %1$s monotonic, align 8
+          %7$stail call %3$s%%target%6$s
+          ret %8$s
+        }
+        """
+            .formatted(
+                targetOf(function),
+                function.spelling(),
+                result,
+                stubOf(function),
+                rest.replaceFirst("( !dbg !\\d+)? \\{$", ""),
+                parameters,
+                type.equals("void") ? "" : "%result = ",
+                type.equals("void") ? type : type + " %result"));
+  }
+
+  private boolean hasStub(Node global) {
+    return quick && global.kind() == Kind.FUNCTION;
+  }
+
+  private String stubOf(Node function) {
+    return "@lasting.stub." + indexes.get(function);
+  }
+
+  private String targetOf(Node function) {
+    return "@lasting.target." + indexes.get(function);
   }
 
   private String slotOf(Node global) {
@@ -112,7 +165,14 @@ public final class Indirection {
   }
 
   private String table() {
-    List<String> words = new ArrayList<>(globals.stream().map(this::addressOf).toList());
+    List<String> words = new ArrayList<>();
+    for (Node global : globals) {
+      words.add(addressOf(global));
+      words.addAll(
+          hasStub(global)
+              ? List.of(stubOf(global), targetOf(global))
+              : List.of(addressOf(global), "null"));
+    }
     words.addAll(relocations);
     words.add("null");
     return "%s%s[%d x ptr] [ptr %s]\n"
@@ -190,7 +250,8 @@ public final class Indirection {
       for (int i = 0; i < terms.size(); i++) {
         Term term = terms.get(i);
         String value = term.in(text);
-        if (redirectedIn(value).isEmpty()) {
+        boolean called = value.startsWith("@") && text.startsWith("(", term.end());
+        if (called || redirectedIn(value).isEmpty()) {
           continue;
         }
         String inner = value.substring(1, value.length() - 1);

@@ -108,6 +108,29 @@ public final class IrGraph {
       return ir.substring(start, end).contains("ptrtoint");
     }
 
+    /** Whether a plain function of its signature could stand in for it, by calling it. */
+    public boolean canBeWrapped() {
+      String attributes = IrText.lineAt(ir, ir.lastIndexOf('\n', start - 2) + 1);
+      return ir.startsWith("define internal ", start)
+          && !attributes.contains(" naked")
+          && !IrText.lineAt(ir, start).contains("...)")
+          // A jump table names its function, and means that very code.
+          && !text().contains("  indirectbr ");
+    }
+
+    /** Whether it names the function other than to call it. */
+    public boolean pointsTo(Node function) {
+      String text = text();
+      String name = function.spelling();
+      for (int at = text.indexOf(name); at >= 0; at = text.indexOf(name, at + 1)) {
+        int after = at + name.length();
+        if (IrText.endOfName(text, at) == after && !text.startsWith("(", after)) {
+          return true;
+        }
+      }
+      return false;
+    }
+
     /** Those of its references of which it does more than read the contents. */
     public Set<Node> addressesTaken() {
       Set<Node> taken = new HashSet<>();
@@ -143,9 +166,10 @@ public final class IrGraph {
       return ir.substring(start, end);
     }
 
-    /** A global's name as the IR writes it. */
+    /** Its name as the IR writes it. */
     String spelling() {
-      return ir.substring(start, IrText.endOfName(ir, start));
+      int sigil = ir.charAt(start) == '@' ? start : sigilOfFunction(start);
+      return ir.substring(sigil, IrText.endOfName(ir, sigil));
     }
 
     /** A global's type and initial value. */

@@ -34,8 +34,9 @@ public final class ValueDigests {
   }
 
   /**
-   * A function in a variable counts by its name, so that an edit of it keeps the variable. In a
-   * constant it counts by all its code, since an equal constant may stand in for this one.
+   * A function in a variable counts by its name, so that an edit of it keeps the variable.
+   * Elsewhere it counts by all its code, since an equal constant or function may stand in for this
+   * one.
    */
   public Value of(Node global) {
     Digest digest = new Digest();
@@ -64,7 +65,7 @@ public final class ValueDigests {
 
   private static boolean countsByContents(Node node, Node root) {
     return node.kind() == Kind.FUNCTION
-        ? root.kind() == Kind.CONSTANT
+        ? root.kind() != Kind.VARIABLE
         : node.kind() == Kind.CONSTANT && !node.isErrorNames();
   }
 

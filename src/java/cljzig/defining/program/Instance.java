@@ -7,11 +7,14 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The memory of a lasting global. It lies in the first library that had it. */
+/** A lasting variable, constant or function. It lies in the first library that had it. */
 public final class Instance {
   final SharedGlobals.Global global;
   final Definition definition;
   final long address;
+
+  /** For a quick build's function, the word that says which code it runs. Otherwise zero. */
+  final long target;
 
   /** The instances that its initial value leads to. */
   List<Instance> held = List.of();
@@ -24,10 +27,11 @@ public final class Instance {
 
   private List<String> errors = List.of();
 
-  Instance(Library.Lasting first, long address) {
+  Instance(Library.Lasting first, long address, long target) {
     global = first.global();
     definition = first.definition();
     this.address = address;
+    this.target = target;
   }
 
   /** Whether a library with that definition and those errors would read it rightly. */

@@ -6,6 +6,7 @@ import cljzig.building.artifact.Library;
 import cljzig.building.artifact.SharedGlobals;
 import cljzig.running.library.NativeLibrary;
 import cljzig.running.library.Relocations;
+import cljzig.running.memory.Memory;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -78,6 +79,7 @@ final class LastingState {
 
   /** Offers a library's instances to those that come after it. */
   void adopt(LoadedFunction built) {
+    speedUp(built);
     List<Library.Lasting> globals = built.library().lasting();
     for (int i = 0; i < globals.size(); i++) {
       Instance instance = built.instances().get(i);
@@ -85,6 +87,16 @@ final class LastingState {
       List<Instance> others = known.computeIfAbsent(instance.global, _ -> new ArrayList<>());
       if (!isAmbiguous(globals.get(i), globals) && !others.contains(instance)) {
         others.add(instance);
+      }
+    }
+  }
+
+  /** Has the pointers to functions of quick builds lead to this library's, if it is optimised. */
+  static void speedUp(LoadedFunction built) {
+    for (int i = 0; i < built.instances().size() && !built.isQuick(); i++) {
+      long target = built.instances().get(i).target;
+      if (target != 0 && Relocations.target(built.loaded(), i) == 0) {
+        Memory.setWord(target, Relocations.own(built.loaded(), i));
       }
     }
   }
@@ -114,7 +126,9 @@ final class LastingState {
   private static List<Instance> ownInstances(Library library, NativeLibrary loaded) {
     List<Instance> own = new ArrayList<>();
     for (Library.Lasting global : library.lasting()) {
-      own.add(new Instance(global, Relocations.own(loaded, own.size())));
+      own.add(
+          new Instance(
+              global, Relocations.own(loaded, own.size()), Relocations.target(loaded, own.size())));
     }
     return own;
   }

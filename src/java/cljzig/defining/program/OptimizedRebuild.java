@@ -120,6 +120,7 @@ public final class OptimizedRebuild {
 
   private void swapTo(LoadedFunction optimized) {
     optimized.library().exports().forEach(export -> ErrorNumbering.join(optimized.beside(export)));
+    LastingState.speedUp(optimized);
     for (LiveFunction function : List.copyOf(functions)) {
       LoadedFunction next = counterpart(function.placement(), optimized);
       if (!next.isQuick() && quick.isBeside(function.placement())) {
