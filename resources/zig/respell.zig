@@ -11,7 +11,22 @@ pub inline fn argument(comptime F: type, comptime index: usize, value: anytype) 
     @setEvalBranchQuota(100_000);
     const W = fit.Parameter(F, index, @TypeOf(value));
     if (fit.Target(W) == @TypeOf(value)) @compileError("expected type '" ++ @typeName(W) ++ "', found '" ++ @typeName(@TypeOf(value)) ++ "'");
+    if (comptime isConstPointer(@TypeOf(value)) == true and isConstPointer(W) == false) _ = const_dropped;
     return to(W, value);
+}
+
+/// Tells the JVM that a function may write to a const argument, which must therefore be a copy.
+pub const const_dropped = struct {
+    export const clj_zig_drops_const: u8 = 1;
+};
+
+/// Null for what is no pointer.
+fn isConstPointer(comptime T: type) ?bool {
+    return switch (@typeInfo(T)) {
+        .optional => |optional| isConstPointer(optional.child),
+        .pointer => compat.isConst(T),
+        else => null,
+    };
 }
 
 /// `value` as a `W`. Beyond `fit.to`, through optionals and error unions:

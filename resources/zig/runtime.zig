@@ -27,6 +27,7 @@ pub const handle = @import("handle.zig");
 pub const lengths = @import("lengths.zig");
 pub const per_thread = @import("per_thread.zig");
 pub const io = @import("io.zig");
+pub const jni = @import("jni.zig");
 pub const raw = @import("raw.zig");
 pub const reflect = @import("reflect.zig");
 pub const regions = @import("regions.zig");

@@ -40,6 +40,8 @@
 (defn- worker-command [job tally-file]
   [(io/file (System/getProperty "java.home") "bin" "java")
    "--enable-native-access=ALL-UNNAMED"
+   ;; For Arrow, in the manual.
+   "--add-opens=java.base/java.nio=ALL-UNNAMED"
    "-XX:+UseSerialGC"
    "-cp" (System/getProperty "java.class.path")
    "clojure.main" "-m" "tooling.test.worker" tally-file (:kind job) (:name job) (:only job "")])

@@ -22,6 +22,13 @@
     (increment xs xs)
     (is (= [2 3] (vec xs)))))
 
+(defnz through-void [to [:optional [:handle anyopaque]] from [:optional [:handle :const anyopaque]] :ret :u8]
+  "@as(*u8, @ptrCast(to.?)).* = 9; return @as(*const volatile u8, @ptrCast(from.?)).*;")
+
+(deftest so-it-is-for-untyped-pointers
+  (let [xs (byte-array 1)]
+    (is (= [9 9] [(through-void xs xs) (first xs)]))))
+
 (deftypez Holder [bytes [:slice :u8]])
 
 (defnz seen-through {:clj-zig/critical true}

@@ -46,7 +46,9 @@ public final class Generator {
     readings.add(new Generator(spec, body, reach, Layouts.host(), false).unit());
     for (Type.Declared type : reach.types().values()) {
       if (TypeWriter.hasConstSliceField(type)) {
-        readings.add(new Generator(spec, body, reach, Layouts.host(), true).unit());
+        Listing mutable = new Generator(spec, body, reach, Layouts.host(), true).unit();
+        mutable.glue(Wrapper.PLUMBING, "comptime {\n    _ = __rt.respell.const_dropped;\n}");
+        readings.add(mutable);
         break;
       }
     }

@@ -71,6 +71,10 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     for (int i = 0; i < handles.size(); i++) {
       handle(handles.get(i), i);
     }
+    if (Passing.takesArrays(spec)) {
+      out.blankLine();
+      out.glue(PLUMBING, "comptime {\n    _ = __rt.jni;\n}");
+    }
     if (isTracked()) {
       account();
     }

@@ -33,6 +33,7 @@ final class ZigRuntime {
           "handle.zig",
           "heap.zig",
           "io.zig",
+          "jni.zig",
           "lengths.zig",
           "library.zig",
           "loan.zig",

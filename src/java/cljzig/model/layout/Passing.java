@@ -66,6 +66,39 @@ public enum Passing {
     return parameter instanceof Type.Nilable(Type.Handle handle) && !handle.isUntyped();
   }
 
+  /** Whether some argument can be, or hold, an array of the caller's that the body points into. */
+  public static boolean takesArrays(Spec spec) {
+    for (Type type : Types.reachable(given(spec))) {
+      if (type instanceof Type.Slice slice ? isLendable(slice) : type instanceof Type.Pointer) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether the body is given some pointer into the memory of its call. */
+  public static boolean takesPointers(Spec spec) {
+    for (Type type : Types.reachable(given(spec))) {
+      if (type instanceof Type.Slice
+          || type instanceof Type.Pointer
+          || type instanceof Type.CString
+          || (type instanceof Type.Handle handle && handle.isUntyped())) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static List<Type> given(Spec spec) {
+    List<Type> types = new ArrayList<>();
+    for (Spec.Parameter parameter : spec.parameters()) {
+      if (of(parameter.type()) != NONE) {
+        types.add(parameter.type());
+      }
+    }
+    return types;
+  }
+
   /** Whether the JVM may pass this parameter in place, where it is not the call's to keep. */
   public static boolean isLendable(Type parameter) {
     return parameter instanceof Type.Slice slice

@@ -33,6 +33,7 @@ public record Options(IPersistentMap map) {
           "clj-zig/errors",
           "clj-zig/nested-records",
           "clj-zig/critical",
+          "clj-zig/in-place",
           "clj-zig/read-ahead",
           "clj-zig/synchronized");
 
@@ -198,6 +199,7 @@ public record Options(IPersistentMap map) {
     }
     requireBoolean("zig/track-allocations", "bad-track-allocations");
     requireBoolean("clj-zig/critical", "bad-option");
+    requireBoolean("clj-zig/in-place", "bad-option");
     requireBoolean("clj-zig/synchronized", "bad-option");
     requireBoolean("clj-zig/nested-records", "bad-option");
     Object errors = get("clj-zig/errors");

@@ -11,6 +11,7 @@ import cljzig.running.codec.WordCodec;
 import cljzig.running.codec.Writer;
 import cljzig.running.jit.Methods;
 import cljzig.running.memory.CallMemory;
+import cljzig.running.memory.HeapAlignment;
 import cljzig.running.memory.Memory;
 import clojure.lang.IPersistentMap;
 import clojure.lang.PersistentVector;
@@ -50,7 +51,7 @@ public final class Arguments {
   /**
    * A slice of a call that gathers its views, before they are placed.
    *
-   * @param inPlace its start, unless the wire form comes to name a copy
+   * @param inPlace its start, unless the wire form comes to name a copy or a pinned array
    */
   record Unplaced(long wire, MemorySegment inPlace) {
     Span span() {
@@ -109,7 +110,7 @@ public final class Arguments {
     }
   }
 
-  /** A slice that is passed in place if it can be: native memory always, arrays if critical. */
+  /** A slice that is passed in place if it can be: native memory always, the heap if critical. */
   record Lendable(Elements elements, boolean critical, Symbol function, Symbol parameter) {
     Span span(@Nullable Object given, CallMemory memory) {
       try {
@@ -125,7 +126,7 @@ public final class Arguments {
           count = elements.count(value);
           start =
               MemorySegment.ofAddress(
-                  elements.copy(Objects.requireNonNull(value), (int) count, memory));
+                  elements.place(Objects.requireNonNull(value), (int) count, memory));
         }
         return new Span(start, count);
       } catch (ConversionException invalid) {
@@ -156,7 +157,11 @@ public final class Arguments {
         return critical ? elements.bytes(value) : null;
       }
       MemorySegment bytes = elements.bytes(value);
-      return bytes != null && bytes.isNative() ? bytes : null;
+      return bytes != null && (bytes.isNative() || (critical && isAligned(bytes))) ? bytes : null;
+    }
+
+    private boolean isAligned(MemorySegment onHeap) {
+      return elements.alignment() == 1 || HeapAlignment.holds(onHeap, elements.alignment());
     }
   }
 

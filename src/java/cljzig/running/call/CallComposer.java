@@ -4,7 +4,7 @@ import static java.lang.invoke.MethodHandles.collectArguments;
 import static java.lang.invoke.MethodHandles.dropArguments;
 import static java.lang.invoke.MethodHandles.filterArguments;
 import static java.lang.invoke.MethodHandles.foldArguments;
-import static java.lang.invoke.MethodHandles.guardWithTest;
+import static java.lang.invoke.MethodHandles.insertArguments;
 import static java.lang.invoke.MethodHandles.permuteArguments;
 
 import cljzig.model.layout.Layouts;
@@ -23,6 +23,7 @@ import cljzig.running.handle.InPlace;
 import cljzig.running.handle.NewHandles;
 import cljzig.running.jit.Methods;
 import cljzig.running.library.Callee;
+import cljzig.running.memory.ArgumentGuard;
 import cljzig.running.memory.CCalls;
 import cljzig.running.memory.CallMemory;
 import cljzig.running.memory.Memory;
@@ -53,9 +54,6 @@ public final class CallComposer {
   /** In {@link #inputs}, the call memory. Any other entry is the index of a Clojure argument. */
   private static final int MEMORY = -1;
 
-  /** Of a method's 255, those that are left beside the linker's own and the trailing ones. */
-  private static final int MOST_SLOTS = 240;
-
   private final Callee callee;
   private final Spec spec;
   private final Layouts layouts = Layouts.host();
@@ -64,8 +62,7 @@ public final class CallComposer {
   private final boolean takesCall;
   private final boolean isStream;
 
-  /** Whether each slice is known to be an array that is passed in place. */
-  private final boolean arraysInPlace;
+  private final Downcall mode;
 
   private final boolean usesMemory;
   private final List<Spec.Parameter> passed = new ArrayList<>();
@@ -73,16 +70,17 @@ public final class CallComposer {
   /** What each parameter of the handle, so far as it is converted, is to be given. */
   private final List<Integer> inputs = new ArrayList<>();
 
-  private CallComposer(Callee callee, boolean arraysInPlace) {
+  CallComposer(Callee callee, Downcall mode) {
     this.callee = callee;
     this.spec = Regions.lowered(callee.spec());
     OpaqueCodecs opaque = new CalleeCodecs(callee);
     this.readers = new Readers(opaque, layouts, spec.options().isSet("clj-zig/nested-records"));
-    this.writers = new Writers(callee.name(), opaque, layouts, readers);
+    this.writers = new Writers(callee.name(), opaque, layouts, readers, mode.pinning(callee));
     this.takesCall = Passing.takesCall(spec, callee.library().format());
     this.isStream = spec.payload() instanceof Type.Stream;
-    this.arraysInPlace = arraysInPlace;
-    this.usesMemory = takesCall || (spec.mentions(Type.Slice.class) && !arraysInPlace);
+    this.mode = mode;
+    this.usesMemory =
+        takesCall || (spec.mentions(Type.Slice.class) && mode != Downcall.CRITICAL_ON_ARRAYS);
     for (Spec.Parameter parameter : spec.parameters()) {
       if (Passing.of(parameter.type()) != Passing.NONE) {
         passed.add(parameter);
@@ -105,16 +103,8 @@ public final class CallComposer {
       @Nullable Supervisor supervisor) {
     Callee callee = Callee.load(spec, library, lines, supervisor);
     int arguments = passed + (spec.hasRegion() ? 1 : 0);
-    CallComposer binder = new CallComposer(callee, false);
-    MethodHandle call = binder.compose(arguments);
-    MethodHandle inPlace =
-        binder.isCritical() && !binder.takesCall
-            ? InPlaceArrays.test(binder.passed, arguments)
-            : null;
-    if (inPlace != null) {
-      call = guardWithTest(inPlace, new CallComposer(callee, true).compose(arguments), call);
-    }
-    call = LargeValues.guarding(StatusCheck.guarding(call, spec), spec, binder.layouts);
+    MethodHandle call = Downcall.choose(callee, arguments);
+    call = LargeValues.guarding(StatusCheck.guarding(call, spec), spec, Layouts.host());
     return Regions.around(call, callee, effects);
   }
 
@@ -125,12 +115,12 @@ public final class CallComposer {
     CCalls.free(word);
   }
 
-  private MethodHandle compose(int arguments) {
+  MethodHandle compose(int arguments) {
     List<Record> converters = new ArrayList<>();
     for (Spec.Parameter parameter : passed) {
       converters.add(converter(parameter));
     }
-    MethodHandle call = finished(callee.calling(downcall(), isCritical()));
+    MethodHandle call = finished(callee.calling(downcall()));
     for (int i = 0; i < passed.size(); i++) {
       if (Passing.of(passed.get(i).type()) == Passing.SPAN) {
         call = takingSpan(call, i);
@@ -167,14 +157,8 @@ public final class CallComposer {
                 : new Linker.Option[0]);
   }
 
-  /** With too many slices for the JVM to pass them in place, it is an ordinary call. */
   private boolean isCritical() {
-    int slots = 0;
-    for (Spec.Parameter parameter : passed) {
-      // A word takes two. A slice is an array, an offset and a count.
-      slots += Passing.of(parameter.type()) == Passing.SPAN ? 5 : 2;
-    }
-    return slots <= MOST_SLOTS && spec.options().isSet("clj-zig/critical");
+    return mode != Downcall.ORDINARY;
   }
 
   /** The wrapper's parameters after the declared ones, each as {@code (CallMemory)long}. */
@@ -295,7 +279,7 @@ public final class CallComposer {
       WordCodec codec = new HandleCodec.OrNull(word(Types.present(type)));
       return new Arguments.Word(codec, callee.name(), parameter.binding());
     }
-    if (arraysInPlace) {
+    if (mode == Downcall.CRITICAL_ON_ARRAYS) {
       return Objects.requireNonNull(InPlaceArrays.of((Type.Slice) type));
     }
     // Only the generated wrapper moves a result out of lent memory before that is let go.
@@ -362,6 +346,12 @@ public final class CallComposer {
         permuteArguments(call, generic.insertParameterTypes(0, CallMemory.class), order);
     if (writers.copiesBack()) {
       inMemory = filterArguments(inMemory, 0, Methods.method(CallMemory.class, "gatherViews"));
+    }
+    if (callee.supervisor() != null && Passing.takesPointers(spec)) {
+      MethodHandle guarded = Methods.method(CallMemory.class, "guardedBy");
+      inMemory =
+          filterArguments(
+              inMemory, 0, insertArguments(guarded, 1, ArgumentGuard.of(callee.name())));
     }
     return foldArguments(
         Methods.tryFinally(inMemory, Methods.method(CallComposer.class, "releaseMemory")),

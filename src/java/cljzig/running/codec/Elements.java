@@ -4,8 +4,8 @@ import cljzig.base.data.Data;
 import cljzig.model.type.Type;
 import cljzig.running.memory.CallMemory;
 import cljzig.running.memory.Memory;
+import cljzig.running.memory.SmallArray;
 import cljzig.running.memory.View;
-import cljzig.running.memory.Views;
 import cljzig.running.memory.WriteBack;
 import clojure.lang.RT;
 import clojure.lang.Sequential;
@@ -25,6 +25,8 @@ import org.jspecify.annotations.Nullable;
  * @param primitives the matching primitive array, if there is one
  * @param segments checks segments and buffers, if the elements are plain
  * @param back reads a changed element, if changes are copied back
+ * @param smallestPinned from how many bytes on the heap are given in place, where they can be
+ *     pinned
  * @param spare what to mend in the elements that the body changes in a segment, if anything
  */
 public record Elements(
@@ -35,6 +37,7 @@ public record Elements(
     @Nullable Segments segments,
     Writer.Bulk writer,
     @Nullable Reader back,
+    long smallestPinned,
     @Nullable SpareBits spare,
     long stride,
     int alignment) {
@@ -87,7 +90,7 @@ public record Elements(
   }
 
   /** Copies the elements into new call memory, never to be copied back, and returns its address. */
-  public long copy(Object value, int count, CallMemory memory) {
+  private long copy(Object value, int count, CallMemory memory) {
     long address = memory.allocate(count * stride, alignment);
     write(value, count, address, memory);
     return address;
@@ -100,14 +103,49 @@ public record Elements(
     Memory.setWord(wire + Long.BYTES, count);
   }
 
-  /** Has the word at {@code pointer} point to a copy, by the time that the body runs. */
+  /** Has the word at {@code pointer} point to the elements, by the time that the body runs. */
   void point(long pointer, Object value, int count, CallMemory memory) {
-    Views views = memory.views();
-    if (views != null && count > 0 && segments != null && isMemory(value)) {
-      views.add(view(pointer, value, count, memory));
+    if (!memory.isGathering() || count == 0 || segments == null || !isMemory(value)) {
+      Memory.setWord(pointer, place(value, count, memory));
+    } else if (primitives != null && isSmallArray(primitives, value, count * stride)) {
+      pointToSmallArray(pointer, primitives, value, count, memory);
     } else {
-      Memory.setWord(pointer, copy(value, count, memory));
+      Objects.requireNonNull(memory.views()).add(view(pointer, value, count, memory));
     }
+  }
+
+  private boolean isSmallArray(ArrayKind kind, Object value, long size) {
+    return size <= SmallArray.LARGEST
+        && size < smallestPinned
+        && isMatchingArray(value)
+        && kind.canBeInPlace();
+  }
+
+  private void pointToSmallArray(
+      long pointer, ArrayKind kind, Object array, int count, CallMemory memory) {
+    long size = count * stride;
+    long copy = memory.allocate(back == null ? size : 2 * size, alignment);
+    kind.write(array, count, copy);
+    if (back != null) {
+      MemorySegment.copy(Memory.ALL, copy, Memory.ALL, copy + size, size);
+    }
+    Memory.setWord(pointer, copy);
+    memory.addSmallArray(array, pointer, copy, back == null ? 0 : copy + size);
+  }
+
+  /** The address of elements that are never copied back: their own if they can be pinned. */
+  public long place(Object value, int count, CallMemory memory) {
+    long pinned = count * stride < smallestPinned ? 0 : pin(value, count, memory);
+    return pinned != 0 ? pinned : copy(value, count, memory);
+  }
+
+  /** Zero if it must be copied. */
+  private long pin(Object value, int count, CallMemory memory) {
+    if (primitives != null && isMatchingArray(value)) {
+      return primitives.narrow() == null ? memory.pin(value, count * stride, back != null) : 0;
+    }
+    MemorySegment bytes = bytes(value);
+    return bytes == null || bytes.isNative() ? 0 : memory.pin(bytes, alignment, back != null);
   }
 
   /** A view of bytes that are already as the body is to see them. */
@@ -184,7 +222,9 @@ public record Elements(
   private View view(long pointer, Object value, int count, CallMemory memory) {
     MemorySegment bytes = bytes(value);
     if (bytes != null) {
-      return view(pointer, bytes, false, memory);
+      long pinned = count * stride < smallestPinned ? 0 : pin(value, count, memory);
+      Memory.setWord(pointer, pinned);
+      return view(pointer, bytes, pinned != 0, memory);
     }
     MemorySegment converted = Memory.ALL.asSlice(copy(value, count, memory), count * stride);
     Object container = segments != null && Segments.isOne(value) ? segments.of(value) : value;

@@ -28,8 +28,8 @@ record StringWriter() implements Writer {
    * Has the word at {@code pointer} point to a copy that ends in a NUL, as {@link Elements} does.
    */
   static void point(long pointer, @Nullable Object value, byte[] bytes, CallMemory memory) {
-    Views views = memory.views();
-    if (views != null && value instanceof byte[]) {
+    Views views = value instanceof byte[] ? memory.views() : null;
+    if (views != null) {
       views.add(View.of(MemorySegment.ofArray(bytes), 1, pointer, false, null));
     } else {
       long start = memory.allocate(bytes.length + 1L, 1);

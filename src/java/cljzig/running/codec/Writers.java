@@ -39,10 +39,17 @@ public final class Writers {
   private final OpaqueCodecs opaque;
   private final Layouts layouts;
   private final Readers readers;
+  private final Pinning pinning;
   private final Map<List<Object>, Recurring> known = new HashMap<>();
   private boolean copiesBack;
 
   public Writers(Symbol function, OpaqueCodecs opaque, Layouts layouts, Readers readers) {
+    this(function, opaque, layouts, readers, Pinning.NONE);
+  }
+
+  public Writers(
+      Symbol function, OpaqueCodecs opaque, Layouts layouts, Readers readers, Pinning pinning) {
+    this.pinning = pinning;
     this.function = function;
     this.opaque = opaque;
     this.layouts = layouts;
@@ -84,9 +91,7 @@ public final class Writers {
       case Type.Array(int length, Type element) ->
           new ArrayWriter(elements("array", element, true, context), length);
       case Type.Pointer pointer -> opaque.orHandle(type, pointer(pointer, context));
-      case Type.Nilable nilable ->
-          new NilableWriter(
-              of(nilable.value(), context), nilable.isNullable() ? -1 : layouts.of(type).offset(1));
+      case Type.Nilable nilable -> nilable(nilable, context);
       case Type.Borrowed(Type value) -> of(value, context);
       case Type.Released released -> of(released.value(), context);
       case Type.Handle handle -> opaque.handleWriter(handle);
@@ -96,6 +101,17 @@ public final class Writers {
       case Type.Stream _, Type.Out _, Type.Supplied _ ->
           throw new IllegalArgumentException("Not a value on the wire: " + type);
     };
+  }
+
+  private Writer nilable(Type.Nilable type, Context context) {
+    // A void * takes arrays, which may be the same as another argument.
+    copiesBack |=
+        type.value() instanceof Type.Handle handle
+            && handle.isUntyped()
+            && !handle.constant()
+            && context == Context.ARGUMENT;
+    return new NilableWriter(
+        of(type.value(), context), type.isNullable() ? -1 : layouts.of(type).offset(1));
   }
 
   private Elements elements(Type.Slice slice, Context context) {
@@ -125,6 +141,7 @@ public final class Writers {
             : null,
         Writer.Bulk.of(of(element, context.inner())),
         writable ? readers.element(element) : null,
+        pinning.smallest(constant, writable),
         writable ? SpareBits.of(element, layouts) : null,
         layout.size(),
         layout.alignment());

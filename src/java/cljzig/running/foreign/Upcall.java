@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
 public final class Upcall {
   private static final MethodHandle INVOKE = findInvoke();
 
+  private static volatile boolean anyMade;
+
   private final IFn function;
   private final @Nullable MemoryLayout resultLayout;
 
@@ -28,9 +30,15 @@ public final class Upcall {
     this.resultLayout = resultLayout;
   }
 
+  /** Whether native code may hold such a pointer. */
+  public static boolean anyMade() {
+    return anyMade;
+  }
+
   /** A pointer that runs {@code function} on the calling thread, valid while {@code arena} is. */
   @SuppressWarnings("restricted")
   public static MemorySegment stub(IFn function, FunctionDescriptor descriptor, Arena arena) {
+    anyMade = true;
     MethodHandle target =
         INVOKE
             .bindTo(new Upcall(function, descriptor.returnLayout().orElse(null)))

@@ -3,6 +3,7 @@ package cljzig.running.handle;
 import cljzig.base.data.Opaque;
 import cljzig.model.type.NativeType;
 import cljzig.running.codec.ConversionException;
+import cljzig.running.memory.ArgumentGuard;
 import cljzig.running.memory.CallMemory;
 import clojure.lang.IKeywordLookup;
 import clojure.lang.ILookup;
@@ -30,6 +31,9 @@ public sealed class NativeHandle implements Opaque, ILookup, IKeywordLookup, Der
   /** The codec of the function that returned it, which says how that function's Zig sees it. */
   final @Nullable HandleCodec maker;
 
+  /** Whether it points into a guarded argument, where a late read would end the JVM. */
+  private final boolean inArgument;
+
   /** Null unless it is a struct or union that lies wholly within its size. */
   final @Nullable StructAccessor struct;
 
@@ -47,6 +51,7 @@ public sealed class NativeHandle implements Opaque, ILookup, IKeywordLookup, Der
     this.size = size;
     this.owner = owner;
     this.maker = maker;
+    this.inArgument = ArgumentGuard.covers(address);
     this.struct =
         pointee.accessor() instanceof StructAccessor fields && pointee.type().size() <= size
             ? fields
@@ -100,6 +105,9 @@ public sealed class NativeHandle implements Opaque, ILookup, IKeywordLookup, Der
 
   /** Keeps it open until this thread calls {@link #leave}. */
   final void enter() {
+    if (inArgument) {
+      requireUnexpired();
+    }
     if (owner != null && !owner.enter()) {
       throw closed();
     }
@@ -187,6 +195,16 @@ public sealed class NativeHandle implements Opaque, ILookup, IKeywordLookup, Der
         + "]@"
         + Integer.toHexString(System.identityHashCode(this))
         + (owner != null && owner.isClosed() ? ":closed" : "");
+  }
+
+  private void requireUnexpired() {
+    Symbol function = ArgumentGuard.expiredAt(address);
+    if (function != null) {
+      throw new ConversionException(
+              "handle-closed", "points into " + ArgumentGuard.explain(function))
+          .with("type", type())
+          .with("clj-zig/argument-of", function);
+    }
   }
 
   private ConversionException closed() {

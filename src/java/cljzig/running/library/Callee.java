@@ -10,6 +10,7 @@ import cljzig.running.callback.PendingFailure;
 import cljzig.running.codec.ConversionException;
 import cljzig.running.jit.Methods;
 import cljzig.running.memory.Abi;
+import cljzig.running.memory.ArgumentGuard;
 import cljzig.running.memory.CCalls;
 import cljzig.running.memory.Memory;
 import cljzig.running.supervisor.Supervisor;
@@ -87,8 +88,8 @@ public record Callee(
   }
 
   /** The same for a downcall that is to be part of a larger handle. */
-  public MethodHandle calling(MethodHandle downcall, boolean critical) {
-    return supervisor == null ? downcall : supervisor.watching(downcall, critical, this::report);
+  public MethodHandle calling(MethodHandle downcall) {
+    return supervisor == null ? downcall : supervisor.watching(downcall, false, this::report);
   }
 
   /** The result that a wrapper's word stands for. Any failure is thrown. */
@@ -169,6 +170,14 @@ public record Callee(
   }
 
   private Throwable machineFault(Fault fault) {
+    Symbol earlier = ArgumentGuard.expiredAt(fault.value());
+    if (earlier != null) {
+      return located(fault, "zig/fault", name + " used " + ArgumentGuard.explain(earlier) + ".")
+          .with("zig/fault", Keyword.intern("expired-argument"))
+          .with("zig/address", fault.value())
+          .with("clj-zig/argument-of", earlier)
+          .build();
+    }
     // The processor does not tell an address that is outside the address space.
     boolean known = fault.value() != -1;
     // After an abort, the cause is followed by what the C library said.

@@ -7,6 +7,7 @@ import cljzig.running.memory.Abi;
 import cljzig.running.memory.CCalls;
 import cljzig.running.memory.LoadedImages;
 import cljzig.running.memory.Memory;
+import cljzig.running.memory.Pin;
 import cljzig.running.supervisor.Supervisor;
 import java.lang.foreign.SymbolLookup;
 import java.util.List;
@@ -87,6 +88,16 @@ public final class NativeLibrary {
   /** The minor number of the Zig that built it. */
   public int release() {
     return (int) wordOr(Abi.Library.RELEASE, 16);
+  }
+
+  /** Whether its functions can be given pinned arrays. */
+  public boolean canPin() {
+    return Pin.offer(symbols);
+  }
+
+  /** Whether one of its functions may write to an argument that its signature calls const. */
+  public boolean dropsConst() {
+    return has(Abi.Library.DROPS_CONST);
   }
 
   public boolean isTracked() {

@@ -29,6 +29,12 @@ public final class Abi {
     /** The variable of {@code kept.zig}, which only libraries with handles export. */
     public static final String KEPT = "clj_zig_kept";
 
+    /** How the names of {@code jni.zig}'s exports start. Released libraries lack them. */
+    static final String JNI = "clj_zig_jni_";
+
+    /** From {@code respell.zig}: some const argument is given to a parameter that is not const. */
+    public static final String DROPS_CONST = "clj_zig_drops_const";
+
     private Library() {}
   }
 

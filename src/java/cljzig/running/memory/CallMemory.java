@@ -2,9 +2,11 @@ package cljzig.running.memory;
 
 import cljzig.model.layout.Layouts;
 import clojure.lang.Keyword;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -45,7 +47,10 @@ public final class CallMemory {
   private @Nullable Result unfreed;
   private @Nullable Keyword error;
   private int depth;
+  private boolean gathering;
   private @Nullable Views views;
+  private @Nullable SmallArray smallArrays;
+  private @Nullable Regions regions;
   private @Nullable Extras extras;
 
   /** A result that holds native memory. */
@@ -58,11 +63,14 @@ public final class CallMemory {
     void letGo();
   }
 
+  /** A list of the call's chunks, each at least twice the last, and of its pinned arrays. */
+  private record Regions(Region first, @Nullable Regions rest) {}
+
   /** What most calls have none of. */
   private static final class Extras {
-    /** Pairs of an address and a size. Each chunk is at least twice the last, so they are few. */
-    long[] chunks = new long[0];
-
+    @Nullable Arena callerArena;
+    @Nullable ArgumentGuard guard;
+    long chunkBytes;
     long growth = POOLED_BYTES;
     final List<Runnable> copyBacks = new ArrayList<>(0);
     final List<Held> held = new ArrayList<>(0);
@@ -129,7 +137,7 @@ public final class CallMemory {
 
   /** Whether there is more to the end of the call than its result. */
   public boolean hasExtras() {
-    return extras != null;
+    return extras != null || smallArrays != null || regions != null;
   }
 
   /** Has {@code <symbol>__free} called, by {@link #release} at the latest. */
@@ -180,6 +188,15 @@ public final class CallMemory {
     return result;
   }
 
+  public void setCallerArena(Arena arena) {
+    extras().callerArena = arena;
+  }
+
+  /** What is to own the segments of the result. */
+  Arena callerArena() {
+    return Objects.requireNonNull(extras().callerArena);
+  }
+
   /** For a step of a stream, whose elements may point into the call that made the stream. */
   public void continueCall(CallMemory origin) {
     extras().origin = origin;
@@ -201,17 +218,52 @@ public final class CallMemory {
         || (extras != null && extras.origin != null && extras.origin.contains(address));
   }
 
-  /** Whether the address is in the memory that the JVM allocated for the call. */
+  /** Whether the address is in the memory that the JVM allocated or pinned for the call. */
   public boolean holdsArgumentAt(long address) {
     if (isInBlock(address)) {
       return true;
     }
-    for (int i = 0; extras != null && i < extras.chunks.length; i += 2) {
-      if (Long.compareUnsigned(address - extras.chunks[i], extras.chunks[i + 1]) < 0) {
+    for (Regions each = regions; each != null; each = each.rest()) {
+      if (each.first().contains(address)) {
         return true;
       }
     }
     return false;
+  }
+
+  /** Has what is allocated from now on guarded, unless this call is to be spared that. */
+  public CallMemory guardedBy(ArgumentGuard guard) {
+    if (guard.guardsNextCall()) {
+      extras().guard = guard;
+      limit = cursor;
+    }
+    return this;
+  }
+
+  /** The address of a primitive array until the call ends, or zero if it must be copied. */
+  public long pin(Object array, long size, boolean mutable) {
+    return mayPin(size, mutable) ? addressOf(Pin.of(array, 0, size)) : 0;
+  }
+
+  /** The same for a heap segment. */
+  public long pin(MemorySegment bytes, int alignment, boolean mutable) {
+    return mayPin(bytes.byteSize(), mutable) ? addressOf(Pin.of(bytes, alignment)) : 0;
+  }
+
+  /** Only a copy can be guarded. Whether a mutable array is one would show after a panic. */
+  private boolean mayPin(long size, boolean mutable) {
+    return extras == null
+        || extras.guard == null
+        || mutable
+        || size >= ArgumentGuard.SMALLEST_PINNED;
+  }
+
+  private long addressOf(@Nullable Pin pin) {
+    if (pin == null) {
+      return 0;
+    }
+    regions = new Regions(pin, regions);
+    return pin.address();
   }
 
   /** Tells Zig that an argument is passed in place, so a result must not point into it. */
@@ -234,20 +286,39 @@ public final class CallMemory {
 
   /** From now until {@link #placeViews}, the caller's arrays and memory are only noted. */
   public CallMemory gatherViews() {
-    views = new Views(this);
+    gathering = true;
     return this;
+  }
+
+  public boolean isGathering() {
+    return gathering;
   }
 
   /** Null unless they are being gathered. */
   public @Nullable Views views() {
+    if (gathering && views == null) {
+      views = new Views(this);
+    }
     return views;
+  }
+
+  /** In place of a view, while they are gathered. The arguments are {@link SmallArray}'s. */
+  public void addSmallArray(Object array, long pointer, long copy, long before) {
+    smallArrays = new SmallArray(array, pointer, copy, before, smallArrays);
   }
 
   /** False if they overlap in a way that leaves one misaligned. */
   public boolean placeViews() {
-    Views gathered = views;
+    gathering = false;
+    if (views == null && (smallArrays == null || smallArrays.areApart())) {
+      return true;
+    }
+    Views gathered = views == null ? new Views(this) : views;
     views = null;
-    return gathered == null || gathered.place();
+    for (; smallArrays != null; smallArrays = smallArrays.next()) {
+      gathered.add(smallArrays.view());
+    }
+    return gathered.place();
   }
 
   void copyBackLater(Runnable copy) {
@@ -255,6 +326,9 @@ public final class CallMemory {
   }
 
   public void copyBack() {
+    for (SmallArray each = smallArrays; each != null; each = each.next()) {
+      each.writeBack();
+    }
     if (extras != null) {
       for (Runnable copy : extras.copyBacks) {
         copy.run();
@@ -291,17 +365,15 @@ public final class CallMemory {
     Extras more = extras();
     more.growth = Math.min(more.growth * 2, MAX_GROWTH);
     long bytes = Math.max(size, more.growth);
-    long[] chunks = Arrays.copyOf(more.chunks, more.chunks.length + 2);
-    long chunk = CCalls.malloc(bytes);
-    HugePages.advise(chunk, size);
-    chunks[chunks.length - 2] = chunk;
-    chunks[chunks.length - 1] = bytes;
-    more.chunks = chunks;
+    Region guarded = more.guard == null ? null : more.guard.open(bytes);
+    Region chunk = guarded == null ? Chunk.take(bytes) : guarded;
+    regions = new Regions(chunk, regions);
+    more.chunkBytes += bytes;
     if (bytes - size > limit - cursor) {
-      cursor = chunk + size;
-      limit = chunk + bytes;
+      cursor = chunk.address() + size;
+      limit = chunk.address() + bytes;
     }
-    return chunk;
+    return chunk.address();
   }
 
   private void giveBack(Extras more) {
@@ -309,14 +381,17 @@ public final class CallMemory {
     try {
       letGo(more.held);
     } finally {
-      for (int i = 0; i < more.chunks.length; i += 2) {
-        CCalls.free(more.chunks[i]);
+      if (more.guard != null) {
+        more.guard.charge(Math.max(0, more.chunkBytes - (limit - cursor)));
       }
       giveBack();
     }
   }
 
   private void giveBack() {
+    for (; regions != null; regions = regions.rest()) {
+      regions.first().letGo();
+    }
     if (blockBytes == POOLED_BYTES) {
       rewind();
       BUSY.lazySet(this, 0);
@@ -326,7 +401,9 @@ public final class CallMemory {
   }
 
   private void rewind() {
+    gathering = false;
     views = null;
+    smallArrays = null;
     cursor = block + Abi.Call.SIZE;
     limit = block + blockBytes;
     Memory.setWord(block + Abi.Call.LENDING, 0);

@@ -1,15 +1,14 @@
 package cljzig.running.memory;
 
 /**
- * A large block comes fresh from the system on every call, and filling it then costs a page fault
- * for each 4 KiB, many times the copy itself. Linux will use larger pages if it is asked.
+ * Filling a block that is fresh from the system costs a page fault for each 4 KiB, many times the
+ * copy itself. Linux will use larger pages if it is asked.
  */
 final class HugePages {
   private static final long PAGE = 2 << 20;
   private static final long MADV_HUGEPAGE = 14;
 
-  /** From here on, glibc does not keep what is freed. */
-  private static final long SMALLEST = 32 << 20;
+  private static final long SMALLEST = 4 * PAGE;
 
   private static final boolean IS_LINUX = System.getProperty("os.name").equals("Linux");
 
