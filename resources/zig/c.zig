@@ -16,7 +16,24 @@ pub fn linked(comptime F: type, comptime symbol: []const u8) *const F {
 /// A function that the first argument defines. `cljzig.building.external.EmbeddedC` finds that
 /// text by this function's name, and compiles it into the library.
 pub fn embeddedC(comptime _: []const u8, comptime F: type, comptime symbol: []const u8) *const F {
-    return @extern(*const F, .{ .name = symbol });
+    return @extern(*const F, .{ .name = symbol, .visibility = .hidden });
+}
+
+/// Whether functions of that type have C's own calling convention.
+pub fn isUsual(comptime F: type) bool {
+    return compat.function(F).convention.eql(.c);
+}
+
+/// An argument or the result of a callback, in the frame of the C function that was entered.
+pub inline fn at(comptime T: type, address: *anyopaque) *align(1) T {
+    return @ptrCast(address);
+}
+
+/// What a callback's handle points to. A callback that has failed has none.
+pub inline fn valueOrZeroes(pointer: anytype) Core(@TypeOf(pointer)) {
+    var value: Core(@TypeOf(pointer)) = undefined;
+    if (pointer) |given| value = given.* else @memset(std.mem.asBytes(&value), 0);
+    return value;
 }
 
 /// Functions that share a header's variables.

@@ -62,6 +62,26 @@
             (for [[[label] millis] (map vector real-bodies optimized)]
               [(str label ", optimised at once") millis bare]))))
 
+(def ^:private headers
+  "Each import, and a first call of it."
+  '[[{:c/header "sqlite3.h" :c/link "sqlite3"} (sqlite3-libversion)]
+    [{:c/header "cairo.h" :c/include-path "/usr/include/cairo" :c/link "cairo"} (cairo-version-string)]
+    [{:c/header "uv.h" :c/link "uv"} (uv-buf-init nil 0)]])
+
+(defn- import-and-call
+  "A macro that no import has had leaves the cache nothing to give."
+  [[form call]]
+  (binding [*ns* (create-ns (gensym "header"))]
+    (eval (list 'clj-zig.core/importz (assoc form :c/flags [(str "-DUNSEEN=" (System/nanoTime))])))
+    (eval call)))
+
+(defn header-rows
+  "Needs those libraries, with their headers."
+  []
+  (let [[bare & imports] (interactively (fn [] (apply medians 3 bare-build (map #(partial import-and-call %) headers))))]
+    (for [[[form] millis] (map vector headers imports)]
+      [(str "import " (:c/header form) " at a REPL and call it, uncached, against a bare build") millis bare])))
+
 (defn sqlite-rows
   "Needs the system's SQLite, with its header."
   []

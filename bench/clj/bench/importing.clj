@@ -1,6 +1,7 @@
 (ns bench.importing
   "Times `importz`: of all of SQLite's header, and a call against that of a `defnz`."
   (:require
+   [bench.edit-loop :as edit-loop]
    [bench.loading :refer [bake-quietly starting write-namespace!]]
    [bench.timing :refer [folder medians millis write!]]
    [clj-zig.core :refer [defnz deftypez importz]]
@@ -34,7 +35,15 @@
         [imported written] (medians 21 #(dotimes [_ 1000000] (imported-sum point 3)) #(dotimes [_ 1000000] (written-sum point 3)))]
     ["a million calls of an imported function, against its defnz" imported written]))
 
+(write! "inline.h" "static inline long c_sum(long a, long b) { return a + b; }")
+(importz {:c/header (str (io/file folder "inline.h"))})
+(defnz zig-sum [a :i64 b :i64 :ret :i64] "return a + b;")
+
+(defn- inline-row []
+  (let [[imported written] (medians 21 #(dotimes [i 1000000] (c-sum i 3)) #(dotimes [i 1000000] (zig-sum i 3)))]
+    ["a million calls of an inline C function, against its defnz" imported written]))
+
 (defn rows
   "Each is a label, our milliseconds, and those of the baseline or nil."
   []
-  (cons (call-row) (header-rows)))
+  (concat [(call-row) (inline-row)] (edit-loop/header-rows) (header-rows)))

@@ -142,3 +142,14 @@
       :clj-zig/bad-option {:c/sources [1]}
       :clj-zig/bad-option {:c/flags ["-lm"]}
       :clj-zig/bad-option {:c/flags ["-I"]})))
+
+(deftest ^:linux sources-may-need-a-shared-library-that-has-a-soname
+  (let [dir (write! (temp-dir) {"lib/base.c" "int base(void) { return 40; }\n"
+                                "top.c" "int base(void);\nint top(void) { return base() + 2; }\n"})]
+    (is (zero? (:exit (shell/sh (str (.executable (Toolchain/get))) "cc" "-shared" "-Wl,-soname,libbase.so.1"
+                                "base.c" "-o" "libbase.so.1" :dir (io/file dir "lib")))))
+    (io/copy (io/file dir "lib/libbase.so.1") (io/file dir "lib/libbase.so"))
+    (is (= 42 ((session dir) '(zig-deps {:c/sources "top.c" :c/link "base" :c/link-path "lib"})
+                             '(defz top "extern fn top() c_int;")
+                             '(defnz f [:ret :i32] "return top();")
+                             '(f))))))

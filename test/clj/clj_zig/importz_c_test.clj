@@ -2,6 +2,7 @@
   "Whole C headers."
   (:require
    [clj-zig :as zig]
+   [clj-zig.projects :as projects]
    [clj-zig.support :refer [code eval-in fresh-ns message temp-dir write!]]
    [clojure.java.io :as io]
    [clojure.test :refer [are deftest is]]))
@@ -133,3 +134,11 @@
          (let [ns (fresh-ns)]
            [(eval-in ns '(importz {:c/header "math.h" :only ["ilogb"]}) '(ilogb 9))
             (code (eval-in ns '(importz {:c/header "stdio.h" :only ["printf"]})))]))))
+
+(deftest apples-headers-bring-their-parts
+  (let [project (temp-dir)]
+    (projects/bake! project 'apple {:targets ["macos-aarch64"]}
+                    '(importz {:c/header ["stdlib.h" "string.h"] :only [#"atoi|malloc|strlen|EXIT_FAILURE"]}))
+    (let [index (slurp (io/file project "out/clj-zig/baked/macos-aarch64/apple.edn"))]
+      (is (= ["atoi" "malloc" "strlen" "EXIT_FAILURE"]
+             (filter #(re-find (re-pattern (str "\\[:(function|constant) \"" % "\"")) index) ["atoi" "malloc" "strlen" "EXIT_FAILURE"]))))))

@@ -10,14 +10,17 @@ import java.util.StringJoiner;
 
 /** Converts the arguments from the wire, calls {@code __impl}, and converts its result back. */
 final class BodyWrapper extends Wrapper {
-  BodyWrapper(Listing out, Spec spec) {
+  private final CallbackCallers callers;
+
+  BodyWrapper(Listing out, Spec spec, CallbackCallers callers) {
     super(out, spec, spec.symbol());
+    this.callers = callers;
   }
 
   @Override
   void write() {
     super.write();
-    CallbackThunks.write(out, spec);
+    CallbackThunks.write(out, spec, callers::mayBeC);
   }
 
   @Override

@@ -121,7 +121,10 @@ public final class Generator {
     } else if (body instanceof Body.File file) {
       fileImpl(file);
     }
-    (body instanceof Body.Raw ? new RawWrapper(out, spec) : new BodyWrapper(out, spec)).write();
+    (body instanceof Body.Raw
+            ? new RawWrapper(out, spec)
+            : new BodyWrapper(out, spec, new CallbackCallers(spec, body, reach)))
+        .write();
   }
 
   private void inlineImpl(Body.Inline inline) {

@@ -49,13 +49,25 @@ final class ZigTypes {
   }
 
   static String function(Type.Callback callback) {
-    return "fn (" + each(callback.nativeParameters(), ZigTypes::value) + ") " + returning(callback);
+    return "fn ("
+        + each(callback.nativeParameters(), ZigTypes::passed)
+        + ") "
+        + returning(callback);
   }
 
   /** What follows the parameters of a callback. */
   static String returning(Type.Callback callback) {
     String convention = callback.convention();
-    return (convention == null ? "" : "callconv(" + convention + ") ") + value(callback.result());
+    return (convention == null ? "" : "callconv(" + convention + ") ") + passed(callback.result());
+  }
+
+  /** A callback's parameter or result, as its caller has it. */
+  static String passed(Type type) {
+    return isByValue(type) ? target((Type.Handle) Types.present(type)) : value(type);
+  }
+
+  static boolean isByValue(Type type) {
+    return Types.present(type) instanceof Type.Handle handle && handle.byValue();
   }
 
   static String wire(Type type) {

@@ -7,10 +7,11 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Gives Zig its arguments in files, where a command line would not do. On Windows that holds 32,767
- * characters, and the JVM drops the quotes inside an argument.
+ * Gives Zig its arguments in a file, where a command line would not do. On Windows that holds
+ * 32,767 characters, and the JVM drops the quotes inside an argument.
  */
 final class ResponseFiles implements AutoCloseable {
   private static final Set<String> COMMANDS =
@@ -18,7 +19,7 @@ final class ResponseFiles implements AutoCloseable {
   private static final int LONGEST_LINE = 8000;
 
   private final Path folder;
-  private final List<Path> files = new ArrayList<>();
+  private @Nullable Path file;
 
   /** {@code folder} is where the command runs. */
   ResponseFiles(Path folder) {
@@ -32,38 +33,29 @@ final class ResponseFiles implements AutoCloseable {
         || !COMMANDS.contains(arguments.getFirst())) {
       return arguments;
     }
-    List<String> shorter = new ArrayList<>(arguments.subList(0, 1));
-    StringBuilder text = new StringBuilder();
-    for (String argument : arguments.subList(1, arguments.size())) {
-      // Zig has no way to spell an apostrophe in such a file.
-      if (argument.contains("'")) {
-        addFile(shorter, text);
-        shorter.add(Host.isWindows() && argument.contains("\"") ? quoted(argument) : argument);
-      } else {
-        text.append(quoted(argument)).append('\n');
-      }
+    // Zig reads the file after the rest of the line, and it has no way to spell an apostrophe.
+    int start = arguments.size();
+    while (start > 1 && !arguments.get(start - 1).contains("'")) {
+      start--;
     }
-    addFile(shorter, text);
+    List<String> shorter = new ArrayList<>(arguments.subList(0, start));
+    shorter.replaceAll(each -> Host.isWindows() && each.contains("\"") ? quoted(each) : each);
+    List<String> rest = arguments.subList(start, arguments.size());
+    file = Files.createTempFile(folder, "arguments", ".rsp");
+    Files.write(file, rest.stream().map(ResponseFiles::quoted).toList());
+    shorter.add("@" + file.getFileName());
     return shorter;
   }
 
   @Override
   public void close() throws IOException {
-    for (Path file : files) {
+    if (file != null) {
       Files.deleteIfExists(file);
-    }
-  }
-
-  private void addFile(List<String> arguments, StringBuilder text) throws IOException {
-    if (!text.isEmpty()) {
-      files.add(Files.createTempFile(folder, "arguments", ".rsp"));
-      arguments.add("@" + Files.writeString(files.getLast(), text).getFileName());
-      text.setLength(0);
     }
   }
 
   /** By Windows's rule, which is Zig's too: backslashes are doubled only before a quote. */
   private static String quoted(String argument) {
-    return '"' + argument.replaceAll("(\\\\*)(\"|\\z)", "$1$1$2").replace("\"", "\\\"") + '"';
+    return '"' + argument.replaceAll("(\\\\+)(?=\"|\\z)", "$1$1").replace("\"", "\\\"") + '"';
   }
 }

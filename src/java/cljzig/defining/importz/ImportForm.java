@@ -82,8 +82,8 @@ record ImportForm(
     Map<String, String> types = new TreeMap<>();
     signatures.forEach(
         (name, value) -> {
-          if (value instanceof Symbol type) {
-            types.put(name, type.getName());
+          if (value instanceof String type) {
+            types.put(name, type);
           }
         });
     return types;
@@ -136,8 +136,8 @@ record ImportForm(
     SortedMap<String, Object> signatures = new TreeMap<>();
     for (Map.Entry<?, ?> entry : Data.entries(value)) {
       String name = entry.getKey() instanceof Named named ? named.getName() : "" + entry.getKey();
-      if (ofHeader && entry.getValue() instanceof Symbol type) {
-        signatures.put(name, type);
+      if (ofHeader && (entry.getValue() instanceof String || entry.getValue() instanceof Symbol)) {
+        signatures.put(name, entry.getValue().toString());
         continue;
       }
       try {

@@ -1,11 +1,11 @@
 package cljzig.importing.binding;
 
 import cljzig.base.data.Digest;
-import cljzig.importing.reflect.CSpelling;
 import cljzig.importing.reflect.Header;
 import cljzig.importing.reflect.ZigType;
 import cljzig.importing.reflect.ZigType.Primitive;
 import cljzig.model.syntax.CSnippet;
+import cljzig.model.type.CSpelling;
 import cljzig.model.type.Scalar;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,8 +1,11 @@
 package cljzig.importing.binding;
 
+import cljzig.base.data.Data;
+import cljzig.model.type.NativeType;
 import cljzig.model.type.TypeDeclaration;
 import cljzig.model.type.TypeScope;
 import clojure.lang.Symbol;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +17,20 @@ public record ImportedTypes(Symbol namespace, Map<String, ImportedType> types, T
   public @Nullable TypeDeclaration find(Symbol from, Symbol name) {
     ImportedType own = homeOf(from, name).equals(namespace) ? types.get(name.getName()) : null;
     return own == null || own.isHandle() ? declared.find(from, name) : own.declaration(namespace);
+  }
+
+  /** Only to check signatures by: a header's handle is one that a callback may take by value. */
+  @Override
+  public @Nullable NativeType nativeType(Symbol from, Symbol name) {
+    ImportedType own = homeOf(from, name).equals(namespace) ? types.get(name.getName()) : null;
+    if (own == null || !own.isHandle()) {
+      return declared.nativeType(from, name);
+    }
+    NativeType.InC inC = new NativeType.InC("", "");
+    return new NativeType.Struct(
+        new NativeType.Struct.Heading(
+            own.name(), NativeType.Struct.Kind.STRUCT, 0, false, Data.map(), null, inC),
+        List::of);
   }
 
   @Override

@@ -4,6 +4,7 @@ import cljzig.base.data.Data;
 import cljzig.importing.reflect.Container;
 import cljzig.importing.reflect.Declaration;
 import cljzig.importing.reflect.Description;
+import cljzig.importing.reflect.Header;
 import cljzig.importing.reflect.Name;
 import cljzig.importing.reflect.ZigType;
 import cljzig.importing.reflect.ZigType.Named;
@@ -56,12 +57,18 @@ final class NativeTypeWriter {
         names.putIfAbsent(preferred.apply(name), form(type));
       }
     }
+    Header header = description.header();
     List<Object> containers = new ArrayList<>();
     for (int i = 0; i < met.size(); i++) {
       containers.add(container(met.get(i)));
     }
     return Data.map(
-        "names", PersistentTreeMap.create(names), "containers", Data.vectorOf(containers));
+        "names",
+        PersistentTreeMap.create(names),
+        "containers",
+        Data.vectorOf(containers),
+        "preamble",
+        header == null ? null : header.preamble());
   }
 
   Object form(ZigType type) {
@@ -144,6 +151,8 @@ final class NativeTypeWriter {
         types.isHandle(type) ? null : true,
         "backing",
         container.kind() == Container.Kind.ENUM ? form(container.backing()) : null,
+        "c",
+        types.spellingInC(type),
         "open",
         container.open() ? true : null);
   }

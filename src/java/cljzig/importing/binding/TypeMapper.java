@@ -15,6 +15,7 @@ import clojure.lang.Keyword;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The type form for a Zig type, without marks of ownership. What has none is a {@link
@@ -40,6 +41,11 @@ record TypeMapper(Vocabulary vocabulary) {
     /** Names what a pointer without a length points to. */
     default Symbol pointee(ZigType target, TypePosition place) {
       throw UnbindableException.ofOwnership("a pointer with no length");
+    }
+
+    /** Null unless it is a header's, and complete. */
+    default @Nullable String spellingInC(Named type) {
+      return null;
     }
 
     default Keyword scalar(Scalar scalar) {
@@ -152,6 +158,9 @@ record TypeMapper(Vocabulary vocabulary) {
       return vocabulary.data(type, place);
     }
     Symbol tag = vocabulary.tag(type, place);
+    if (place.depth() == Depth.CALLBACK && vocabulary.spellingInC(type) != null) {
+      return tag;
+    }
     if (place.depth() != Depth.WHOLE) {
       throw UnbindableException.of("a " + tag + ", which is a handle, inside another value");
     }

@@ -312,6 +312,12 @@ class TypeTable implements TypeMapper.Vocabulary {
         .toList();
   }
 
+  @Override
+  public @Nullable String spellingInC(Named type) {
+    Header.Aggregate record = recordOf(type);
+    return record == null || holdings.isOpaque(type) ? null : record.spelling();
+  }
+
   private Header.@Nullable Aggregate recordOf(Named type) {
     return description.header() == null ? null : description.header().records().get(type);
   }

@@ -1,8 +1,8 @@
 package cljzig.importing.header;
 
-import cljzig.importing.reflect.CSpelling;
 import cljzig.importing.reflect.ZigType;
 import cljzig.importing.reflect.ZigType.Primitive;
+import cljzig.model.type.CSpelling;
 import java.util.Map;
 import java.util.Objects;
 

@@ -16,8 +16,13 @@ import org.jspecify.annotations.Nullable;
 final class TypeQuestions {
   static final String PREFIX = "__clj_zig_";
 
-  /** A list in braces that does not suit a struct is only worth a warning to the compiler. */
-  private static final String STRICT = "#pragma clang diagnostic error \"-Wexcess-initializers\"";
+  /**
+   * A list in braces that does not suit a struct is an error. A call of an undeclared function is
+   * not, since the compiler would report only the first; it is no constant in any case.
+   */
+  private static final String STRICT =
+      "_Pragma(\"clang diagnostic error \\\"-Wexcess-initializers\\\"\")"
+          + " _Pragma(\"clang diagnostic ignored \\\"-Wimplicit-function-declaration\\\"\")";
 
   private static final Set<String> NOT_OF_TYPES = Set.of("static", "register");
 

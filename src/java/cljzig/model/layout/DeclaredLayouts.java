@@ -85,7 +85,8 @@ public final class DeclaredLayouts {
             layout.size(),
             true,
             Data.map(),
-            type.declaration().factory()),
+            type.declaration().factory(),
+            null),
         () -> fields(type, layout));
   }
 

@@ -26,12 +26,14 @@ public final class NativeTypeTable {
   private final Symbol namespace;
   private final @Nullable Object names;
   private final @Nullable Object containers;
+  private final String preamble;
   private final Map<Integer, NativeType> known = new ConcurrentHashMap<>();
 
   public NativeTypeTable(Symbol namespace, @Nullable Object data) {
     this.namespace = namespace;
     this.names = Data.get(data, "names");
     this.containers = Data.get(data, "containers");
+    this.preamble = String.valueOf(Data.get(data, "preamble"));
   }
 
   public @Nullable NativeType find(String name) {
@@ -87,7 +89,10 @@ public final class NativeTypeTable {
                   size,
                   Data.isSet(data, "data"),
                   Data.merge(Data.map(), Data.get(data, "defaults")),
-                  null),
+                  null,
+                  Data.get(data, "c") instanceof String spelling
+                      ? new NativeType.InC(preamble, spelling)
+                      : null),
               () -> Data.items(Data.get(data, "members")).stream().map(this::field).toList());
     };
   }

@@ -16,14 +16,16 @@ final class CallbackTypes {
     if (!place.isWhole(Role.PARAMETER)) {
       throw Resolver.refusal(place.code(REFUSAL), form, "can only be a whole parameter");
     }
+    boolean forC = form.kind().equals("c-fn");
     List<Type> all = new ArrayList<>();
     for (TypeForm parameter : form.parameters()) {
       TypeForm value = parameter instanceof TypeForm.Length length ? length.of() : parameter;
-      all.add(resolver.type(value, place.callback(Role.CALLBACK_PARAMETER)));
+      Type whole = forC ? resolver.byValue(value, place) : null;
+      all.add(
+          whole != null ? whole : resolver.type(value, place.callback(Role.CALLBACK_PARAMETER)));
     }
     List<Type.Callback.Length> lengths = lengths(form, all);
     lengths.reversed().forEach(length -> all.remove(length.index()));
-    boolean forC = form.kind().equals("c-fn");
     Type.Callback callback =
         new Type.Callback(
             all,
@@ -71,6 +73,10 @@ final class CallbackTypes {
     if (form.result() instanceof TypeForm.ErrorUnion union) {
       return Resolver.fallible(union, resolver.typeOrVoid(union.of(), place));
     }
+    Type whole = form.kind().equals("c-fn") ? resolver.byValue(form.result(), place) : null;
+    if (whole != null) {
+      return new Type.Nilable(whole);
+    }
     Type result = resolver.typeOrVoid(form.result(), place);
     if (needsHandle(result)) {
       throw Resolver.refusal(
@@ -94,6 +100,7 @@ final class CallbackTypes {
       case Type.Nilable nilable -> nilable.isNullable() && isOfC(nilable.value());
       case Type.CString _, Type.Handle _ -> true;
       case Type.Array _ -> false;
+      case Composite struct when struct.declaration().cLayout() != null -> true;
       default -> Composite.fitsExternStruct(type);
     };
   }

@@ -60,6 +60,12 @@ final class DeclaredTypes {
         .build();
   }
 
+  /** Whether the name is of a struct or union of C that is no data, and so has only handles. */
+  boolean isHandleOfC(Symbol name, TypeContext place) {
+    return !isKnown(name, place)
+        && NativeType.InC.of(scope.nativeType(place.namespace(), name)) != null;
+  }
+
   /** A handle's type needs no declaration here: it may be any Zig type of its namespace. */
   Type.Handle handle(Symbol name, boolean constant, TypeContext place) {
     Symbol home = scope.homeOf(place.namespace(), name);
@@ -71,7 +77,8 @@ final class DeclaredTypes {
         constant,
         scope.nativeType(place.namespace(), name),
         false,
-        null);
+        null,
+        false);
   }
 
   private @Nullable TypeDeclaration find(Symbol name, TypeContext place) {

@@ -190,6 +190,17 @@ public sealed interface NativeType {
     }
   }
 
+  /**
+   * How C text names a header's struct or union.
+   *
+   * @param preamble the lines that declare it
+   */
+  record InC(String preamble, String spelling) {
+    public static @Nullable InC of(@Nullable NativeType type) {
+      return type instanceof Struct struct ? struct.heading().inC() : null;
+    }
+  }
+
   /** {@code bitWidth} is zero unless it is a bit-field, or a field of a packed struct. */
   record Field(Keyword key, long bitOffset, int bitWidth, NativeType type) {}
 
@@ -216,7 +227,8 @@ public sealed interface NativeType {
         long size,
         boolean data,
         IPersistentMap defaults,
-        @Nullable Symbol factory) {}
+        @Nullable Symbol factory,
+        @Nullable InC inC) {}
 
     private final Heading heading;
     private final Supplier<List<Field>> source;

@@ -10,6 +10,7 @@ import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Turns type forms into types, and refuses those that make no sense where they stand. */
 public final class Resolver {
@@ -33,8 +34,10 @@ public final class Resolver {
 
   /** Looks up every name in {@code form}, so that unknown ones are reported first. */
   public void requireNames(TypeForm form) {
-    if (form instanceof TypeForm.Named name) {
-      named(name.name());
+    if (form instanceof TypeForm.Named(Symbol name)) {
+      if (!declared.isHandleOfC(name, TypeContext.result(namespace))) {
+        named(name);
+      }
     } else if (!form.kind().equals("handle")) {
       for (TypeForm part : form.parts()) {
         requireNames(part);
@@ -73,6 +76,13 @@ public final class Resolver {
   /** Resolves a type as if it were that of a field. */
   public Type field(TypeForm form) {
     return type(form, TypeContext.result(namespace).field(namespace));
+  }
+
+  /** The handle for a value of C that a callback takes or returns whole; null for other forms. */
+  @Nullable Type byValue(TypeForm form, TypeContext place) {
+    return form instanceof TypeForm.Named(Symbol name) && declared.isHandleOfC(name, place)
+        ? declared.handle(name, false, place).passedByValue()
+        : null;
   }
 
   /** A union's member or a callback's result, which may be {@code :void}. */

@@ -178,6 +178,7 @@ public sealed interface Type
    * @param tag the Zig type's name, with no namespace
    * @param home the namespace whose declarations hold that type
    * @param target how that type lies in memory, unless only Zig knows
+   * @param byValue whether C passes the value itself to a callback, or expects that back
    * @param closer what closes an owned one, in place of {@code deinit} and the C allocator
    */
   record Handle(
@@ -187,10 +188,15 @@ public sealed interface Type
       boolean constant,
       @Nullable NativeType target,
       boolean owned,
-      @Nullable Releaser closer)
+      @Nullable Releaser closer,
+      boolean byValue)
       implements Type {
     Handle ownedWith(@Nullable Releaser closer) {
-      return new Handle(tag, home, zigName, constant, target, true, closer);
+      return new Handle(tag, home, zigName, constant, target, true, closer, byValue);
+    }
+
+    Handle passedByValue() {
+      return new Handle(tag, home, zigName, constant, target, owned, closer, true);
     }
 
     /** Whether it is C's {@code void *}. */

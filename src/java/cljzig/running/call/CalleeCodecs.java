@@ -11,8 +11,10 @@ import cljzig.running.codec.Writer;
 import cljzig.running.handle.HandleCodec;
 import cljzig.running.handle.InPlace;
 import cljzig.running.handle.KeptFunctions;
+import cljzig.running.handle.Pointers;
 import cljzig.running.handle.UntypedSlice;
 import cljzig.running.library.Callee;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -40,8 +42,14 @@ record CalleeCodecs(Callee callee) implements OpaqueCodecs {
 
   @Override
   public Writer callbackWriter(Type.Callback type, List<Reader> parameters, Writer result) {
+    List<Reader> readers = new ArrayList<>(parameters);
+    for (int i = 0; i < readers.size(); i++) {
+      if (type.parameters().get(i) instanceof Type.Handle handle && handle.byValue()) {
+        readers.set(i, Pointers.copying(readers.get(i)));
+      }
+    }
     return KeptFunctions.orHandle(
-        new Callback(new Callback.Shape(callee.name(), type, thunkOf(type), parameters, result)));
+        new Callback(new Callback.Shape(callee.name(), type, thunkOf(type), readers, result)));
   }
 
   /** Equal types may differ in the convention that they adopt, so each has its own. */

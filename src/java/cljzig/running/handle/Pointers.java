@@ -3,7 +3,13 @@ package cljzig.running.handle;
 import cljzig.base.data.Data;
 import cljzig.model.type.NativeType;
 import cljzig.running.codec.ConversionException;
+import cljzig.running.codec.Reader;
+import cljzig.running.memory.Memory;
 import clojure.lang.Symbol;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.lang.ref.Reference;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** What an address turns out to point into, and which pointers may stand for which. */
@@ -19,6 +25,19 @@ public final class Pointers {
   /** An address that is no memory, such as {@code SQLITE_TRANSIENT}. It cannot be read. */
   public static NativeHandle constant(long address, NativeType target) {
     return new NativeHandle(address, Pointee.of(target, true), 0, null, null);
+  }
+
+  /** Reads handles to copies, which last for as long as they are reachable. */
+  @SuppressWarnings({"FutureReturnValueIgnored", "ReachabilityFenceUsage"})
+  public static Reader copying(Reader handles) {
+    return (address, depth) -> {
+      NativeHandle passed = (NativeHandle) Objects.requireNonNull(handles.read(address, depth));
+      long size = passed.pointee.type().size();
+      MemorySegment copy = Arena.ofAuto().allocate(size, Math.max(Long.lowestOneBit(size), 1));
+      copy.copyFrom(Memory.ALL.asSlice(passed.address, size));
+      Owner owner = new Owner(() -> Reference.reachabilityFence(copy));
+      return new NativeHandle(copy.address(), passed.pointee, size, owner, passed.maker);
+    };
   }
 
   /** For a parameter or a field that is a function pointer. */

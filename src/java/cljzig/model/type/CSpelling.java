@@ -1,4 +1,4 @@
-package cljzig.importing.reflect;
+package cljzig.model.type;
 
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
