@@ -16,6 +16,11 @@
        {:values (for [{:keys [x]} (sqlite/query db "select x from t order by id")]
                   (cond (bytes? x) (vec x) (string? x) {:text (mapv int x)} :else x))
         :sum (sqlite/query db "select count(*) as n, sum(id) as total from t where id > ?" 4)
+        :defined (do (sqlite/define! db "kinds" (fn [& all] (pr-str (map #(if (bytes? %) (vec %) %) all))))
+                     (sqlite/define! db "refuse" #(throw (ex-info "refused" {})))
+                     [(sqlite/query db "select kinds(1, 2.5, 'a', null, x'0001') as a, kinds() as b")
+                      (complaint #(sqlite/query db "insert into t (x) values (refuse())"))
+                      (sqlite/query db "select count(*) as n from t")])
         :errors [(complaint #(sqlite/query db "select y from t"))
                  (complaint #(sqlite/query db "insert into t (id) values (?)" 1))
                  (complaint #(sqlite/query db "select 1" 1))
@@ -24,6 +29,7 @@
 (def ^:private expected
   {:values [Long/MIN_VALUE 2.5 {:text [233 39 59 32 45 45]} {:text []} nil [0 -1]]
    :sum [{:n 2 :total 11}]
+   :defined [[{:a "(1 2.5 \"a\" nil [0 1])" :b "()"}] "refused" [{:n 6}]]
    :errors ["no such column: y" "UNIQUE constraint failed: t.id" "column index out of range" "unable to open database file"]})
 
 (deftest the-jar-runs-with-no-zig-on-every-jvm

@@ -156,6 +156,7 @@
   '{clj-zig.ownership-test [dangling-return foreign-allocation leak not-tracking]
     clj-zig.handles-test [handle-closed stale-handle]
     clj-zig.callbacks-test [callback-misused]
+    clj-zig.statuses-test [failed-status]
     clj-zig.faults-test [zig/fault]
     clj-zig.foreign-test [native-access-disabled]
     clj-zig.cache-test [cache-unusable shell-failure zig-file-unreadable]

@@ -1,62 +1,84 @@
 (ns sqlite.core
   (:require
-   [clj-zig.core :refer [defnz importz zig-deps]]))
+   [clj-zig :as zig]
+   [clj-zig.core :refer [importz]]))
 
-(zig-deps {:c/sources "../../vendor/sqlite3.c"
-           :c/include-path "../../vendor"
-           :c/flags ["-Os" "-DSQLITE_THREADSAFE=1" "-DSQLITE_OMIT_LOAD_EXTENSION"]})
+(def ^:private message
+  "From a statement to its database, and from there to the latest error."
+  ["sqlite3_db_handle" "sqlite3_errmsg"])
 
 (importz {:c/header "sqlite3.h"
-          :only [#"SQLITE_(OK|ROW|DONE|INTEGER|FLOAT|TEXT|NULL)"
-                 #"sqlite3_(open|errmsg|prepare_v2|step|finalize|column_(count|name|type)|(bind|column)_(int64|double)|bind_null)"]
-          :signatures {"sqlite3_open" [path :c-string db [:out [:owned [:handle sqlite3] {:free "sqlite3_close_v2"}]] :ret :c-int]}})
-
-;; SQLite keeps bound bytes, so it gets a copy of its own. A column's length takes a second call.
-(defnz ^:private bind-bytes [statement [:handle sqlite3_stmt] i :c-int bytes :string text :bool :ret :c-int]
-  "const c = sqlite3_h;
-   const copy = std.heap.c_allocator.dupeZ(u8, bytes) catch return c.SQLITE_NOMEM;
-   if (text) return c.sqlite3_bind_text64(statement, i, copy.ptr, copy.len, std.c.free, c.SQLITE_UTF8);
-   return c.sqlite3_bind_blob64(statement, i, copy.ptr, copy.len, std.c.free);")
-
-(defnz ^:private column-bytes [statement [:handle sqlite3_stmt] i :c-int :ret [:borrowed [:bytes [:slice :u8]]]]
-  "const start: [*]const u8 = @ptrCast(sqlite3_h.sqlite3_column_blob(statement, i) orelse return \"\");
-   return start[0..@intCast(sqlite3_h.sqlite3_column_bytes(statement, i))];")
-
-(defn- check [db status]
-  (if (#{SQLITE_OK SQLITE_ROW SQLITE_DONE} status) status (throw (ex-info (sqlite3-errmsg db) {:status status}))))
+          :c/sources "../../vendor/sqlite3.c"
+          :c/include-path "../../vendor"
+          :c/flags ["-Os" "-DSQLITE_THREADSAFE=1" "-DSQLITE_OMIT_LOAD_EXTENSION"]
+          :only [#"SQLITE_(OK|ROW|DONE|INTEGER|FLOAT|TEXT|NULL|UTF8|TRANSIENT)"
+                 #"sqlite3_(open|errmsg|db_handle|prepare_v2|step|finalize|create_function_v2|column_count|column_name|result_error)"
+                 #"sqlite3_(bind|result)_(null|int64|double|text|blob)"
+                 #"sqlite3_(column|value)_(type|int64|double|blob|bytes)"]
+          :signatures {"sqlite3_open" [path :c-string db [:out [:owned [:handle sqlite3] {:free "sqlite3_close_v2"}]] :ret :c-int]}
+          :lengths {#"sqlite3_bind_(text|blob)" {"arg4" "arg3"}
+                    #"sqlite3_(prepare_v2|result_(text|blob|error))" {"arg3" "arg2"}}
+          :statuses {#"sqlite3_(open|prepare_v2|bind_.*|create_function_v2)" {:ok "SQLITE_OK" :message message}
+                     "sqlite3_step" {:ok ["SQLITE_ROW" "SQLITE_DONE"] :message message}}})
 
 (defn open
   "Opens a file, or \":memory:\". Use it under `with-open`."
   ^java.lang.AutoCloseable [path]
-  (let [[status ^java.lang.AutoCloseable db] (sqlite3-open path)]
-    (when (not= SQLITE_OK status)
-      (with-open [db db] (check db status)))
-    db))
+  (sqlite3-open path))
 
-(defn- bind [statement i x]
-  (cond (nil? x) (sqlite3-bind-null statement i)
-        (integer? x) (sqlite3-bind-int64 statement i x)
-        (float? x) (sqlite3-bind-double statement i x)
-        :else (bind-bytes statement i x (string? x))))
+;; SQLite has two functions for each kind of value: one for statements, and one for SQL functions.
+(defn- writer [null integer real text blob]
+  (fn [x & place]
+    (let [write #(apply %1 (concat place %&))]
+      (cond (nil? x) (write null)
+            (integer? x) (write integer x)
+            (float? x) (write real x)
+            :else (write (if (string? x) text blob) x SQLITE_TRANSIENT)))))
 
-(defn- column [statement i]
-  [(keyword (sqlite3-column-name statement i))
-   (condp = (sqlite3-column-type statement i)
-     SQLITE_NULL nil
-     SQLITE_INTEGER (sqlite3-column-int64 statement i)
-     SQLITE_FLOAT (sqlite3-column-double statement i)
-     SQLITE_TEXT (String. ^bytes (column-bytes statement i) "UTF-8")
-     (column-bytes statement i))])
+(defn- reader [kind integer real start size]
+  (fn [& place]
+    (let [contents #(zig/read (apply start place) (apply size place))]
+      (condp = (apply kind place)
+        SQLITE_NULL nil
+        SQLITE_INTEGER (apply integer place)
+        SQLITE_FLOAT (apply real place)
+        SQLITE_TEXT (String. ^bytes (contents) "UTF-8")
+        (contents)))))
+
+(def ^:private bind (writer sqlite3-bind-null sqlite3-bind-int64 sqlite3-bind-double sqlite3-bind-text sqlite3-bind-blob))
+(def ^:private answer (writer sqlite3-result-null sqlite3-result-int64 sqlite3-result-double sqlite3-result-text sqlite3-result-blob))
+(def ^:private column (reader sqlite3-column-type sqlite3-column-int64 sqlite3-column-double sqlite3-column-blob sqlite3-column-bytes))
+(def ^:private argument (reader sqlite3-value-type sqlite3-value-int64 sqlite3-value-double sqlite3-value-blob sqlite3-value-bytes))
+
+(defn- row [statement]
+  (into {}
+        (map (fn [i] [(keyword (sqlite3-column-name statement i)) (column statement i)]))
+        (range (sqlite3-column-count statement))))
 
 (defn query
   "Runs one statement, with a parameter for each `?`, and returns its rows as maps."
   [db sql & parameters]
-  (let [[status statement] (sqlite3-prepare-v2 db sql -1)]
+  (let [[statement] (sqlite3-prepare-v2 db sql)]
     (try
-      (check db status)
-      (dorun (map-indexed #(check db (bind statement (inc %1) %2)) parameters))
+      (dorun (map-indexed #(bind %2 statement (inc %1)) parameters))
       (loop [rows []]
-        (if (and statement (= SQLITE_ROW (check db (sqlite3-step statement))))
-          (recur (conj rows (into {} (map #(column statement %)) (range (sqlite3-column-count statement)))))
+        (if (and statement (= SQLITE_ROW (sqlite3-step statement)))
+          (recur (conj rows (row statement)))
           rows))
       (finally (sqlite3-finalize statement)))))
+
+(def ^:private release
+  "SQLite gives this the kept function that it has done with."
+  (zig/keep #(.close ^java.lang.AutoCloseable %)))
+
+(defn define!
+  "Makes `f` a function of SQL, until it is replaced or the database is closed. What it throws
+  fails the statement, and comes out of `query`."
+  [db function-name f]
+  (let [kept (zig/keep (fn [context n values]
+                         (try
+                           (answer (apply f (map argument (zig/read values n))) context)
+                           (catch Throwable thrown
+                             (sqlite3-result-error context (str thrown))
+                             (throw thrown)))))]
+    (sqlite3-create-function-v2 db function-name -1 SQLITE_UTF8 kept kept nil nil release)))

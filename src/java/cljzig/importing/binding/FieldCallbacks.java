@@ -6,13 +6,13 @@ import cljzig.base.data.Edn;
 import cljzig.importing.binding.Bindings.Binding;
 import cljzig.importing.binding.Bindings.Kind;
 import cljzig.importing.reflect.Container;
+import cljzig.importing.reflect.Declaration;
 import cljzig.importing.reflect.Description;
 import cljzig.importing.reflect.ZigType;
 import cljzig.importing.reflect.ZigType.Named;
 import cljzig.model.type.TypeForms;
 import clojure.lang.IPersistentVector;
 import clojure.lang.Symbol;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -23,8 +23,8 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets the fields of an import's structs take Clojure functions. Each callback type among them gets
- * a hidden function, which takes such a callback and returns its pointer.
+ * Lets the fields of the structs that an import reaches take Clojure functions. Each callback type
+ * among them gets a hidden function, which takes such a callback and returns its pointer.
  */
 final class FieldCallbacks {
   private final ImportRequest request;
@@ -32,6 +32,7 @@ final class FieldCallbacks {
   private final Predicate<IPersistentVector> isValid;
   private final Map<Object, Binding> byForm = new LinkedHashMap<>();
   private final Map<List<Object>, Binding> byField = new HashMap<>();
+  private final Set<Named> met = new HashSet<>();
   private final Set<String> sources = new HashSet<>();
 
   /** {@code isValid} tells whether a function can have that signature. */
@@ -43,9 +44,16 @@ final class FieldCallbacks {
 
   /** Returns the hidden functions. Their entry is declared by {@link #text}. */
   List<Binding> find(Description description) {
-    description.containers().entrySet().stream()
-        .sorted(Comparator.comparing(entry -> entry.getKey().name()))
-        .forEach(entry -> entry.getValue().members().forEach(field -> add(entry.getKey(), field)));
+    for (Declaration declaration : description.declarations()) {
+      if (request.selection().includes(declaration.name())) {
+        switch (declaration) {
+          case Declaration.Function function -> visit(function.type());
+          case Declaration.TypeName name -> visit(name.type());
+          case Declaration.Constant constant -> visit(constant.type());
+          case Declaration.Unusable _ -> {}
+        }
+      }
+    }
     return List.copyOf(byForm.values());
   }
 
@@ -62,6 +70,21 @@ final class FieldCallbacks {
   @Nullable Symbol makerOf(Named struct, Container.Member field) {
     Binding maker = byField.get(List.of(struct, field.name()));
     return maker == null ? null : Symbol.intern(null, maker.name());
+  }
+
+  private void visit(ZigType type) {
+    if (type instanceof ZigType.Function function) {
+      function.parameters().forEach(this::visit);
+      visit(function.result());
+    } else if (type instanceof Named named && met.add(named)) {
+      Container struct = types.container(named);
+      for (Container.Member field :
+          struct == null ? List.<Container.Member>of() : struct.members()) {
+        add(named, field);
+        visit(field.type());
+      }
+    }
+    type.parts().forEach(this::visit);
   }
 
   private void add(Named struct, Container.Member field) {

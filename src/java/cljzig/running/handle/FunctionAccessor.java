@@ -48,7 +48,8 @@ record FunctionAccessor(NativeType.Function type) implements Accessor {
       throw new ConversionException(
           "unsupported-callback",
           type.maker() == null
-              ? "cannot be a Clojure function, as the field takes or returns what none can"
+              ? "cannot be a Clojure function, as the field takes or returns what none can, or the"
+                    + " import leaves its struct out"
               : "is for a field whose import has been replaced. Make the value again");
     }
     return RT.uncheckedLongCast(maker.invoke(kept));
