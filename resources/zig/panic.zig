@@ -41,16 +41,23 @@ inline fn fromHere(comptime handler: Handler, a: usize, b: usize) noreturn {
     if (builtin.strip_debug_info or builtin.object_format == .coff) handler(a, b);
     switch (builtin.cpu.arch) {
         // The compiler does not know of this call, so step over its red zone and align the stack.
-        // To save `rbx`, even a leaf makes its frame, without which the trace would skip its caller.
+        // Nor may the function have made a frame, which leaves its return address on top of a stack
+        // that is not aligned. The trace gets a record of that, or else of zero.
         .x86_64 => asm volatile (
+            \\xorl %%eax, %%eax
+            \\testb $8, %%spl
+            \\cmovneq (%%rsp), %%rax
             \\subq $128, %%rsp
             \\andq $-16, %%rsp
+            \\pushq %%rax
+            \\pushq %%rbp
+            \\movq %%rsp, %%rbp
             \\callq %[handler:P]
             :
             : [handler] "X" (&handler),
               [a] "{rdi}" (a),
               [b] "{rsi}" (b),
-            : .{ .memory = true, .rbx = true }),
+            : .{ .memory = true }),
         .aarch64 => asm volatile ("bl %[handler]"
             :
             : [handler] "X" (&handler),

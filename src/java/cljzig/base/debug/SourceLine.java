@@ -13,7 +13,7 @@ public record SourceLine(String function, String file, int line, int column) {
   public StackTraceElement toFrame() {
     String stem = file.replaceFirst(".*[/\\\\]", "").replaceFirst("\\.[^.]*$", "");
     // Zig numbers the instances of a generic function.
-    String name = function.replaceFirst("__anon_\\d+$", "");
+    String name = function.replaceFirst("__(anon|func)_\\d+$", "");
     return new StackTraceElement(
         stem, name.isEmpty() ? "?" : name, direct(file), line > 0 ? line : -1);
   }
