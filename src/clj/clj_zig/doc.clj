@@ -9,7 +9,7 @@
   (case kind
     :scalar (name (:name type))
     :named (str (:name type))
-    (:string :c-string :allocator :io :reader :writer) (name kind)
+    (:string :c-string :allocator :caller-arena :io :reader :writer) (name kind)
     :slice (str "[:slice " (when (:const? type) ":const ") (type-text of) "]")
     (:stream :out) (str "[" kind " " (type-text of) "]")
     (pr-str type)))

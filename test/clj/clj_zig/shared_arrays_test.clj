@@ -137,6 +137,15 @@
     (testing "unless the caller says that the bytes are native"
       (is (= "" (notices (MemorySegment/ofBuffer big-endian) []))))))
 
+(deftypez Samples [values [:slice :const :f64]])
+(defnz indirectly [many [:manyptr :const :f64] samples Samples out [:slice :f64] :ret :void] "out[0] = many[0] + samples.values[0];")
+
+(deftest and-gets-it-once-in-any-position
+  (doseq [buffer [(ByteBuffer/allocate 8) (ByteBuffer/allocateDirect 8)]]
+    (binding [*err* (StringWriter.)]
+      (indirectly buffer {:values buffer} buffer)
+      (is (= 3 (count (re-seq #"BIG_ENDIAN" (str *err*))))))))
+
 (deftypez Rgb [r :u8 g :u8 b :u8])
 (defenumz Digit [one 1 two 2 three 3])
 

@@ -117,7 +117,7 @@ final class BodyWrapper extends Wrapper {
 
   private static String supply(Type.Supplied supplied) {
     return switch (supplied) {
-      case ARENA -> "__call.arena.allocator()";
+      case ARENA, CALLER_ARENA -> "__call.arena.allocator()";
       case ALLOCATOR -> "@import(\"std\").heap.c_allocator";
       case IO -> "__rt.tasks.io()";
       case REGION, BORROWING_REGION -> throw new IllegalArgumentException("The JVM passes it");

@@ -192,6 +192,7 @@ public final class Descriptors {
         switch (slice.view()) {
           case VECTOR, UNTYPED -> "vector";
           case STRING -> "string";
+          case SEGMENT -> "segment";
           case PRIMITIVE_ARRAY -> PrimitiveArrays.classOf(slice.element()).getSimpleName();
         };
     return Data.assoc(

@@ -22,6 +22,7 @@ import clojure.lang.PersistentArrayMap;
 import clojure.lang.RT;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -107,6 +108,7 @@ public final class Specs {
             resultForm,
             Spec.resultOf(resolver.result(resultForm), parameters),
             options);
+    checkSegments(spec);
     checkCombinations(spec);
     return spec;
   }
@@ -211,7 +213,9 @@ public final class Specs {
 
   private static void checkCombinations(Spec spec) {
     boolean stream = Types.payload(spec.returned()) instanceof Type.Stream;
-    boolean arena = spec.types().contains(Type.Supplied.ARENA);
+    boolean arena =
+        spec.types().contains(Type.Supplied.ARENA)
+            || spec.types().contains(Type.Supplied.CALLER_ARENA);
     boolean callback = spec.mentions(Type.Callback.class);
     refuseIf(
         stream && spec.mentions(Type.Out.class),
@@ -245,6 +249,35 @@ public final class Specs {
               + " :free function, an integer that C lacks, or buffers in a stream: these need the"
               + " generated wrapper.");
     }
+  }
+
+  private static void checkSegments(Spec spec) {
+    for (Type.Slice segment : segments(spec.types())) {
+      refuseIf(
+          !segment.element().isPlain(),
+          "unsupported-segment",
+          "The elements of a :segment cannot hold pointers.");
+    }
+    boolean returned = !segments(List.of(spec.result())).isEmpty();
+    refuseIf(
+        returned && (spec.payload() instanceof Type.Stream || Types.isRecursive(spec.result())),
+        "unsupported-segment",
+        "A :segment cannot be in a stream, or in a result of a recursive type.");
+    refuseIf(
+        Collections.frequency(spec.types(), Type.Supplied.CALLER_ARENA) != (returned ? 1 : 0),
+        "unsupported-segment",
+        "A function has one :caller-arena parameter if it returns a :segment, and otherwise none."
+            + " For that the caller passes a java.lang.foreign.Arena, which frees the segment.");
+  }
+
+  private static List<Type.Slice> segments(List<Type> types) {
+    List<Type.Slice> segments = new ArrayList<>();
+    for (Type.Slice slice : Types.reachable(types, Type.Slice.class)) {
+      if (slice.view() == Type.View.SEGMENT) {
+        segments.add(slice);
+      }
+    }
+    return segments;
   }
 
   private static boolean needsWrapper(Spec spec) {

@@ -237,6 +237,7 @@ public final class Resolver {
       case "owned", "borrowed" -> Ownership.marked(form, marked(form, place), place);
       case "out" ->
           throw refusal(place.code("unsupported-out"), form, "can only be a whole parameter");
+      case "segment" -> segment(form, place);
       default -> primitiveArray(form, place);
     };
   }
@@ -297,6 +298,15 @@ public final class Resolver {
         place.code("unsupported-" + form.kind()),
         form,
         bytes ? "must wrap a slice of :u8" : "must wrap a slice of scalars of up to 64 bits");
+  }
+
+  /** Whether its elements are plain is asked later, when every struct has its fields. */
+  private Type segment(TypeForm.Wrapper form, TypeContext place) {
+    if (form.of() instanceof TypeForm.Indirect slice && slice.kind().equals("slice")) {
+      Type element = element(slice, place.behindPointer("unsupported-segment"));
+      return new Type.Slice(element, slice.constant(), View.SEGMENT);
+    }
+    throw refusal(place.code("unsupported-segment"), form, "must wrap a slice");
   }
 
   private Type stream(TypeForm.Stream form, TypeContext place) {

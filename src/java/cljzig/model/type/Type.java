@@ -75,6 +75,7 @@ public sealed interface Type
     VECTOR,
     STRING,
     PRIMITIVE_ARRAY,
+    SEGMENT,
     /** As an argument, the bytes of whatever a {@code void *} takes. */
     UNTYPED
   }
@@ -299,6 +300,8 @@ public sealed interface Type
   /** A parameter that the library supplies. */
   enum Supplied implements Type {
     ARENA,
+    /** The same in Zig. The caller passes the JVM's arena that is to own the result's segments. */
+    CALLER_ARENA,
     ALLOCATOR,
     IO,
     /** Where an imported function's memory lasts. Inspection does not show it. */

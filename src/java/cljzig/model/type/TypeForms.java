@@ -29,6 +29,7 @@ public final class TypeForms {
           "string", new Type.Slice(Scalar.U8, true, Type.View.STRING),
           "c-string", new Type.CString(false),
           "arena", Type.Supplied.ARENA,
+          "caller-arena", Type.Supplied.CALLER_ARENA,
           "allocator", Type.Supplied.ALLOCATOR,
           "io", Type.Supplied.IO,
           "clj-zig/region", Type.Supplied.REGION,
@@ -53,7 +54,8 @@ public final class TypeForms {
   /** Whether callers pass an argument for a parameter of this form. */
   public static boolean takesArgument(@Nullable Object form) {
     return form instanceof Keyword keyword
-        ? !(BUILTINS.get(keyword.sym.toString()) instanceof Type.Supplied)
+        ? !(BUILTINS.get(keyword.sym.toString()) instanceof Type.Supplied supplied)
+            || supplied == Type.Supplied.CALLER_ARENA
         : !(form instanceof IPersistentVector v && Keyword.intern("out").equals(v.nth(0, null)));
   }
 
@@ -129,7 +131,7 @@ public final class TypeForms {
         yield new TypeForm.Indirect(head, qualified, type(last, depth));
       }
       case "owned" -> owned(form, depth);
-      case "optional", "nilable", "borrowed", "bytes", "primitive-array", "out" -> {
+      case "optional", "nilable", "borrowed", "bytes", "primitive-array", "segment", "out" -> {
         require(count == 2, form, "[:" + head + " T]");
         yield new TypeForm.Wrapper(head, type(last, depth));
       }

@@ -65,6 +65,7 @@ public final class CallComposer {
   private final Downcall mode;
 
   private final boolean usesMemory;
+  private final @Nullable CallerArena callerArena;
   private final List<Spec.Parameter> passed = new ArrayList<>();
 
   /** What each parameter of the handle, so far as it is converted, is to be given. */
@@ -79,6 +80,7 @@ public final class CallComposer {
     this.takesCall = Passing.takesCall(spec, callee.library().format());
     this.isStream = spec.payload() instanceof Type.Stream;
     this.mode = mode;
+    this.callerArena = CallerArena.of(spec);
     this.usesMemory =
         takesCall || (spec.mentions(Type.Slice.class) && mode != Downcall.CRITICAL_ON_ARRAYS);
     for (Spec.Parameter parameter : spec.parameters()) {
@@ -191,8 +193,10 @@ public final class CallComposer {
     MethodHandle fed = filterArguments(downcall, declared, trailing.toArray(new MethodHandle[0]));
     long free = takesCall ? callee.free() : 0;
     NewHandles handles = isStream ? null : NewHandles.of(spec.payload(), callee, layouts);
+    ResultHandler.Decoder decoder =
+        callerArena == null ? decoder() : new CallerArena.Decoder(decoder(), callee, free);
     ResultHandler outcome =
-        new ResultHandler(callee, decoder(), handles, free, callee.library().isTracked(), fallible);
+        new ResultHandler(callee, decoder, handles, free, callee.library().isTracked(), fallible);
     inputs.addAll(Collections.nCopies(trailing.size() + 2, MEMORY));
     return collectArguments(
         Methods.bound(outcome, "decode"),
@@ -344,6 +348,9 @@ public final class CallComposer {
     }
     MethodHandle inMemory =
         permuteArguments(call, generic.insertParameterTypes(0, CallMemory.class), order);
+    if (callerArena != null) {
+      inMemory = callerArena.before(inMemory);
+    }
     if (writers.copiesBack()) {
       inMemory = filterArguments(inMemory, 0, Methods.method(CallMemory.class, "gatherViews"));
     }

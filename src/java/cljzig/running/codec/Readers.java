@@ -115,6 +115,11 @@ public final class Readers {
     long stride = layouts.of(slice.element()).size();
     return switch (slice.view()) {
       case STRING -> new StringReader();
+      case SEGMENT ->
+          new SegmentReader(
+              stride,
+              layouts.of(slice.element()).alignment(),
+              SpareBits.of(slice.element(), layouts));
       case PRIMITIVE_ARRAY, UNTYPED ->
           new PrimitiveArrayReader(Objects.requireNonNull(ArrayKind.of(slice.element())), stride);
       case VECTOR -> new VectorReader(Reader.Bulk.of(of(slice.element(), context.inner())), stride);
@@ -163,7 +168,7 @@ public final class Readers {
   }
 
   /** The length of the slice at {@code address}, once it is known to be sane. */
-  private static int count(long address, long stride) {
+  static int count(long address, long stride) {
     long count = Memory.word(address + Long.BYTES);
     if (count < 0 || count > Memory.MAX_LENGTH || (count > 0 && Memory.word(address) == 0)) {
       throw corrupt(count, stride);

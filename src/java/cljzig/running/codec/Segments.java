@@ -88,6 +88,9 @@ public record Segments(
   }
 
   private MemorySegment ofBuffer(Buffer buffer) {
+    if (buffer instanceof ByteBuffer bytes) {
+      return ofBytes(bytes);
+    }
     if (isSwapped(buffer) && buffer.isDirect()) {
       throw unfit("is not in the native byte order");
     }

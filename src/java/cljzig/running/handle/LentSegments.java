@@ -16,6 +16,7 @@ import cljzig.running.memory.Views;
 import cljzig.running.memory.WriteBack;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
+import java.nio.ByteBuffer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -69,7 +70,9 @@ record LentSegments(Writer copying, Segments checks, InPlace.Extent extent, bool
     long count = bytes.byteSize() / checks.stride();
     boolean counted = extent == InPlace.Extent.COUNTED;
     if (!mayLend || !bytes.isNative() || (extent == InPlace.Extent.ONE ? count != 1 : count == 0)) {
-      copying.write(counted ? bytes.toArray(ValueLayout.JAVA_BYTE) : value, wire, memory);
+      // A buffer of bytes has had its notice, if its order is wrong.
+      Object checked = value instanceof ByteBuffer ? bytes : value;
+      copying.write(counted ? bytes.toArray(ValueLayout.JAVA_BYTE) : checked, wire, memory);
       return;
     }
     point(wire, bytes, checks.alignment(), checks.writable(), memory);

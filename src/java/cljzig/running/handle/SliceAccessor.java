@@ -23,7 +23,7 @@ record SliceAccessor(NativeType.Slice type) implements Accessor {
       return switch (type.view()) {
         case STRING -> Memory.string(start, (int) count);
         case PRIMITIVE_ARRAY, UNTYPED -> Rows.read(element, elements, start, count);
-        case VECTOR -> Rows.vector(element, elements, start, count);
+        case VECTOR, SEGMENT -> Rows.vector(element, elements, start, count);
       };
     } finally {
       elements.leave();

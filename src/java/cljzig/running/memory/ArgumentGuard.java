@@ -85,7 +85,7 @@ public final class ArgumentGuard implements Sweeper.Task {
   }
 
   /** Memory of at least that size. Null if the system has none to give. */
-  synchronized @Nullable Region open(long wanted) {
+  synchronized @Nullable Storage open(long wanted) {
     long size = Math.max(Pages.GRAIN, Long.highestOneBit(wanted - 1) << 1);
     Deque<Block> waiting = closed.computeIfAbsent(size, _ -> new ArrayDeque<>());
     Block block = waiting.size() * size > QUARANTINE ? waiting.removeFirst() : reserve(size);
@@ -142,7 +142,7 @@ public final class ArgumentGuard implements Sweeper.Task {
     static final Pages PAGES = Pages.ofHost();
   }
 
-  private static final class Block implements Region {
+  private static final class Block implements Storage {
     final ArgumentGuard guard;
     final long address;
     final long size;

@@ -50,7 +50,7 @@ public final class CallMemory {
   private boolean gathering;
   private @Nullable Views views;
   private @Nullable SmallArray smallArrays;
-  private @Nullable Regions regions;
+  private @Nullable Stored stored;
   private @Nullable Extras extras;
 
   /** A result that holds native memory. */
@@ -64,7 +64,7 @@ public final class CallMemory {
   }
 
   /** A list of the call's chunks, each at least twice the last, and of its pinned arrays. */
-  private record Regions(Region first, @Nullable Regions rest) {}
+  private record Stored(Storage first, @Nullable Stored rest) {}
 
   /** What most calls have none of. */
   private static final class Extras {
@@ -137,7 +137,7 @@ public final class CallMemory {
 
   /** Whether there is more to the end of the call than its result. */
   public boolean hasExtras() {
-    return extras != null || smallArrays != null || regions != null;
+    return extras != null || smallArrays != null || stored != null;
   }
 
   /** Has {@code <symbol>__free} called, by {@link #release} at the latest. */
@@ -223,7 +223,7 @@ public final class CallMemory {
     if (isInBlock(address)) {
       return true;
     }
-    for (Regions each = regions; each != null; each = each.rest()) {
+    for (Stored each = stored; each != null; each = each.rest()) {
       if (each.first().contains(address)) {
         return true;
       }
@@ -262,7 +262,7 @@ public final class CallMemory {
     if (pin == null) {
       return 0;
     }
-    regions = new Regions(pin, regions);
+    stored = new Stored(pin, stored);
     return pin.address();
   }
 
@@ -365,9 +365,9 @@ public final class CallMemory {
     Extras more = extras();
     more.growth = Math.min(more.growth * 2, MAX_GROWTH);
     long bytes = Math.max(size, more.growth);
-    Region guarded = more.guard == null ? null : more.guard.open(bytes);
-    Region chunk = guarded == null ? Chunk.take(bytes) : guarded;
-    regions = new Regions(chunk, regions);
+    Storage guarded = more.guard == null ? null : more.guard.open(bytes);
+    Storage chunk = guarded == null ? Chunk.take(bytes) : guarded;
+    stored = new Stored(chunk, stored);
     more.chunkBytes += bytes;
     if (bytes - size > limit - cursor) {
       cursor = chunk.address() + size;
@@ -389,8 +389,8 @@ public final class CallMemory {
   }
 
   private void giveBack() {
-    for (; regions != null; regions = regions.rest()) {
-      regions.first().letGo();
+    for (; stored != null; stored = stored.rest()) {
+      stored.first().letGo();
     }
     if (blockBytes == POOLED_BYTES) {
       rewind();

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * large one to the system, and filling fresh pages costs many times the copy itself. So large
  * chunks wait a few seconds for another call.
  */
-final class Chunk implements Region {
+final class Chunk implements Storage {
   /** From here on, glibc may not keep what is freed. */
   private static final long LARGE = 128 * 1024;
 

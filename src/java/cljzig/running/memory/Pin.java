@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param base the address of the array's first element
  */
-public record Pin(Object array, long base, long address, long size) implements Region {
+public record Pin(Object array, long base, long address, long size) implements Storage {
   private static volatile @Nullable SymbolLookup natives;
 
   /** Returns whether the library has the native methods. Nothing may be pinned before one has. */

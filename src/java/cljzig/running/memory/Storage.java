@@ -1,7 +1,7 @@
 package cljzig.running.memory;
 
 /** Memory that holds arguments of one call, until that lets go of it. */
-interface Region extends CallMemory.Held {
+interface Storage extends CallMemory.Held {
   long address();
 
   long size();
