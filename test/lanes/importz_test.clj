@@ -43,7 +43,7 @@
   (delay
     (let [out (temp-dir)
           classes (temp-dir)
-          bake! (fn [targets] `((requiring-resolve '~`bake/bake!) {:ns '~'imported.lib :out ~(str out) :targets ~targets}))
+          bake! (fn [targets] `((requiring-resolve '~`bake/bake!) {:ns '~'imported.lib :out ~(str out) :targets ~targets :variants false}))
           targets (support/in-jvm {:paths [(write! (temp-dir) sources) classes]}
                                   `(binding [*compile-path* ~(str classes)] (compile '~'imported.lib))
                                   `(def ~'all ~(bake! :all))

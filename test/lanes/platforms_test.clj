@@ -13,7 +13,7 @@
 
 (def ^:private jar
   (delay (let [out (support/temp-dir)]
-           (bake/bake! {:ns 'platforms.behaviour :out out :targets (vec (vals jvms/targets))})
+           (bake/bake! {:ns 'platforms.behaviour :out out :targets (vec (vals jvms/targets)) :variants false})
            (consumer/jar (consumer/contents out)))))
 
 (defn- start [platform settings]

@@ -107,6 +107,9 @@ public final class Report {
     if (chosen.isEmpty() || chosen.contains("load")) {
       printEdits("bench.loading/rows");
     }
+    if (chosen.isEmpty() || chosen.contains("baked")) {
+      printEdits("bench.variants/rows");
+    }
     if (chosen.contains("sqlite")) {
       printEdits("bench.edit-loop/sqlite-rows");
     }

@@ -47,4 +47,4 @@
     (is (= #{"next" "twice"}
            (into #{}
                  (map (comp name :var))
-                 (bake/bake! {:ns (ns-name ns) :out (str (io/file dir "out")) :targets :host}))))))
+                 (bake/bake! {:ns (ns-name ns) :out (str (io/file dir "out")) :targets :host :variants false}))))))

@@ -84,7 +84,7 @@
                       (support/in-jvm {:paths [project]}
                                       '(require 'clj-zig.bake)
                                       (vec (for [name names]
-                                             `(count (bake/bake! {:ns '~name :out ~(str project) :targets :host}))))))]
+                                             `(count (bake/bake! {:ns '~name :out ~(str project) :targets :host :variants false}))))))]
     (is (= [[5 1] [2]] [(bake-in-jvm 'maker 'friend) (bake-in-jvm 'apart)]))
     (is (= ["Unset" :Friendly :clj-zig/stale-handle :clj-zig/stale-handle 7]
            (:value (consumer/run {:paths [project]}

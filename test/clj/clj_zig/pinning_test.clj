@@ -162,7 +162,7 @@
 (deftest a-baked-jar-pins-with-no-zig-in-each-class-loader
   (let [dir (support/write! (support/temp-dir)
                             {"app.clj" (support/forms-text ['(ns app (:require [clj-zig.core :refer :all])) prelude])})
-        _ (support/in-jvm {:paths [dir]} '(require 'clj-zig.bake) (list 'do (list 'clj-zig.bake/bake! {:ns ''app :out (str dir) :targets :host}) nil))]
+        _ (support/in-jvm {:paths [dir]} '(require 'clj-zig.bake) (list 'do (list 'clj-zig.bake/bake! {:ns ''app :out (str dir) :targets :host :variants false}) nil))]
     (is (= {:value [true true] :started-a-process? false}
            (consumer/run
              (under "G1")

@@ -19,7 +19,7 @@
 (defn- bake! [project request & forms]
   (apply projects/bake! project 'tuned (merge {:variants nil} request) forms))
 
-(def ^:private register-bytes
+(def register-bytes
   "Of this processor's widest registers that a variant is for, as Linux reports them."
   (let [flags (set (str/split (re-find #"(?m)^flags.*" (slurp (java.io.FileReader. "/proc/cpuinfo"))) #"\s"))]
     (cond (every? flags ["avx512bw" "avx512dq" "avx512vl"]) 64
@@ -128,8 +128,8 @@
            '(defnz results [x :f64 y :f64 z :f64 :ret [:array 7 :f64]]
               "return .{ @mulAdd(f64, x, y, z), @mulAdd(f32, @floatCast(x), @floatCast(y), @floatCast(z)),
                          @floor(x), @ceil(x), @sqrt(@abs(x)), @min(@abs(x), @abs(y)), if (y == 0) 0 else @rem(@abs(x), @abs(y)) };")
-           '(defnz cancelled [x :f64 :ret [:array 2 :f64]]
-              "return .{ @floatCast(@mulAdd(f80, x, -1, x) * 1e4900), @floatCast(@mulAdd(f128, x, -1, x) * 1e4900) };"))
+           '(defnz cancelled [x :f64 y :f64 :ret [:array 2 :f64]]
+              "return .{ @floatCast(@mulAdd(f80, x, y, x) * 1e4900), @floatCast(@mulAdd(f128, x, y, x) * 1e4900) };"))
     (is (= [[] [0.0 0.0]]
            (projects/in-place
              project
@@ -140,11 +140,11 @@
                             (Math/floor x) (Math/ceil x) (Math/sqrt (abs x)) (min (abs x) (abs y))
                             (if (zero? y) 0.0 (.doubleValue (.remainder (BigDecimal. (abs x)) (BigDecimal. (abs y)))))])]
                 [(for [x values y values z values :when (not= (java x y z) (results x y z))] [x y z])
-                 (cancelled 1e19)]))))))
+                 (cancelled 1e19 -1)]))))))
 
 (deftest a-local-build-rounds-wide-floats-once
   (is (= [0.0 0.0]
          (support/evaluate
-           '(defnz extended [x :f64 :ret :f64] "return @floatCast(@mulAdd(f80, x, -1, x) * 1e4900);")
-           '(defnz quadruple [x :f64 :ret :f64] "return @floatCast(@mulAdd(f128, x, -1, x) * 1e4900);")
-           '[(extended 1e19) (quadruple 1e19)]))))
+           '(defnz extended [x :f64 y :f64 :ret :f64] "return @floatCast(@mulAdd(f80, x, y, x) * 1e4900);")
+           '(defnz quadruple [x :f64 y :f64 :ret :f64] "return @floatCast(@mulAdd(f128, x, y, x) * 1e4900);")
+           '[(extended 1e19 -1) (quadruple 1e19 -1)]))))

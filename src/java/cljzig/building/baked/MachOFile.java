@@ -56,7 +56,8 @@ record MachOFile(ByteBuffer file) implements LibraryFile {
   @Override
   public boolean hadDigest(String digest) {
     try {
-      return Digest.ofBytes(file.array()).equals(digest) || matchesItsSignature();
+      return Digest.ofBytes(file.array()).equals(digest)
+          || (hadRoomToSign() && matchesItsSignature());
     } catch (IndexOutOfBoundsException | NoSuchAlgorithmException _) {
       return false;
     }
@@ -64,12 +65,24 @@ record MachOFile(ByteBuffer file) implements LibraryFile {
 
   @Override
   public List<ByteBuffer> code() {
-    List<ByteBuffer> code = new ArrayList<>();
+    return codeSections().stream()
+        .map(section -> file.slice(file.getInt(section + 48), (int) file.getLong(section + 40)))
+        .toList();
+  }
+
+  /** Without room for its load command, a signer overwrites the first instructions. */
+  private boolean hadRoomToSign() {
+    return codeSections().stream()
+        .allMatch(section -> file.getInt(section + 48) >= HEADER + file.getInt(20));
+  }
+
+  private List<Integer> codeSections() {
+    List<Integer> code = new ArrayList<>();
     for (int command : commands()) {
       for (int i = 0; file.getInt(command) == LC_SEGMENT_64 && i < file.getInt(command + 64); i++) {
         int section = command + 72 + 80 * i;
         if ((file.getInt(section + 64) & S_ATTR_PURE_INSTRUCTIONS) != 0) {
-          code.add(file.slice(file.getInt(section + 48), (int) file.getLong(section + 40)));
+          code.add(section);
         }
       }
     }
