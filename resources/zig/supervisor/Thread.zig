@@ -34,7 +34,7 @@ pub const Shared = extern struct {
 };
 
 pub const depth = critical - 1;
-/// Set during a call that cannot call back into the JVM.
+/// Set during a call that outside the interactive mode is critical, and so must not call back.
 pub const critical = 1 << 19;
 /// Set once a call has printed or started a thread, and so has something for the JVM to see.
 pub const news = critical << 1;

@@ -45,17 +45,16 @@ pub noinline fn post(call: Thread.Call, kind: Kind, word: u64, text: []const u8)
     return true;
 }
 
-/// Holds back a body's thread that prints faster than the JVM writes, while the JVM is reading.
+/// Holds back a body's thread that prints faster than the JVM writes.
 pub fn shouldWait(thread: *Thread) bool {
     const call = (thread.parent orelse return false).call;
-    return @atomicLoad(usize, &call.mailbox.bytes, .monotonic) > backlog and call.thread.calls() & Thread.critical == 0;
+    return @atomicLoad(usize, &call.mailbox.bytes, .monotonic) > backlog;
 }
 
 /// Follows a `post`. Rings if this is the caller's own thread, and it can. Else the JVM looks when the call ends.
 pub noinline fn announce(thread: *Thread) void {
     if (thread.parent != null) return;
     @atomicStore(u64, &thread.shared.calls, thread.calls() | Thread.news, .monotonic);
-    if (thread.calls() & Thread.critical != 0) return;
     if (@frameAddress() -% thread.stack.low < thread.shared.mailbox.stack_for_doorbell) return;
     var barrier: rt.guard.Barrier = .{};
     barrier.raise();

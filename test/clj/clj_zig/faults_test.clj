@@ -130,6 +130,13 @@
   (is (= :clj-zig/interrupted (:error/code (interrupted (Thread/ofVirtual) #(m/forever 0)))))
   (is (= :clj-zig/interrupted (:error/code (interrupted m/forever-tracked))) "no lock was left held"))
 
+(deftest a-critical-call-is-stopped-although-a-collection-waits
+  (let [[^Thread thread value] (start (platform) #(code (m/forever-critically (long-array 1))))]
+    (Thread/sleep 50)
+    (System/gc)
+    (.interrupt thread)
+    (is (= :clj-zig/interrupted (value)))))
+
 (deftest a-virtual-thread-is-stopped-among-many-that-call
   (let [done (promise)
         others (mapv (fn [_] (start (Thread/ofVirtual) #(while (not (realized? done)) (m/add 1 2) (Thread/sleep 1))))

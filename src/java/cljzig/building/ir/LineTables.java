@@ -20,7 +20,8 @@ public final class LineTables {
         int described = line.indexOf(", !dbg !", line.lastIndexOf(' ') - ", !dbg".length());
         out.append(described < 0 ? line : line.substring(0, described) + "\n");
       } else if (ir.startsWith("  br i1 ", at) || ir.startsWith("  ]", at)) {
-        out.append(ir.substring(at, end).replace("!unpredictable", ", !unpredictable"));
+        // Before a branch's hint, Zig 0.16 may print no comma, and 0.17 two.
+        out.append(ir.substring(at, end).replaceFirst("[, ]*!(unpredictable|prof)", ", !$1"));
       } else if (!ir.startsWith("  call void @llvm.dbg.", at)) {
         out.append(ir, at, end);
       }

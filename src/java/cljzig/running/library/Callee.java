@@ -89,7 +89,9 @@ public record Callee(
 
   /** The same for a downcall that is to be part of a larger handle. */
   public MethodHandle calling(MethodHandle downcall) {
-    return supervisor == null ? downcall : supervisor.watching(downcall, false, this::report);
+    return supervisor == null
+        ? downcall
+        : supervisor.watching(downcall, spec.options().isSet("clj-zig/critical"), this::report);
   }
 
   /** The result that a wrapper's word stands for. Any failure is thrown. */

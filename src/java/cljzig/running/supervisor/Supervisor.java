@@ -70,7 +70,11 @@ public record Supervisor(
     CCalls.call(supervise, variable);
   }
 
-  /** The same downcall, supervised. It returns a wrapper's word. */
+  /**
+   * The same downcall, supervised. It returns a wrapper's word.
+   *
+   * @param critical whether it would be a critical one outside this mode, and so must not call back
+   */
   public MethodHandle watching(MethodHandle downcall, boolean critical, FaultFormatter reporter) {
     long step = critical ? Caller.CRITICAL_STEP : Caller.STEP;
     MethodHandle leave =
