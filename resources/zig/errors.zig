@@ -22,7 +22,7 @@ pub noinline fn nameOf(err: anyerror) []const u8 {
 }
 
 /// Mirrored by `cljzig.running.library.HandleContent`.
-pub const Carrying = enum(u64) { data, back_end, unknown, errors };
+pub const Carrying = enum(u64) { data = 0, unknown = 2, errors = 3 };
 
 /// The most that can be had from a `T`: as a value, behind a pointer, or by calling something.
 pub fn carriedBy(comptime T: type) Carrying {
@@ -45,15 +45,13 @@ const Search = struct {
     fn visit(comptime search: *Search, comptime T: type) void {
         if (search.most == .errors) return;
         // Its opaque pointer is only for its own functions, which have no errors.
-        if (T == std.mem.Allocator) return search.note(.back_end);
+        if (T == std.mem.Allocator) return;
         switch (@typeInfo(T)) {
             .error_set, .error_union => search.note(.errors),
             // The C translator names each opaque type after its tag.
             .@"opaque" => if (std.mem.indexOf(u8, @typeName(T), ".struct_") == null) search.note(.unknown),
-            .vector => search.note(.back_end),
             inline .pointer, .array, .optional => |holder| search.visit(holder.child),
             .@"fn" => |function| {
-                if (compat.function(T).convention == .auto) search.note(.back_end);
                 for (compat.function(T).parameters) |Parameter| search.visit(Parameter orelse void);
                 search.visit(function.return_type orelse void);
             },
@@ -73,9 +71,7 @@ test "a type carries errors in its fields, its pointers and its functions" {
     inline for (.{ Node, std.Io.Reader, [2]*const fn (error{A}) void }) |T| {
         try std.testing.expectEqual(.errors, comptime carriedBy(T));
     }
-    try std.testing.expectEqual(.back_end, comptime carriedBy(struct { gpa: std.mem.Allocator }));
-    try std.testing.expectEqual(.back_end, comptime carriedBy(struct { f: *const fn () void }));
-    try std.testing.expectEqual(.back_end, comptime carriedBy([]@Vector(2, f32)));
+    try std.testing.expectEqual(.data, comptime carriedBy(struct { gpa: std.mem.Allocator }));
     try std.testing.expectEqual(.data, comptime carriedBy(struct { next: ?*@This(), c: *const fn () callconv(.c) void }));
     try std.testing.expectEqual(.unknown, comptime carriedBy(anyopaque));
 }

@@ -9,8 +9,8 @@ const error_trace = @import("error_trace.zig");
 const errors = @import("errors.zig");
 const guard = @import("guard.zig");
 const heap = @import("heap.zig");
+const precompiled = @import("precompiled.zig");
 const stack = @import("stack.zig");
-const supervision = @import("supervision.zig");
 
 /// As a float this is a signalling NaN, which no arithmetic produces.
 pub const tag = 0x7ff5;
@@ -59,6 +59,11 @@ pub fn ofErrorName(name: []const u8) u64 {
 
 /// Ends the nearest call with a fault. With no call on this thread, it ends the process.
 pub noinline fn raise(kind: Kind, value: u64, message: []const u8) noreturn {
+    if (precompiled.is_linked) precompiled.raise(kind, value, message.ptr, message.len);
+    raiseHere(kind, value, message);
+}
+
+pub inline fn raiseHere(kind: Kind, value: u64, message: []const u8) noreturn {
     @setRuntimeSafety(false);
     const frame = guard.nearest() orelse {
         const write = @import("stderr.zig").write;
@@ -69,7 +74,7 @@ pub noinline fn raise(kind: Kind, value: u64, message: []const u8) noreturn {
     };
     const fault = create(kind, value, message);
     if (fault) |f| trace(f, @frameAddress(), frame);
-    if (supervision.supervisor) |supervisor| supervisor.abandon(frame);
+    if (precompiled.supervisor()) |supervisor| supervisor.abandon(frame);
     guard.unwind(frame, wordOf(fault));
 }
 

@@ -12,6 +12,7 @@ pub const std_options: std.Options = withoutSignalStack(if (@hasDecl(unit, "std_
 /// Told each panic's message before the call unwinds.
 pub const panic_observer = if (@hasDecl(unit, "__panic_fn")) unit.__panic_fn else {};
 pub const track_allocations = @hasDecl(unit, "__track_allocations");
+pub const links_precompiled = @hasDecl(unit, "__links_precompiled");
 pub const shares_thread_key = @hasDecl(unit, "__share_thread_key");
 
 pub const Call = @import("call.zig").Call;
@@ -50,14 +51,11 @@ comptime {
     @export(&@import("library.zig").this, .{ .name = "clj_zig_library" });
     @export(&@import("library.zig").format, .{ .name = "clj_zig_format" });
     @export(&@import("compat.zig").minor, .{ .name = "clj_zig_release" });
-    if (builtin.object_format == .elf) @export(&@import("memset.zig").memset, .{ .name = "memset", .visibility = .hidden });
     @import("fma.zig").replaceZigs();
     if (per_thread.keyed) @export(&per_thread.shareKey, .{ .name = "clj_zig_thread_key" });
     @export(&supervision.supervisor, .{ .name = "clj_zig_supervisor" });
     @import("error_trace.zig").provide();
-    threads.captureStarts();
-    @import("signals.zig").captureActions();
-    if (builtin.zig_backend == .stage2_x86_64) page_edges.keep();
+    @import("precompiled.zig").provide();
     if (track_allocations) tracker.captureMalloc();
     _ = unit;
 }
@@ -69,15 +67,3 @@ fn withoutSignalStack(given: std.Options) std.Options {
     if (options.signal_stack_size == (std.Options{}).signal_stack_size) options.signal_stack_size = null;
     return options;
 }
-
-/// Zig's own linker puts constants between the variables. These give them pages of their own, which
-/// `cljzig.building.compiler.ElfFixups` has the loader protect.
-const page_edges = struct {
-    const constant: u8 align(4096) = 1;
-    var zeroed: u8 align(4096) linksection(".bss") = 0;
-
-    fn keep() void {
-        @export(&constant, .{ .name = "clj_zig_constant_page" });
-        @export(&zeroed, .{ .name = "clj_zig_zeroed_page" });
-    }
-};

@@ -4,7 +4,7 @@
 const builtin = @import("builtin");
 const guard = @import("guard.zig");
 const heap = @import("heap.zig");
-const supervision = @import("supervision.zig");
+const precompiled = @import("precompiled.zig");
 
 pub const Start = extern struct { function: *const fn (usize) callconv(.c) usize, argument: usize };
 
@@ -32,8 +32,8 @@ inline fn create(comptime F: type, before: anytype, asked: Start, after: anytype
     defer hold.lower();
     const original: *const F = @ptrCast(@alignCast(heap.find("ntdll.dll", name)));
     var start = asked;
-    const adopted = if (supervision.supervisor) |s| s.adopt(&start) else false;
+    const adopted = if (precompiled.supervisor()) |s| s.adopt(&start) else false;
     const status = @call(.auto, original, before ++ .{ start.function, start.argument } ++ after);
-    if (status != 0 and adopted) supervision.supervisor.?.disown(&start);
+    if (status != 0 and adopted) precompiled.supervisor().?.disown(&start);
     return status;
 }

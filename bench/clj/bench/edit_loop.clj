@@ -39,6 +39,12 @@
                       (str body " + " (System/nanoTime) ";")))]
     (f argument)))
 
+(defn- edit-with-state []
+  (eval '(clj-zig.core/defz index "var seen: std.AutoHashMapUnmanaged(i64, i64) = .empty;"))
+  ((eval (list 'clj-zig.core/defnz 'see! '[a :i64 b :i64 :ret :i64]
+               (unique-body "seen.put(std.heap.c_allocator, a, b) catch unreachable;")))
+   1 2))
+
 (defn- interactively
   "Each edit comes while the one before it is being optimised, as at a REPL."
   [f]
@@ -54,9 +60,10 @@
   []
   (let [[bare plain printing] (medians 15 bare-build #(redefine "") #(redefine "std.debug.print(\"{d}\\n\", .{a});"))
         optimized (apply medians 1 (map #(partial edit-and-call %) real-bodies))
-        [bare-again & quick] (interactively (fn [] (apply medians 7 bare-build (map #(partial edit-and-call %) real-bodies))))]
+        [bare-again stateful & quick] (interactively (fn [] (apply medians 7 bare-build edit-with-state (map #(partial edit-and-call %) real-bodies))))]
     (concat [["redefine, against bare zig build-lib" plain bare]
-             ["the same with std.debug.print" printing bare]]
+             ["the same with std.debug.print" printing bare]
+             ["edit and call a function with a global hash map at a REPL, against that bare build" stateful bare-again]]
             (for [[[label] millis] (map vector real-bodies quick)]
               [(str "edit and call " label " at a REPL, against that bare build") millis bare-again])
             (for [[[label] millis] (map vector real-bodies optimized)]

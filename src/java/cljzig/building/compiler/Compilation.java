@@ -40,6 +40,7 @@ final class Compilation {
   private final Recipe recipe;
   private final Toolchain zig;
   private final Cache cache;
+  private final List<String> objects;
   private final HeaderModules headers;
   private final CImportCache translations;
   private final String file;
@@ -51,6 +52,7 @@ final class Compilation {
     this.cache = cache;
     write(folder.resolve(ZigBuild.RUNTIME), ZigRuntime.FILES);
     write(folder.resolve(ZigBuild.UNIT), recipe.files());
+    objects = PrecompiledRuntime.addTo(folder, recipe, zig, cache);
     headers = new HeaderModules(recipe);
     headers.write(folder, zig, cache);
     translations = new CImportCache(recipe, cache, folder.resolve("cache"));
@@ -166,6 +168,7 @@ final class Compilation {
     }
     arguments.add(emit ? "-femit-bin=" + file : "-fno-emit-bin");
     arguments.addAll(List.of("--cache-dir", "cache", "--color", "off"));
+    arguments.addAll(objects);
     arguments.addAll(recipe.linkFlags());
     return arguments;
   }

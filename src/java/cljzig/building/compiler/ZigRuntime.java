@@ -43,6 +43,7 @@ final class ZigRuntime {
           "panic.zig",
           "per_thread.zig",
           "pointers.zig",
+          "precompiled.zig",
           "raw.zig",
           "readable.zig",
           "reflect.zig",
