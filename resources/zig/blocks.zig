@@ -5,6 +5,7 @@ const std = @import("std");
 const Hold = @import("guard.zig").Hold;
 const Region = @import("region.zig").Region;
 const SpinLock = @import("lock.zig").SpinLock;
+const readable = @import("readable.zig");
 const system = @import("heap.zig").system;
 
 pub const Block = extern struct {
@@ -100,7 +101,7 @@ pub fn remove(block: *Block) void {
 /// For a library's own `free`. Returns whether the memory was a region's, and so is dealt with.
 pub fn takeOver(memory: ?*anyopaque) bool {
     @setRuntimeSafety(false);
-    const block = find(@intFromPtr(memory)) orelse return false;
+    const block = find(@intFromPtr(memory)) orelse return sizeIfClojures(memory) != null;
     const region = block.region orelse {
         remove(block);
         return false;
@@ -112,12 +113,23 @@ pub fn takeOver(memory: ?*anyopaque) bool {
 /// For a library's own `realloc`, if the memory is a region's. The result is not.
 pub fn moveOut(memory: ?*anyopaque, size: usize) ??*anyopaque {
     @setRuntimeSafety(false);
-    const block = find(@intFromPtr(memory)) orelse return null;
-    if (block.region == null) return null;
+    const held = sizeIfClojures(memory) orelse if ((find(@intFromPtr(memory)) orelse return null).region != null) usableSize(memory) else return null;
     const moved: [*]u8 = @ptrCast(std.c.malloc(size) orelse return @as(?*anyopaque, null));
-    // `c_allocator` may have grown it in place, unseen.
-    const usable = if (@TypeOf(std.c.malloc_size) != void) std.c.malloc_size(memory) else if (@TypeOf(std.c._msize) != void) std.c._msize(memory) else std.c.malloc_usable_size(memory);
-    @memcpy(moved, block.bytes().ptr[0..@min(size, usable)]);
+    @memcpy(moved, @as([*]const u8, @ptrCast(memory))[0..@min(size, held)]);
     _ = takeOver(memory);
     return moved;
+}
+
+/// `c_allocator` may have grown a block in place, unseen.
+fn usableSize(memory: ?*anyopaque) usize {
+    return if (@TypeOf(std.c.malloc_size) != void) std.c.malloc_size(memory) else if (@TypeOf(std.c._msize) != void) std.c._msize(memory) else std.c.malloc_usable_size(memory);
+}
+
+/// Reads the header of `cljzig.running.handle.Block`, for what `newz`, `keep` and `put!` allocate.
+fn sizeIfClojures(memory: ?*anyopaque) ?usize {
+    @setRuntimeSafety(false);
+    const address = @intFromPtr(memory);
+    if (address == 0 or address % 16 != 0 or (address % std.heap.page_size_min == 0 and !readable.range(address - 16, 16))) return null;
+    const header: *const volatile [2]u64 = @ptrFromInt(address - 16);
+    return if (header[1] == address ^ 0x636c6a2d7a696721) header[0] else null;
 }

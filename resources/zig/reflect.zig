@@ -7,7 +7,7 @@
 const std = @import("std");
 const compat = @import("compat.zig");
 const fit = @import("fit.zig");
-const isContainer = @import("handle.zig").isContainer;
+const handle = @import("handle.zig");
 
 const Text = []const u8;
 const quota = 100_000_000;
@@ -27,10 +27,17 @@ pub fn valueOf(comptime id: Text, comptime constant: anytype) void {
     @setEvalBranchQuota(quota);
     if (@typeInfo(@TypeOf(constant)) == .@"fn") return;
     if (@TypeOf(constant) != type) answer(":value " ++ id ++ " " ++ value(constant));
-    const declarations = if (isContainer(constant)) compat.declarations(constant) else &[0]Text{};
+    _ = form(constant, .whole);
+    namesOf(id, constant);
+}
+
+/// Answers question `id` with what a type declares, and describes nothing.
+pub fn namesOf(comptime id: Text, comptime constant: type) void {
+    @setEvalBranchQuota(quota);
+    const declarations = if (handle.isContainer(constant)) compat.declarations(constant) else &[0]Text{};
     var names: [declarations.len]Text = undefined;
     for (&names, declarations) |*name, declaration| name.* = string(declaration);
-    answer(":names " ++ id ++ " " ++ form(constant, .whole) ++ " [" ++ joined(&names) ++ "]");
+    answer(":names " ++ id ++ " " ++ (if (isNamed(constant)) reference(constant) else form(constant, .whole)) ++ " [" ++ joined(&names) ++ "]");
 }
 
 /// The next four name a type that has no name, by where it is used, less pointers and the like.
@@ -62,6 +69,17 @@ pub fn Returned(comptime F: type) type {
     return @typeInfo(F).@"fn".return_type.?;
 }
 
+/// A value that is not known at comptime, to ask what a call returns. It is never called.
+pub fn some(comptime T: type) T {
+    unreachable;
+}
+
+/// What a name in the type of a generic function's parameter stands for.
+pub fn declared(comptime Container: type, comptime name: Text) @TypeOf(if (@hasDecl(Container, name)) @field(Container, name) else void) {
+    if (@hasDecl(Container, name)) return @field(Container, name);
+    @compileError(name ++ " is not public. In :instances, give all the arguments, and _: Type for the one that has it");
+}
+
 /// The body of the function whose build carries the questions.
 pub fn nothing() void {}
 
@@ -80,7 +98,7 @@ fn form(comptime T: type, comptime place: Place) Text {
     if (T == anyopaque) return string("anyopaque");
     return switch (@typeInfo(T)) {
         .optional => |optional| "[:optional " ++ form(optional.child, place) ++ "]",
-        .error_union => |fallible| "[:fallible " ++ string(@typeName(fallible.error_set)) ++ " " ++ form(fallible.payload, place) ++ "]",
+        .error_union => |fallible| "[:fallible " ++ string(errorsName(fallible.error_set)) ++ " " ++ form(fallible.payload, place) ++ "]",
         .error_set => "[:errors " ++ string(@typeName(T)) ++ "]",
         .pointer => |pointer| "[:pointer :" ++ @tagName(pointer.size) ++ " " ++ value(compat.isConst(T)) ++ " " ++
             value(pointer.sentinel_ptr != null) ++ " " ++ form(pointer.child, place) ++ "]",
@@ -119,12 +137,30 @@ fn named(comptime T: type) Text {
     return reference(T);
 }
 
-/// Two modules may each have a `root.Options`. An anonymous struct's number tells them apart.
+fn isNamed(comptime T: type) bool {
+    const standard = T == std.mem.Allocator or T == std.Io or T == std.Io.Reader or T == std.Io.Writer or T == anyopaque;
+    return !standard and handle.isContainer(T) and !(@typeInfo(T) == .@"struct" and @typeInfo(T).@"struct".is_tuple);
+}
+
+/// That of an inferred set spells out its function.
+fn errorsName(comptime T: type) Text {
+    return if (@typeName(T)[0] == '@') "inferred" else @typeName(T);
+}
+
+/// By an anonymous struct's number, since two modules may each have a `root.Options`. Every byte
+/// takes the compiler time wherever it is joined to others, so the name is an answer of its own.
 fn reference(comptime T: type) Text {
-    const number = @typeName(struct {
+    const name = @typeName(struct {
         const Of = T;
     });
-    return "[:named " ++ string(@typeName(T)) ++ " " ++ string(number) ++ "]";
+    const number = name[std.mem.lastIndexOfScalar(u8, name, '_').? + 1 ..];
+    _ = struct {
+        comptime {
+            @setEvalBranchQuota(quota);
+            answer(":name " ++ number ++ " " ++ string(@typeName(T)));
+        }
+    };
+    return "[:named " ++ number ++ "]";
 }
 
 fn Defined(comptime T: type) type {
@@ -139,15 +175,20 @@ fn Defined(comptime T: type) type {
 fn container(comptime T: type) Text {
     const closers = " :deinit " ++ value(@hasDecl(T, "deinit")) ++ " :destroy " ++ value(@hasDecl(T, "destroy"));
     const shape = switch (@typeInfo(T)) {
-        .@"struct" => |info| (if (info.layout == .@"packed") ":packed" else ":struct") ++ members(T),
-        .@"union" => |info| (if (info.tag_type == null) ":untagged" else ":union") ++ members(T),
+        .@"struct" => |info| (if (info.layout == .@"packed") ":packed" else ":struct") ++ members(T) ++ element(T),
+        .@"union" => |info| (if (info.tag_type) |Tag| ":union :tag " ++ form(@typeInfo(Tag).@"enum".tag_type, .field) else ":untagged") ++ members(T),
         .@"enum" => |info| ":enum :backing " ++ form(info.tag_type, .field) ++ " :open " ++ value(compat.isOpen(T)) ++ members(T),
         else => ":opaque",
     };
     return "{:kind " ++ shape ++ closers ++ "}";
 }
 
-/// Each has a name, a type, and its offset in a struct or its value in an enum.
+fn element(comptime T: type) Text {
+    const Element = handle.ElementOf(T);
+    return if (Element == void or Element == anyopaque) "" else " :element " ++ form(Element, .field);
+}
+
+/// Each has a name, a type, and its offset in a struct or its value in an enum or a union's tag.
 fn members(comptime T: type) Text {
     var all: [compat.fields(T).len]Text = @splat("");
     var aligned = false;
@@ -161,7 +202,7 @@ fn members(comptime T: type) Text {
                 break :rest form(field.type, .field) ++ " " ++ integer(@bitOffsetOf(T, field.name) / 8) ++ " " ++
                     value(field.default_value_ptr != null);
             },
-            else => form(field.type, .field) ++ " 0",
+            else => form(field.type, .field) ++ " " ++ integer(if (@typeInfo(T).@"union".tag_type) |Tag| @intFromEnum(@field(Tag, field.name)) else 0),
         };
         all[index] = "[" ++ string(field.name) ++ " " ++ rest ++ "]";
     }
@@ -241,6 +282,7 @@ fn string(comptime bytes: []const u8) Text {
 }
 
 fn escaped(comptime bytes: []const u8) Text {
+    if (bytes.len == 0 or isPlain(bytes)) return bytes;
     if (bytes.len > 256) return escaped(bytes[0 .. bytes.len / 2]) ++ escaped(bytes[bytes.len / 2 ..]);
     var all: Text = "";
     var done = 0;
@@ -249,6 +291,14 @@ fn escaped(comptime bytes: []const u8) Text {
         done = i + 1;
     };
     return all ++ bytes[done..];
+}
+
+/// Vectors are quicker than a loop at comptime.
+fn isPlain(comptime bytes: []const u8) bool {
+    const Bytes = @Vector(bytes.len, u8);
+    const all: Bytes = bytes[0..bytes.len].*;
+    const quoted = @reduce(.Or, all == @as(Bytes, @splat('"'))) or @reduce(.Or, all == @as(Bytes, @splat('\\')));
+    return @reduce(.Min, all) >= ' ' and @reduce(.Max, all) <= '~' and !quoted;
 }
 
 /// `std.fmt` takes far longer at comptime.

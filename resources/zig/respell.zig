@@ -4,6 +4,7 @@
 const std = @import("std");
 const compat = @import("compat.zig");
 const fit = @import("fit.zig");
+const opaqueAddress = @import("outbox.zig").opaqueAddress;
 
 /// `value` as parameter `index` of the function type `F`.
 pub inline fn argument(comptime F: type, comptime index: usize, value: anytype) fit.Parameter(F, index, @TypeOf(value)) {
@@ -64,6 +65,11 @@ pub inline fn to(comptime W: type, value: anytype) W {
         return @ptrCast(@alignCast(@constCast(if (comptime fit.isSlice(V)) value.ptr else value)));
     }
     return fit.to(W, value);
+}
+
+/// For a value that is known to be writable, which the optimiser is not to doubt.
+pub fn writable(pointer: anytype) *@TypeOf(pointer.*) {
+    return @ptrFromInt(opaqueAddress(pointer));
 }
 
 /// Whether the pointer type `W` is only another view of what a `V` points to.

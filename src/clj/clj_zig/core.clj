@@ -41,7 +41,8 @@
       (importz {:c/header \"zlib.h\" :c/link \"z\" :exclude [#\"gz.*\"]})
 
   `:only` and `:exclude` take source names and patterns. `:strip-prefix` shortens
-  names. `:signatures` maps a source name to a signature as in `defnz`. Other
+  names. `:signatures` maps a source name to a signature as in `defnz`, or to a
+  map of some of its types. `:instances` names instances of Zig's generics. Other
   options are as in `zig-deps`.
 
   Evaluating the form again picks up edits. If that fails, nothing changes."

@@ -7,6 +7,7 @@ import cljzig.building.codegen.Listing;
 import cljzig.building.external.Externals;
 import cljzig.model.analysis.Body;
 import cljzig.model.analysis.Reachability;
+import cljzig.model.namespace.Declarations;
 import cljzig.model.namespace.VisibleDeclarations;
 import cljzig.model.options.Options;
 import cljzig.model.options.ZigVersion;
@@ -54,13 +55,12 @@ public final class ZigFunction {
    */
   public ZigFunction(Site site, Supplier<Spec> spec, int arguments, WrittenBody written) {
     this.site = site;
-    this.spec = spec.get();
+    Spec own = spec.get();
     this.presentSpec = spec;
-    this.version = ZigVersion.of(this.spec.options());
     this.arguments = arguments;
     this.written = written;
-    scope = new VisibleDeclarations(this.spec);
-    reach = Reachability.of(this.spec, body(), scope);
+    scope = new VisibleDeclarations(own);
+    reach = Reachability.of(own, body(), scope);
     scope.requireNothingHidden(reach);
     imports = new Imports(written.files(), fileName());
     written.givenFiles().forEach(imports::add);
@@ -68,7 +68,9 @@ public final class ZigFunction {
     for (Fragment text : reach.texts().values()) {
       imports.follow(text);
     }
-    Options options = this.spec.options();
+    Options options = Declarations.of(own.namespace()).serving(imports.modules(), own.options());
+    this.spec = own.withOptions(options);
+    this.version = ZigVersion.of(options);
     Supplier<Externals> reading = () -> new Externals(options, imports.headers());
     externals =
         written.isImported()

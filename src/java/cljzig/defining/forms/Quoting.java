@@ -22,8 +22,9 @@ public final class Quoting {
     }
     IPersistentMap quoted = signatures;
     for (Map.Entry<?, ?> entry : Data.entries(signatures)) {
-      if (entry.getValue() instanceof IPersistentVector signature) {
-        quoted = quoted.assoc(entry.getKey(), quote(signature));
+      if (entry.getValue() instanceof IPersistentVector
+          || entry.getValue() instanceof IPersistentMap) {
+        quoted = quoted.assoc(entry.getKey(), quote(entry.getValue()));
       }
     }
     return Data.assoc(options, "signatures", quoted);

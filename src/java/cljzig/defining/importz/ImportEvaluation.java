@@ -12,8 +12,10 @@ import cljzig.importing.binding.ImportRequest;
 import cljzig.importing.binding.ImportedType;
 import cljzig.importing.binding.TargetNamespace;
 import cljzig.importing.header.HeaderReflection;
+import cljzig.importing.reflect.Declaration;
 import cljzig.importing.reflect.Description;
 import cljzig.importing.reflect.Header;
+import cljzig.importing.reflect.Instances;
 import cljzig.importing.reflect.Name;
 import cljzig.importing.reflect.Probe;
 import cljzig.importing.reflect.ProbeUnit;
@@ -29,6 +31,7 @@ import cljzig.model.syntax.ZigSource;
 import cljzig.running.call.StatusCheck;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.Symbol;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -51,6 +54,9 @@ final class ImportEvaluation {
   /** What the C compiler has read for this machine, if it has been asked. */
   private @Nullable Header header;
 
+  /** The Zig text that declares its instances, once it has been described. */
+  private String instances = "";
+
   /** {@code inherited} are the namespace's options. */
   ImportEvaluation(Site site, ImportForm form, String root, Options inherited) {
     this.site = site;
@@ -65,7 +71,7 @@ final class ImportEvaluation {
       file = null;
       missing = null;
     }
-    subject = touching(root, form.imported().label());
+    subject = touching("_ = " + root + ";", form.imported().label(), "");
   }
 
   /** The same form with what it reads now; null if that is the same, or is not on this machine. */
@@ -108,13 +114,60 @@ final class ImportEvaluation {
       header = target == null ? description.header() : header;
       return description;
     }
-    Description description =
-        ZigReflection.ofContainer(
-            probe, root, form.selection(), file == null ? null : file.source());
-    if (description == null) {
+    List<Name> declared = form.instances().names();
+    List<String> inScope = declared.isEmpty() ? List.of() : ZigReflection.namesIn(probe, root);
+    if (inScope == null) {
       throw subject.compileFailure(target);
     }
-    return description;
+    List<String> paths = declared.stream().map(name -> name.under(root)).toList();
+    Instances.Declared written =
+        form.instances().declare(root, inScope, text -> reaching(paths, text).probe(target));
+    instances = written.text();
+    ProbeUnit unit = declared.isEmpty() ? subject : reaching(paths, instances);
+    Description description =
+        ZigReflection.ofContainer(
+            unit.probe(target),
+            root,
+            declared,
+            form.selection(),
+            file == null ? null : file.source());
+    if (description == null) {
+      throw unit.compileFailure(target);
+    }
+    return written.documenting(description);
+  }
+
+  /**
+   * The namespace, without the identity of those of {@code others} that only look like a type of
+   * this import, as the {@code root.Options} of two packages may.
+   */
+  TargetNamespace tellingApart(
+      Description description, TargetNamespace around, List<ImportedType> others) {
+    if (others.isEmpty() || form.imported() instanceof ImportSource.Headers) {
+      return around;
+    }
+    List<ImportedType> alike = new ArrayList<>();
+    List<String> questions = new ArrayList<>();
+    for (ImportedType own : translate(description, around.apartFrom(others)).types()) {
+      for (ImportedType other : others) {
+        if (!own.identity().isEmpty() && own.identity().equals(other.identity())) {
+          alike.add(other);
+          questions.add("(" + own.expression() + " == " + other.expression() + ")");
+        }
+      }
+    }
+    List<ImportedType> apart = new ArrayList<>(others);
+    List<Declaration> answers =
+        questions.isEmpty()
+            ? List.of()
+            : ZigReflection.ofExpressions(reaching(questions, instances).probe(null), questions);
+    for (int i = 0; i < answers.size(); i++) {
+      if (answers.get(i) instanceof Declaration.Constant same
+          && Boolean.TRUE.equals(same.value())) {
+        apart.remove(alike.get(i));
+      }
+    }
+    return around.apartFrom(apart);
   }
 
   Bindings translate(Description description, TargetNamespace around) {
@@ -128,20 +181,25 @@ final class ImportEvaluation {
             form.prefixes(),
             form.signatures(),
             form.lengths(),
-            form.statuses());
+            form.statuses(),
+            form.borrows(),
+            instances);
     return BindingGenerator.of(description, request, around);
   }
 
   /** The compiler's complaint about one declaration. */
   ExceptionInfo compileFailure(String source) {
     String label = source + " of " + form.imported().label();
-    return touching("&" + Name.of(source).under(root), label).compileFailure(null);
+    Name name = Name.of(source);
+    name = new Name(name.parts(), form.instances().texts().containsKey(name.parts().getFirst()));
+    return touching("_ = &" + name.under(root) + ";", label, instances).compileFailure(null);
   }
 
   /** Puts the types and the Zig text in the namespace's declarations. */
   void declare(Bindings bindings) {
     Declarations declarations = Declarations.of(site.namespace());
     declareText(bindings.text());
+    declarations.offerModules(key(), form.options());
     declarations.declareImportedTypes(
         key(), new NativeTypeTable(site.namespace(), bindings.layouts()));
     for (ImportedType type : bindings.types()) {
@@ -156,6 +214,7 @@ final class ImportEvaluation {
     Declarations declarations = Declarations.of(site.namespace());
     declarations.declareText(Symbol.intern(null, key()), List.of(), null);
     declarations.declareImportedTypes(key(), null);
+    declarations.offerModules(key(), null);
     for (ImportedType type : bindings.types()) {
       if (!type.isHandle()) {
         declarations.retractType(type.declaration(site.namespace()));
@@ -187,13 +246,22 @@ final class ImportEvaluation {
             null);
   }
 
-  private ProbeUnit touching(String expression, String label) {
-    ZigSource text = WrittenBody.literal(site, Symbol.intern("importz"), "_ = " + expression + ";");
+  /** One that has in its program all that the expressions need, and evaluates none of them. */
+  private ProbeUnit reaching(List<String> expressions, String declarations) {
+    String all = String.join(", ", expressions);
+    return touching(
+        "_ = %s; if (false) _ = .{ %s };".formatted(root, all),
+        form.imported().label(),
+        declarations);
+  }
+
+  private ProbeUnit touching(String statements, String label, String declarations) {
+    ZigSource text = WrittenBody.literal(site, Symbol.intern("importz"), statements);
     WrittenBody body = new WrittenBody(new Body.Inline(text, List.of()), files, Map.of(), missing);
     return Declarations.rehearse(
         site.namespace(),
         () -> {
-          declareText("");
+          declareText(declarations);
           return ProbeUnit.of(site, label, options, body);
         });
   }

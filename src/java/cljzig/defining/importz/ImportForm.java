@@ -7,12 +7,15 @@ import cljzig.base.data.Failure;
 import cljzig.base.data.Suggestions;
 import cljzig.defining.forms.UnknownKeys;
 import cljzig.importing.binding.NamedRules;
+import cljzig.importing.binding.PartialSignature;
+import cljzig.importing.reflect.Instances;
 import cljzig.importing.reflect.Selection;
 import cljzig.model.namespace.NamespaceTypes;
 import cljzig.model.options.Options;
 import cljzig.model.signature.Signature;
 import cljzig.model.source.OptionPaths;
 import cljzig.model.source.Site;
+import cljzig.model.type.TypeForms;
 import clojure.lang.ExceptionInfo;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Keyword;
@@ -41,11 +44,21 @@ record ImportForm(
     SortedMap<String, Object> signatures,
     NamedRules lengths,
     NamedRules statuses,
+    Instances instances,
+    Selection borrows,
     Options options) {
 
   private static final List<String> SOURCES = List.of("zig/file", "zig/module", "c/header");
   private static final List<String> OWN =
-      List.of("only", "exclude", "strip-prefix", "signatures", "lengths", "statuses");
+      List.of(
+          "only",
+          "exclude",
+          "strip-prefix",
+          "signatures",
+          "lengths",
+          "statuses",
+          "instances",
+          "borrows");
 
   static ImportForm parse(Site site, @Nullable Object value) {
     boolean path = value instanceof String || value instanceof File || value instanceof Path;
@@ -59,14 +72,24 @@ record ImportForm(
     if (sources.size() != 1) {
       throw malformed("takes exactly one of :zig/file, :zig/module and :c/header.");
     }
+    ImportSource imported = ImportSource.of(sources.getFirst(), all);
+    Instances instances = Instances.parse(all.get("instances"));
+    if (imported instanceof ImportSource.Headers
+        && (all.isSet("instances") || all.isSet("borrows"))) {
+      throw malformed("takes :instances and :borrows only for Zig.");
+    }
+    // Nobody wants all of std beside an instance.
+    boolean ofStd = imported.equals(new ImportSource.ZigModule("std")) && all.isSet("instances");
+    List<Object> only = all.get("only") != null || ofStd ? matchers(all, "only") : null;
     return new ImportForm(
-        ImportSource.of(sources.getFirst(), all),
-        new Selection(
-            all.get("only") == null ? null : matchers(all, "only"), matchers(all, "exclude")),
+        imported,
+        new Selection(only, matchers(all, "exclude")).including(instances.names()),
         all.texts("strip-prefix"),
         signatures(site, all.get("signatures"), sources.contains("c/header")),
         NamedRules.parse("lengths", all.get("lengths")),
         NamedRules.parse("statuses", all.get("statuses")),
+        instances,
+        new Selection(matchers(all, "borrows"), List.of()),
         OptionPaths.absolute(options, site));
   }
 
@@ -74,7 +97,11 @@ record ImportForm(
   String key() {
     Digest digest = new Digest().add(imported.portableName()).add(prefixes.toString());
     digest.add(Edn.print(selection.only())).add(Edn.print(selection.exclude()));
-    return "import " + digest.add(Edn.print(signatures) + lengths.text() + statuses.text()).key();
+    String rules = lengths.text() + statuses.text();
+    if (!instances.texts().isEmpty() || !List.of().equals(borrows.only())) {
+      rules += Edn.print(instances.texts()) + Edn.print(borrows.only());
+    }
+    return "import " + digest.add(Edn.print(signatures) + rules).key();
   }
 
   /** The structs that {@code :signatures} gives to macros in braces. */
@@ -91,7 +118,9 @@ record ImportForm(
 
   /** Whether the form singles out that source name, so that skipping it is an error. */
   boolean insistsOn(String source) {
-    return selection.names().contains(source) || signatures.containsKey(source);
+    return selection.names().contains(source)
+        || signatures.containsKey(source)
+        || instances.texts().containsKey(source);
   }
 
   static ExceptionInfo malformed(String complaint) {
@@ -141,8 +170,12 @@ record ImportForm(
         continue;
       }
       try {
-        Signature written = Signature.parse(entry.getValue());
-        signatures.put(name, written.expand(new NamespaceTypes.Aliases(site.namespace())).form());
+        TypeForms.Aliases aliases = new NamespaceTypes.Aliases(site.namespace());
+        signatures.put(
+            name,
+            entry.getValue() instanceof Map<?, ?> some
+                ? PartialSignature.parse(some, aliases)
+                : Signature.parse(entry.getValue()).expand(aliases).form());
       } catch (ExceptionInfo e) {
         throw Failure.within("In the signature of " + name + ": ", e).with("name", name).build();
       }

@@ -54,12 +54,16 @@ public final class Importer {
 
   private final List<InstalledImport> others = new ArrayList<>();
 
+  /** The rest of the namespace, as this import sees it. */
+  private TargetNamespace around;
+
   private Importer(ImportEvaluation current, List<InstalledImport> installed) {
     this.current = current;
     namespace = current.site.namespace();
     for (InstalledImport earlier : installed) {
       (earlier.isReplacedBy(current.form) ? replaced : others).add(earlier);
     }
+    around = surroundings();
   }
 
   /** Returns {@code {:imported [..] :skipped {..}}}. */
@@ -134,7 +138,6 @@ public final class Importer {
       Bindings bindings, Map<Binding, ImportedCall> calls, Map<Binding, LiveFunction> live) {}
 
   private InstalledImport install() {
-    TargetNamespace around = surroundings();
     ImportedVars vars = new ImportedVars(current, replaced, others);
     Bindings baked = current.baked();
     SkippedDeclarations skips = new SkippedDeclarations(current, replaced);
@@ -148,6 +151,7 @@ public final class Importer {
               }
               Description description = current.describe(null);
               skips.requireAsked(description);
+              around = current.tellingApart(description, around, typesOfOtherSources());
               return build(skips.check(current.translate(description, around)), vars, skips);
             });
     new Edit(namespace, "the import of " + current.form.imported().label())
@@ -207,6 +211,16 @@ public final class Importer {
     return current.form.imported() instanceof ImportSource.Headers
         ? List.of()
         : ImportedCall.following(current.site);
+  }
+
+  /** Within one source the compiler's names tell types apart, and C's are alike if they look so. */
+  private List<ImportedType> typesOfOtherSources() {
+    return others.stream()
+        .filter(other -> !(other.source().form.imported() instanceof ImportSource.Headers))
+        .filter(
+            other -> !other.source().root.equals(current.root) && other.anchor().missing() == null)
+        .flatMap(other -> other.bindings().types().stream())
+        .toList();
   }
 
   private TargetNamespace surroundings() {

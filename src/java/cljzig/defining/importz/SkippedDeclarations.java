@@ -47,7 +47,11 @@ record SkippedDeclarations(ImportEvaluation current, List<InstalledImport> repla
         .forEach(declaration -> found.put("" + declaration.name(), declaration));
     ImportForm form = current.form;
     for (String name :
-        Stream.of(form.selection().names(), form.signatures().keySet(), form.statuses().names())
+        Stream.of(
+                form.selection().names(),
+                form.signatures().keySet(),
+                form.statuses().names(),
+                form.borrows().names())
             .flatMap(Collection::stream)
             .toList()) {
       Declaration declaration = found.get(name);

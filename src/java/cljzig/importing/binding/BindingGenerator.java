@@ -23,6 +23,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
@@ -62,6 +63,9 @@ public final class BindingGenerator {
   public static Bindings of(
       Description description, ImportRequest request, TargetNamespace around) {
     BindingGenerator translation = new BindingGenerator(description, request, around);
+    if (!request.instances().isEmpty()) {
+      translation.text.add(request.instances());
+    }
     description.declarations().forEach(translation::noteResult);
     for (Declaration declaration : description.declarations()) {
       if (!declaration.name().isRoot() && request.selection().includes(declaration.name())) {
@@ -103,7 +107,7 @@ public final class BindingGenerator {
   private void addFunction(Declaration.Function function) {
     Object written = request.signatures().get(function.name().toString());
     String doc = (function.prototype().doc() + "\n\n" + function.prototype().text()).strip();
-    if (written != null) {
+    if (written != null && !(written instanceof Map)) {
       IPersistentVector signature = writtenSignature(function, written);
       requireLength(function, signature);
       validate(function, signature);
@@ -111,8 +115,12 @@ public final class BindingGenerator {
         inC.specialise(function, new CSignature(typeNames), written);
       }
       addCall(function, doc, signature, null);
-    } else if (!isCloser(function)) {
-      ImportedFunction.Bound bound = new ImportedFunction(function, request, types).bind();
+    } else if (written != null || !isCloser(function)) {
+      PartialSignature given = partialSignature(function, written);
+      ImportedFunction.Bound bound = new ImportedFunction(function, request, types).bind(given);
+      if (given.result() != null) {
+        requireLength(function, bound.signature());
+      }
       try {
         validate(function, bound.signature());
       } catch (ExceptionInfo invalid) {
@@ -122,17 +130,18 @@ public final class BindingGenerator {
         inC.requireCallable(function.name().last());
       }
       addCall(function, doc, bound.signature(), bound.shim());
-      addArityOfArrays(function, doc, bound.signature());
+      addArityOfArrays(function, doc, given, bound.signature());
     }
   }
 
   /** C's types do not tell an out-parameter from an array of pointers, so the caller chooses. */
   private void addArityOfArrays(
-      Declaration.Function function, String doc, IPersistentVector usual) {
+      Declaration.Function function, String doc, PartialSignature given, IPersistentVector usual) {
     if (inC != null
         && request.lengths().find(function.name().toString()) == null
         && Data.items(usual).stream().anyMatch(form -> Signatures.is(form, "out"))) {
-      ImportedFunction.Bound bound = new ImportedFunction(function, request, types, true).bind();
+      ImportedFunction.Bound bound =
+          new ImportedFunction(function, request, types, true).bind(given);
       if (!bound.signature().equals(usual)) {
         addCall(function, doc, bound.signature(), bound.shim());
       }
@@ -140,13 +149,24 @@ public final class BindingGenerator {
   }
 
   private IPersistentVector writtenSignature(Declaration.Function function, Object written) {
+    return termsOf(function).of(written);
+  }
+
+  private PartialSignature partialSignature(
+      Declaration.Function function, @Nullable Object written) {
+    return written instanceof Map<?, ?> some
+        ? termsOf(function).partial(some)
+        : PartialSignature.NONE;
+  }
+
+  private WrittenSignature termsOf(Declaration.Function function) {
     try {
       // This names the types that only the function leads to.
-      new ImportedFunction(function, request, types).bind();
+      new ImportedFunction(function, request, types).bind(PartialSignature.NONE);
     } catch (UnbindableException _) {
       // Which is why it has a signature.
     }
-    return new WrittenSignature(request, around, typeNames::formOf).of(written);
+    return new WrittenSignature(request, around, typeNames::formOf);
   }
 
   /** Only text is known to end at its first zero. */
@@ -228,6 +248,9 @@ public final class BindingGenerator {
     try {
       boolean handle = types.forms().isHandle(type);
       Object form = typeNames.formOf(source, handle);
+      if (around.imported().containsKey(name) && type instanceof Named own && !request.ofHeader()) {
+        name = Objects.requireNonNullElse(types.nameOf(own), name);
+      }
       if (!handle && !around.imported().containsKey(name) && isValid(form)) {
         add(Kind.TYPE, declaration, name, declaration.doc(), form, "");
       }

@@ -12,6 +12,8 @@ import java.util.Map;
  * @param key tells it from the namespace's other imports
  * @param root what Zig text calls the file, module or header
  * @param signatures by source name
+ * @param borrows the functions that keep no argument
+ * @param instances the Zig text that declares them
  */
 public record ImportRequest(
     String key,
@@ -21,11 +23,13 @@ public record ImportRequest(
     List<String> prefixes,
     Map<String, Object> signatures,
     NamedRules lengths,
-    NamedRules statuses) {
+    NamedRules statuses,
+    Selection borrows,
+    String instances) {
 
   /** The path in Zig of something that is declared there, as a function's entry is given. */
   String pathOf(Name name) {
-    return ofHeader ? CDeclarations.nameOf(root, name.last()) : root + "." + name;
+    return ofHeader ? CDeclarations.nameOf(root, name.last()) : String.join(".", name.path(root));
   }
 
   /** The same as Zig text. */

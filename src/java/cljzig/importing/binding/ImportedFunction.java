@@ -12,6 +12,7 @@ import cljzig.importing.reflect.ZigType.Pointer;
 import cljzig.model.analysis.Prototype;
 import cljzig.model.type.Names;
 import clojure.lang.IPersistentVector;
+import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -54,38 +55,48 @@ final class ImportedFunction {
     this.place = TypePosition.ofValue(request.expressionOf(function.name()), hint);
   }
 
-  Bound bind() {
+  Bound bind(PartialSignature given) {
+    given.requireKnownNames(function);
     Signatures.requireCallable(function.type());
     List<ZigType> taken = function.type().parameters();
     for (ZigType type : taken) {
-      parameters.add(Signatures.saying("takes", () -> parameter(names.size(), type)));
+      Object form = given.parameter(function.prototype(), names.size());
+      if (form == null) {
+        form = Signatures.saying("takes", () -> parameter(names.size(), type));
+        form = arrays == null && lifetimes.hasHandles() ? Signatures.lasting(form) : form;
+      }
+      parameters.add(form);
       addName(ClojureNames.ofParameter(function.prototype().parameter(names.size()).name()));
     }
-    Object result = Signatures.saying("returns", this::result);
+    Object written = given.result();
+    Object result = written == null ? Signatures.saying("returns", this::result) : fitted(written);
+    boolean isMarked = Signatures.saysWhoFrees(written);
+    boolean borrows = request.borrows().includes(function.name());
     if (arrays != null) {
       requireNoFreeing();
       String callee = request.expressionOf(function.name());
       Shim shim = arrays.shim(callee, request.root() + "_checked_" + function.name(), names);
-      Object marked = lifetimes.returnsBuffers() ? Signatures.borrowed(result) : result;
+      Object marked =
+          lifetimes.returnsBuffers() && !isMarked ? Signatures.borrowed(result) : result;
       return new Bound(Signatures.of(names, parameters, marked, null), shim);
     }
     lifetimes.requireNoMoves();
-    if (request.lengths().find(function.name().toString()) == null) {
+    if (!borrows && request.lengths().find(function.name().toString()) == null) {
       lifetimes.requireCopyable();
-    }
-    if (lifetimes.hasHandles()) {
-      parameters.replaceAll(Signatures::lasting);
     }
     for (int index : updated) {
       addName(names.get(index) + "-after");
-      parameters.add(form("out", form("borrowed", parameters.get(index))));
+      parameters.add(
+          form("out", form("borrowed", ((IPersistentVector) parameters.get(index)).peek())));
     }
     return new Bound(
         Signatures.of(
             names,
             parameters,
-            Signatures.marked(result, this::mark),
-            lifetimes.needsRegion() ? Signatures.REGION : null),
+            isMarked ? result : Signatures.marked(result, this::mark),
+            !lifetimes.needsRegion()
+                ? null
+                : borrows ? Signatures.BORROWING_REGION : Signatures.REGION),
         updated.isEmpty()
             ? null
             : Shim.ofFunction(request.root(), function.name(), taken.size(), updated));
@@ -129,7 +140,7 @@ final class ImportedFunction {
         && !forms.isHandle(type)
         && !types.kinds().isFlat(target)) {
       updated.add(index);
-      return forms.of(target, own);
+      return TypeMapper.indirect("ptr", true, forms.of(target, own));
     }
     if (type
             instanceof
@@ -145,6 +156,20 @@ final class ImportedFunction {
       return form("slice", forms.of(element, own.element()));
     }
     return forms.of(type, own);
+  }
+
+  /** A result's type may be given without the error union and the optional around it. */
+  private Object fitted(Object written) {
+    if (Signatures.is(written, "error-union")) {
+      return written;
+    }
+    ZigType type = function.type().result();
+    ZigType payload = type instanceof ZigType.Fallible fallible ? fallible.payload() : type;
+    Object form =
+        payload instanceof ZigType.Optional && !Signatures.mentions(written, "nilable", "optional")
+            ? form("nilable", written)
+            : written;
+    return payload.equals(type) ? form : form("error-union", Symbol.intern("anyerror"), form);
   }
 
   private Object result() {

@@ -53,7 +53,7 @@ final class Lifetimes {
   }
 
   boolean needsRegion() {
-    return allocates() || hasHandles() || takesBuffers();
+    return allocates() || hasHandles() || takesBuffers() || returnsBuffers();
   }
 
   /** Whether it makes a value with its allocator, and returns a pointer to that. */

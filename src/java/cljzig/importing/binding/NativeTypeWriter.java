@@ -1,6 +1,7 @@
 package cljzig.importing.binding;
 
 import cljzig.base.data.Data;
+import cljzig.importing.binding.ZigLayouts.Extent;
 import cljzig.importing.reflect.Container;
 import cljzig.importing.reflect.Declaration;
 import cljzig.importing.reflect.Description;
@@ -35,6 +36,7 @@ final class NativeTypeWriter {
   private final TypeTable types;
   private final FieldCallbacks callbacks;
   private final boolean ofHeader;
+  private final ZigLayouts zig;
   private final Map<Named, Long> indices = new HashMap<>();
   private final List<Named> met = new ArrayList<>();
 
@@ -44,6 +46,7 @@ final class NativeTypeWriter {
     this.description = description;
     this.types = types;
     this.ofHeader = ofHeader;
+    this.zig = new ZigLayouts(description, types.holdings(), this::form);
   }
 
   /** The whole table. It comes last, once every type has the name that signatures use for it. */
@@ -78,6 +81,16 @@ final class NativeTypeWriter {
       case ZigType.Optional(Pointer pointer) when pointer.size() != Size.SLICE -> form(pointer);
       case Pointer pointer when pointer.size() != Size.SLICE ->
           TypeMapper.form("pointer", target(pointer), pointer.constant());
+      case Pointer slice when slice.target().equals(Primitive.U8) -> TypeMapper.form("string");
+      case Pointer slice when zig.extentOf(slice.target()) != null ->
+          TypeMapper.form("slice", form(slice.target()), slice.constant());
+      case ZigType.Optional(ZigType value) -> {
+        Extent extent = zig.extentOf(type);
+        yield extent == null
+            ? opaque("unknown")
+            : TypeMapper.form("optional", form(value), extent.size());
+      }
+      case ZigType.Array array when !ofHeader && zig.extentOf(array) == null -> opaque("unknown");
       case ZigType.Array array -> TypeMapper.form("array", form(array.element()), array.length());
       case ZigType.Function _ -> TypeMapper.form("function");
       default -> opaque("unknown");
@@ -123,8 +136,14 @@ final class NativeTypeWriter {
   private IPersistentMap container(Named type) {
     Container container = types.container(type);
     IPersistentMap heading = Data.map("name", types.nameOrStem(type));
+    IPersistentMap shape = container == null || ofHeader ? null : zig.shapeOf(type, container);
+    if (container != null && shape != null) {
+      Boolean data = types.isHandle(type) ? null : true;
+      return Data.assoc(Data.merge(heading, shape), "size", container.size(), "data", data);
+    }
     if (container == null || !isLaidOut(container)) {
-      return Data.assoc(heading, "kind", "opaque", "size", 0L);
+      return Data.assoc(
+          heading, "kind", "opaque", "size", ofHeader || container == null ? 0L : container.size());
     }
     List<Object> members = new ArrayList<>();
     List<Keyword> keys = TypeTable.keysOf(container);

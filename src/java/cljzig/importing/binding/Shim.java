@@ -15,10 +15,10 @@ record Shim(String name, String text) {
   }
 
   /**
-   * Calls a function with copies that it may change.
+   * Calls a function that changes data which no array could hold.
    *
-   * @param updated the parameters that point to data which cannot be changed in place. Each comes
-   *     as a value, and goes back through an out-parameter after the others
+   * @param updated the parameters that point to such data. Each comes as a copy or in a handle, and
+   *     goes back through an out-parameter after the others
    */
   static Shim ofFunction(String root, Name function, int arity, List<Integer> updated) {
     String callee = function.under(root);
@@ -29,10 +29,15 @@ record Shim(String name, String text) {
     for (int i = 0; i < arity; i++) {
       String type = "__rt.fit.Parameter(@TypeOf(" + callee + "), " + i + ", void)";
       if (updated.contains(i)) {
-        parameters.add("__%d: __rt.reflect.Core(%s)".formatted(i, type));
+        parameters.add("__%d: *const __rt.reflect.Core(%s)".formatted(i, type));
         outs.add("__out%d: %s".formatted(i, type));
-        statements.append("    __out%1$d.* = __%1$d;\n".formatted(i));
-        arguments.add("__out" + i);
+        statements.append(
+            """
+                const __changed%1$d = __rt.respell.writable(__%1$d);
+                defer __out%1$d.* = __changed%1$d.*;
+            """
+                .formatted(i));
+        arguments.add("__changed" + i);
       } else {
         parameters.add("__" + i + ": " + type);
         arguments.add("__" + i);

@@ -9,6 +9,7 @@ import clojure.lang.IPersistentVector;
 import clojure.lang.Keyword;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
@@ -96,10 +97,20 @@ final class Signatures {
         && Data.keyword(kind).equals(vector.nth(0, null));
   }
 
+  static boolean saysWhoFrees(@Nullable Object form) {
+    return mentions(form, "owned", "borrowed");
+  }
+
+  /** Whether it is of one of those kinds, or has such a form in it. */
+  static boolean mentions(@Nullable Object form, String... kinds) {
+    return form instanceof IPersistentVector vector
+        && (Arrays.stream(kinds).anyMatch(kind -> is(vector, kind))
+            || Data.items(vector).stream().anyMatch(item -> mentions(item, kinds)));
+  }
+
   /** Whether the form is a slice, under whatever wraps it. */
   static boolean isSlice(@Nullable Object form) {
-    return form instanceof IPersistentVector vector
-        && (is(form, "slice") || Data.items(vector).stream().anyMatch(Signatures::isSlice));
+    return mentions(form, "slice");
   }
 
   private static Object present(Object form) {

@@ -1,7 +1,10 @@
 package cljzig.importing.binding;
 
+import cljzig.base.data.Data;
 import cljzig.model.type.TypeScope;
 import clojure.lang.Symbol;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
@@ -13,6 +16,15 @@ import java.util.Set;
  */
 public record TargetNamespace(
     Symbol namespace, TypeScope scope, Set<String> declared, Map<String, ImportedType> imported) {
+
+  /** The same, where no new type is taken for one of {@code types}. */
+  public TargetNamespace apartFrom(List<ImportedType> types) {
+    Map<String, ImportedType> distinct = new HashMap<>(imported);
+    for (ImportedType type : types) {
+      distinct.put(type.name(), new ImportedType(Data.assoc(type.data(), "identity", "")));
+    }
+    return new TargetNamespace(namespace, scope, declared, distinct);
+  }
 
   boolean has(String zigName) {
     return declared.contains(zigName) || imported.containsKey(zigName);

@@ -23,6 +23,10 @@ import org.jspecify.annotations.Nullable;
  */
 record TypeMapper(Vocabulary vocabulary) {
   static final Keyword STRING = Data.keyword("string");
+
+  /** A string to read, and a {@code byte[]} that gets what Zig writes. */
+  static final Keyword BUFFER = Data.keyword("clj-zig/buffer");
+
   static final Keyword C_STRING = Data.keyword("c-string");
 
   /** What the named types are called, and which of them are data. */
@@ -227,9 +231,12 @@ record TypeMapper(Vocabulary vocabulary) {
       return C_STRING;
     }
     if (text && read && (slice.constant() || place.depth() != Depth.CALLBACK)) {
-      return STRING;
+      return !slice.constant() && place.depth() == Depth.FIELD ? BUFFER : STRING;
     }
-    boolean constant = slice.constant() || place.flow() == Flow.BOTH;
+    boolean constant =
+        slice.constant()
+            || (place.flow() == Flow.BOTH
+                && !(place.depth() == Depth.FIELD && slice.target() instanceof Primitive));
     return indirect("slice", constant, of(slice.target(), place.element()));
   }
 

@@ -1,6 +1,5 @@
 package cljzig.importing.binding;
 
-import cljzig.base.data.Failure;
 import cljzig.importing.reflect.Container;
 import cljzig.importing.reflect.Declaration;
 import cljzig.importing.reflect.Declaration.TypeName;
@@ -112,16 +111,8 @@ final class TypeNames {
   private void name(TypeName declaration, Named type) {
     String name = preferred(declaration.name());
     boolean wanted = request.selection().includes(declaration.name());
-    if (wanted
-        && around.imported().containsKey(name)
-        && types.nameOf(type) == null
-        && !request.ofHeader()) {
-      throw Failure.of(
-              "name-collision",
-              "%s has imported another type named %s. Leave one out with :exclude."
-                  .formatted(around.namespace(), name))
-          .with("name", name)
-          .build();
+    if (wanted && around.imported().containsKey(name) && !request.ofHeader()) {
+      name = types.free(name);
     }
     boolean free = wanted ? !around.imported().containsKey(name) : !around.has(name);
     if (free && Names.identifier(name).equals(name)) {

@@ -262,7 +262,8 @@ class TypeTable implements TypeMapper.Vocabulary {
     return stem.matches("\\p{Alpha}.{0,60}") ? stem : "T" + hint;
   }
 
-  private String free(String name) {
+  /** The name, with a number after it if it is taken. */
+  final String free(String name) {
     String free = name;
     for (int n = 2; given.contains(free) || isTaken.test(free); n++) {
       free = name + n;

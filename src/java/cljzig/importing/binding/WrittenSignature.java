@@ -9,6 +9,7 @@ import clojure.lang.IPersistentVector;
 import clojure.lang.Symbol;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,10 @@ record WrittenSignature(
               argument.binding(), form(argument.type(), false), argument.rest()));
     }
     return new Signature(arguments, form(signature.result(), false)).form();
+  }
+
+  PartialSignature partial(Map<?, ?> types) {
+    return new PartialSignature(types, form -> form(form, false));
   }
 
   private @Nullable Object form(@Nullable Object form, boolean ofHandle) {

@@ -34,12 +34,15 @@ public final class AnswerParser {
   private final Map<ZigType.Named, Map<String, Object>> defaults = new HashMap<>();
   private final Set<ZigType.Named> ambiguous = new HashSet<>();
 
+  private final Map<Object, String> typeNames = new HashMap<>();
+
   /** For each name, the numbers of the types that have it. */
   private final Map<String, Set<Object>> bearers = new HashMap<>();
 
   AnswerParser(List<String> messages) {
     List<List<Object>> answers = messages.stream().map(AnswerParser::read).toList();
-    answers.forEach(this::noteBearer);
+    answers.forEach(this::noteName);
+    answers.forEach(this::dropIfOpaque);
     answers.forEach(this::add);
   }
 
@@ -57,13 +60,20 @@ public final class AnswerParser {
         EdnReader.readString(message.substring(MARK.length() - 1), PersistentArrayMap.EMPTY));
   }
 
+  private void noteName(List<Object> answer) {
+    if (Data.keyword("name").equals(answer.getFirst())) {
+      String name = text(answer.get(2));
+      typeNames.put(answer.get(1), name);
+      bearers.computeIfAbsent(name, _ -> new HashSet<>()).add(answer.get(1));
+    }
+  }
+
   /** Each translation of a header has opaque types of its own, which stand for one another. */
-  private void noteBearer(List<Object> answer) {
+  private void dropIfOpaque(List<Object> answer) {
     if (Data.keyword("container").equals(answer.getFirst())
-        && !Data.keyword("opaque").equals(Data.get(answer.get(2), "kind"))) {
-      bearers
-          .computeIfAbsent(text(RT.second(answer.get(1))), _ -> new HashSet<>())
-          .add(RT.third(answer.get(1)));
+        && Data.keyword("opaque").equals(Data.get(answer.get(2), "kind"))) {
+      Object number = RT.second(answer.get(1));
+      bearers.getOrDefault(typeNames.get(number), new HashSet<>()).remove(number);
     }
   }
 
@@ -71,6 +81,7 @@ public final class AnswerParser {
     Object subject = answer.get(1);
     switch (((Keyword) answer.getFirst()).getName()) {
       case "type" -> types.put(RT.intCast(subject), type(answer.get(2)));
+      case "name" -> {}
       case "value" -> values.put(RT.intCast(subject), answer.get(2));
       case "names" -> {
         meanings.put(RT.intCast(subject), type(answer.get(2)));
@@ -99,12 +110,10 @@ public final class AnswerParser {
   }
 
   private ZigType.Named named(Object reference) {
-    ZigType.Named type = new ZigType.Named(text(RT.second(reference)));
+    Object number = RT.second(reference);
+    ZigType.Named type = new ZigType.Named(Objects.requireNonNull(typeNames.get(number)));
     Set<Object> numbers = bearers.getOrDefault(type.name(), Set.of());
-    Object number = RT.third(reference);
-    return numbers.size() > 1 && numbers.contains(number)
-        ? type.numbered(text(number).replaceAll("\\D", ""))
-        : type;
+    return numbers.size() > 1 && numbers.contains(number) ? type.numbered(number.toString()) : type;
   }
 
   private Container container(Object data) {
@@ -117,6 +126,7 @@ public final class AnswerParser {
               Objects.requireNonNull(TypeDeclarations.integer(RT.nth(member, 2))),
               RT.booleanCast(RT.nth(member, 3, false))));
     }
+    Object inner = Data.find(data, Data.keyword("tag"), Data.get(data, "element"));
     Object backing = Data.get(data, "backing");
     return new Container(
         constant(Container.Kind.class, Data.get(data, "kind")),
@@ -127,7 +137,8 @@ public final class AnswerParser {
         Data.get(data, "alignment") instanceof Long alignment ? alignment.intValue() : 1,
         Data.isSet(data, "aligned"),
         Data.isSet(data, "deinit"),
-        Data.isSet(data, "destroy"));
+        Data.isSet(data, "destroy"),
+        inner == null ? Primitive.VOID : type(inner));
   }
 
   private ZigType type(Object form) {

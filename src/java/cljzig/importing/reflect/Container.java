@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  * @param open whether an enum is non-exhaustive
  * @param alignment in bytes
  * @param aligned whether some field has an alignment of its own
+ * @param inner the integer of a union's tag, or what a container of {@code std} holds if its fields
+ *     do not show that
  */
 public record Container(
     Kind kind,
@@ -22,7 +24,30 @@ public record Container(
     int alignment,
     boolean aligned,
     boolean hasDeinit,
-    boolean hasDestroy) {
+    boolean hasDestroy,
+    ZigType inner) {
+  public Container(
+      Kind kind,
+      List<Member> members,
+      ZigType backing,
+      boolean open,
+      long size,
+      int alignment,
+      boolean aligned,
+      boolean hasDeinit,
+      boolean hasDestroy) {
+    this(
+        kind,
+        members,
+        backing,
+        open,
+        size,
+        alignment,
+        aligned,
+        hasDeinit,
+        hasDestroy,
+        ZigType.Primitive.VOID);
+  }
 
   public enum Kind {
     STRUCT,
@@ -33,7 +58,7 @@ public record Container(
     OPAQUE
   }
 
-  /** {@code position} is a field's offset, or the value of an enum's member. */
+  /** {@code position} is a field's offset, or the value of a member of an enum or a union. */
   public record Member(
       String name, ZigType type, BigInteger position, boolean hasDefault, @Nullable Bits bits) {
     public Member(String name, ZigType type, BigInteger position, boolean hasDefault) {

@@ -3,24 +3,32 @@ package cljzig.importing.reflect;
 import cljzig.model.type.Names;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.StringJoiner;
+import java.util.stream.Collectors;
 
-/** The name of a declaration, from the root of its file or module: {@code Point.scaledBy}. */
-public record Name(List<String> parts) {
-  public static final Name ROOT = new Name(List.of());
+/**
+ * The name of a declaration, from the root of its file or module: {@code Point.scaledBy}.
+ *
+ * @param inInstance whether its first part is one of the import's {@link Instances}
+ */
+public record Name(List<String> parts, boolean inInstance) {
+  public static final Name ROOT = new Name(List.of(), false);
+
+  public static Name ofInstance(String name) {
+    return new Name(List.of(name), true);
+  }
 
   public static Name of(String dotted) {
-    return new Name(List.of(dotted.split("\\.", -1)));
+    return new Name(List.of(dotted.split("\\.", -1)), false);
   }
 
   public Name child(String part) {
     List<String> longer = new ArrayList<>(parts);
     longer.add(part);
-    return new Name(longer);
+    return new Name(longer, inInstance);
   }
 
   public Name parent() {
-    return new Name(parts.subList(0, parts.size() - 1));
+    return new Name(parts.subList(0, parts.size() - 1), inInstance && parts.size() > 1);
   }
 
   public boolean isRoot() {
@@ -33,12 +41,18 @@ public record Name(List<String> parts) {
 
   /** As Zig text, below {@code root}; or at the top level, if that is empty. */
   public String under(String root) {
-    StringJoiner text = new StringJoiner(".");
-    if (!root.isEmpty()) {
-      text.add(root);
+    return path(root).stream().map(Names::identifier).collect(Collectors.joining("."));
+  }
+
+  /** The same, part by part. */
+  public List<String> path(String root) {
+    List<String> path = new ArrayList<>(parts);
+    if (inInstance) {
+      path.set(0, root + "_instance_" + parts.getFirst());
+    } else if (!root.isEmpty()) {
+      path.addFirst(root);
     }
-    parts.forEach(part -> text.add(Names.identifier(part)));
-    return text.toString();
+    return path;
   }
 
   @Override

@@ -1,5 +1,6 @@
 package cljzig.importing.reflect;
 
+import cljzig.base.host.Notices;
 import cljzig.building.cache.Cache;
 import cljzig.building.compiler.Clang;
 import cljzig.building.compiler.Recipe;
@@ -15,6 +16,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.BiFunction;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 
@@ -29,6 +31,10 @@ public final class Probe {
       comptime { @import("root").reflect.valueOf("%1$s", %2$s); }
       %3$s
       """;
+
+  private static final String NAMES =
+      "comptime { if (@TypeOf(%2$s) == type) @import(\"root\").reflect.namesOf(\"%1$s\", %2$s);"
+          + " }\n\n\n";
 
   /** Zig refuses a call with so many arguments, and notes where the function is declared. */
   private static final String WHERE = "comptime { _ = %s(" + "0,".repeat(64) + "); }";
@@ -59,14 +65,28 @@ public final class Probe {
    * @param locating whether to ask where functions are declared
    */
   ProbeOutput ask(List<String> expressions, boolean locating) {
+    return ask(
+        expressions,
+        (i, expression) ->
+            QUESTION.formatted(i, expression, locating ? WHERE.formatted(expression) : ""));
+  }
+
+  /** Asks only which of them are types, and what those declare. That takes far less time. */
+  ProbeOutput survey(List<String> expressions) {
+    return ask(expressions, NAMES::formatted);
+  }
+
+  private ProbeOutput ask(List<String> expressions, BiFunction<Integer, String, String> question) {
     StringBuilder lines = new StringBuilder();
     for (int i = 0; i < expressions.size(); i++) {
-      String expression = expressions.get(i);
-      lines.append(QUESTION.formatted(i, expression, locating ? WHERE.formatted(expression) : ""));
+      lines.append(question.apply(i, expressions.get(i)));
     }
     int firstLine = (int) text(file).chars().filter(c -> c == '\n').count() + 2;
-    return new ProbeOutput(
-        build(lines.toString(), said -> said.contains(AnswerParser.MARK)), file, firstLine, this);
+    String answers =
+        Notices.about(
+            "a description of " + expressions.size() + " declarations",
+            () -> build(lines.toString(), said -> said.contains(AnswerParser.MARK)));
+    return new ProbeOutput(answers, file, firstLine, this);
   }
 
   /** The C compiler, with the same target and options. */

@@ -27,6 +27,16 @@ public record Selection(@Nullable List<Object> only, List<Object> exclude) {
     return names().stream().anyMatch(asked -> (asked + ".").startsWith(name + "."));
   }
 
+  /** With each of those names whole, unless this picks from it already. */
+  public Selection including(List<Name> names) {
+    if (only == null) {
+      return this;
+    }
+    List<Object> more = new ArrayList<>(only);
+    names.stream().filter(name -> !reaches(name)).forEach(name -> more.add(name.toString()));
+    return new Selection(more, exclude);
+  }
+
   /** The names that are asked for one by one. */
   public List<String> names() {
     List<String> names = new ArrayList<>();

@@ -3,15 +3,20 @@ package cljzig.importing.reflect;
 import cljzig.model.syntax.DocComments;
 import cljzig.model.syntax.ZigSource;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Describes Zig declarations. */
 public final class ZigReflection {
   /** A pattern that may match anything would otherwise lead through all of a library. */
   private static final int DEEPEST = 6;
+
+  /** Up to here, describing everything at each level costs less than one more run would. */
+  private static final int FEW = 100;
 
   private static final Set<ZigType> ZIGS_OWN =
       Set.of(new ZigType.Named("std"), new ZigType.Named("builtin"));
@@ -27,6 +32,17 @@ public final class ZigReflection {
     return describe(replies, names, null);
   }
 
+  /** What each of some expressions is, with the prototypes of functions. */
+  public static List<Declaration> ofExpressions(Probe probe, List<String> expressions) {
+    List<Name> unnamed = Collections.nCopies(expressions.size(), Name.ROOT);
+    return describe(probe.ask(expressions, true), unnamed, null).declarations();
+  }
+
+  /** The public names at the top of {@code root}; null if that does not compile. */
+  public static @Nullable List<String> namesIn(Probe probe, String root) {
+    return ask(probe, root, List.of(Name.ROOT)).answers.names.get(0);
+  }
+
   /**
    * The selected public declarations below {@code root}, after the root itself; null if that does
    * not compile. It takes a run of the compiler for each level. Each run asks all the earlier
@@ -35,7 +51,11 @@ public final class ZigReflection {
    * @param file the root's text, if it is at hand, for the comments of its constants
    */
   public static @Nullable Description ofContainer(
-      Probe probe, String root, Selection selection, @Nullable ZigSource file) {
+      Probe probe,
+      String root,
+      List<Name> instances,
+      Selection selection,
+      @Nullable ZigSource file) {
     List<Name> names = new ArrayList<>(List.of(Name.ROOT));
     ProbeOutput replies = ask(probe, root, names);
     if (replies.hasFaults() || !replies.answers.names.containsKey(0)) {
@@ -54,11 +74,22 @@ public final class ZigReflection {
         if (type instanceof ZigType.Named
             && name.parts().size() < DEEPEST
             && (fresh || name.isRoot() || selection.asksFor(name))) {
-          declared.stream().map(name::child).filter(selection::reaches).forEach(names::add);
+          // An instance takes the place of a declaration of its name.
+          List<Name> added = name.isRoot() ? instances : List.of();
+          Stream.concat(
+                  added.stream(),
+                  declared.stream()
+                      .filter(own -> !added.contains(Name.ofInstance(own)))
+                      .map(name::child))
+              .filter(selection::reaches)
+              .forEach(names::add);
         }
       }
-      replies = done < names.size() ? ask(probe, root, names) : replies;
+      if (done < names.size()) {
+        replies = names.size() > FEW ? probe.survey(under(root, names)) : ask(probe, root, names);
+      }
     }
+    replies = names.size() > FEW ? ask(probe, root, names) : replies;
     return describe(replies, names, file);
   }
 
@@ -69,7 +100,11 @@ public final class ZigReflection {
   }
 
   private static ProbeOutput ask(Probe probe, String root, List<Name> names) {
-    return probe.ask(names.stream().map(name -> name.under(root)).toList(), true);
+    return probe.ask(under(root, names), true);
+  }
+
+  private static List<String> under(String root, List<Name> names) {
+    return names.stream().map(name -> name.under(root)).toList();
   }
 
   private static Description describe(

@@ -99,7 +99,7 @@ public record Prototype(String text, String doc, List<Parameter> parameters, Str
   }
 
   /** What stands between the commas of the list that starts at {@code open}. */
-  static List<Tokens> parameters(Tokens function, int open) {
+  public static List<Tokens> parameters(Tokens function, int open) {
     List<Tokens> parameters = new ArrayList<>();
     int close = function.closing(open);
     int first = open + 1;

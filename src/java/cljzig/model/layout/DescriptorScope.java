@@ -81,7 +81,15 @@ public final class DescriptorScope implements TypeScope {
     Object of = Data.get(type, "of") == null ? null : form(namespace, Data.get(type, "of"));
     return switch (kind instanceof Keyword keyword ? keyword.getName() : "") {
       case "scalar" -> Data.get(type, "name");
-      case "string", "c-string", "arena", "caller-arena", "allocator", "io", "reader", "writer" ->
+      case "string",
+          "clj-zig/buffer",
+          "c-string",
+          "arena",
+          "caller-arena",
+          "allocator",
+          "io",
+          "reader",
+          "writer" ->
           kind;
       case "named" -> add(namespace, Data.get(type, "name"), Data.get(type, "layout"));
       case "array", "vector" -> Data.vector(kind, Data.get(type, "length"), of);

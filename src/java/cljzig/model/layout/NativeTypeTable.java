@@ -64,6 +64,7 @@ public final class NativeTypeTable {
       case "slice" -> new NativeType.Slice(type(first), RT.booleanCast(second), Type.View.VECTOR);
       case "string" -> new NativeType.Slice(numeric(Scalar.U8), true, Type.View.STRING);
       case "optional" -> new NativeType.Optional(type(first), RT.longCast(second));
+      case "tag" -> numeric(enumeration("tag", Data.map("backing", first, "members", second)));
       case "function" -> new NativeType.Function(first, namespace);
       default -> new NativeType.Opaque((String) first, RT.longCast(second));
     };

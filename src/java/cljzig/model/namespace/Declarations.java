@@ -15,6 +15,7 @@ import clojure.lang.Namespace;
 import clojure.lang.Symbol;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -80,6 +81,7 @@ public final class Declarations {
   private final Map<String, NativeTypeTable> imports = new LinkedHashMap<>();
 
   private volatile LaidOut laidOut = new LaidOut(-1, Map.of());
+  private final Map<String, Options> offered = new LinkedHashMap<>();
   private Options options = Options.NONE;
   private @Nullable Snapshot snapshot;
 
@@ -123,6 +125,7 @@ public final class Declarations {
     copy.expanded.putAll(expanded);
     copy.announced.addAll(announced);
     copy.imports.putAll(imports);
+    copy.offered.putAll(offered);
     copy.options = options;
     return copy;
   }
@@ -180,6 +183,25 @@ public final class Declarations {
   public synchronized void declareImportedTypes(String key, @Nullable NativeTypeTable types) {
     imports.compute(key, (_, _) -> types);
     CHANGES.incrementAndGet();
+  }
+
+  /** The options of an import, for functions that use its modules. Null takes them out again. */
+  public synchronized void offerModules(String key, @Nullable Options ofImport) {
+    offered.compute(key, (_, _) -> ofImport);
+  }
+
+  /** A function's options, with those of each import that names a module which it lacks. */
+  public synchronized Options serving(Set<String> modules, Options own) {
+    Options all = own;
+    for (Options ofImport : offered.values()) {
+      Set<String> lacking = new HashSet<>(modules);
+      lacking.removeAll(all.moduleNames());
+      all =
+          Collections.disjoint(lacking, ofImport.moduleNames())
+              ? all
+              : all.withLibrariesOf(ofImport);
+    }
+    return all;
   }
 
   /** The first import to have a name keeps it, as signatures do. */

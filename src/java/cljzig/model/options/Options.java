@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The options of a function, from {@code zig-deps}, its attr-map and its file descriptor. */
@@ -120,6 +121,35 @@ public record Options(IPersistentMap map) {
 
   public Options with(String key, Object value) {
     return new Options(Data.assoc(map, key, value));
+  }
+
+  /** These options, with the modules, the packages and the C of {@code other} too. */
+  public Options withLibrariesOf(Options other) {
+    IPersistentMap merged = map;
+    for (String key : List.of("zig/modules", "zig/packages")) {
+      if (other.isSet(key)) {
+        merged =
+            Data.assoc(merged, key, Data.merge(Data.merge(Data.map(), other.get(key)), get(key)));
+      }
+    }
+    for (String key : Stream.concat(Stream.of("c/link", "c/sources"), PATHS.stream()).toList()) {
+      if (other.isSet(key)) {
+        List<String> both =
+            Stream.concat(texts(key).stream(), other.texts(key).stream()).distinct().toList();
+        merged = Data.assoc(merged, key, Data.vectorOf(both));
+      }
+    }
+    for (String key : List.of("c/flags", "zig/version")) {
+      merged = isSet(key) ? merged : Data.assoc(merged, key, other.get(key));
+    }
+    return new Options(merged);
+  }
+
+  /** What {@code @import} can name through them. */
+  public List<String> moduleNames() {
+    return Stream.concat(
+            modules().stream().map(ModuleRef::name), packages().stream().map(PackageRef::name))
+        .toList();
   }
 
   public Options without(List<String> keys) {

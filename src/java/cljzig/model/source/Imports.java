@@ -10,8 +10,10 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +27,7 @@ public final class Imports {
   private final String unit;
   private final SortedMap<String, byte[]> contents = new TreeMap<>();
   private final Map<String, ZigSource> sources = new HashMap<>();
+  private final Set<String> modules = new HashSet<>();
   private final List<String> headers = new ArrayList<>();
 
   /** {@code unit} is the generated file's name, which an import of the body's own file leads to. */
@@ -68,6 +71,11 @@ public final class Imports {
         : Digest.ofText(source.text());
   }
 
+  /** The modules that any of the text imports. */
+  public Set<String> modules() {
+    return modules;
+  }
+
   /** The C headers that any of the text includes. */
   public List<String> headers() {
     return headers;
@@ -78,6 +86,8 @@ public final class Imports {
     for (String path : tokens.argumentsOf("@import")) {
       if (path.endsWith(".zig") || path.endsWith(".zon")) {
         reach(path, origin, folder, true);
+      } else {
+        modules.add(path);
       }
     }
     for (String path : tokens.argumentsOf("@embedFile")) {

@@ -202,7 +202,18 @@ public sealed interface NativeType {
   }
 
   /** {@code bitWidth} is zero unless it is a bit-field, or a field of a packed struct. */
-  record Field(Keyword key, long bitOffset, int bitWidth, NativeType type) {}
+  record Field(Keyword key, long bitOffset, int bitWidth, NativeType type) {
+    /** Stands for any field that holds an allocator. */
+    public static final Keyword ALLOCATOR = Keyword.intern("clj-zig", "allocator");
+
+    /** The namespace of the keys that describe a container's elements. */
+    public static final String COLUMN = "clj-zig.column";
+
+    /** Whether it is none that the user can read or write. */
+    public boolean isHidden() {
+      return key.equals(ALLOCATOR) || COLUMN.equals(key.getNamespace());
+    }
+  }
 
   /** A struct or a union. It may point to itself, so its fields are found when first needed. */
   final class Struct implements NativeType {
@@ -211,7 +222,21 @@ public sealed interface NativeType {
       /** Nothing says which member is in use. */
       UNTAGGED,
       /** The first field is the tag, an enum whose members name the other fields. */
-      TAGGED
+      TAGGED,
+      /** This and the rest are the containers of Zig's {@code std}, which read as collections. */
+      LIST,
+      DEQUE,
+      HASH_MAP,
+      /** A hash map with its allocator. */
+      MANAGED,
+      /** A {@code MultiArrayList}. */
+      COLUMNS,
+      /** An {@code ArrayHashMap}. */
+      ORDERED_MAP;
+
+      public boolean isCollection() {
+        return compareTo(LIST) >= 0;
+      }
     }
 
     /**

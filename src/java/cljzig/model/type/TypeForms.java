@@ -25,17 +25,18 @@ public final class TypeForms {
 
   /** The keywords that are no scalar. */
   static final Map<String, Type> BUILTINS =
-      Map.of(
-          "string", new Type.Slice(Scalar.U8, true, Type.View.STRING),
-          "c-string", new Type.CString(false),
-          "arena", Type.Supplied.ARENA,
-          "caller-arena", Type.Supplied.CALLER_ARENA,
-          "allocator", Type.Supplied.ALLOCATOR,
-          "io", Type.Supplied.IO,
-          "clj-zig/region", Type.Supplied.REGION,
-          "clj-zig/borrowing-region", Type.Supplied.BORROWING_REGION,
-          "reader", Type.Channel.READER,
-          "writer", Type.Channel.WRITER);
+      Map.ofEntries(
+          Map.entry("string", new Type.Slice(Scalar.U8, true, Type.View.STRING)),
+          Map.entry("clj-zig/buffer", new Type.Slice(Scalar.U8, false, Type.View.STRING)),
+          Map.entry("c-string", new Type.CString(false)),
+          Map.entry("arena", Type.Supplied.ARENA),
+          Map.entry("caller-arena", Type.Supplied.CALLER_ARENA),
+          Map.entry("allocator", Type.Supplied.ALLOCATOR),
+          Map.entry("io", Type.Supplied.IO),
+          Map.entry("clj-zig/region", Type.Supplied.REGION),
+          Map.entry("clj-zig/borrowing-region", Type.Supplied.BORROWING_REGION),
+          Map.entry("reader", Type.Channel.READER),
+          Map.entry("writer", Type.Channel.WRITER));
 
   private final @Nullable Aliases aliases;
 

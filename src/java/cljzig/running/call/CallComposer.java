@@ -75,7 +75,12 @@ public final class CallComposer {
     this.callee = callee;
     this.spec = Regions.lowered(callee.spec());
     OpaqueCodecs opaque = new CalleeCodecs(callee);
-    this.readers = new Readers(opaque, layouts, spec.options().isSet("clj-zig/nested-records"));
+    this.readers =
+        new Readers(
+            opaque,
+            layouts,
+            spec.options().isSet("clj-zig/nested-records"),
+            callee.spec().hasRegion());
     this.writers = new Writers(callee.name(), opaque, layouts, readers, mode.pinning(callee));
     this.takesCall = Passing.takesCall(spec, callee.library().format());
     this.isStream = spec.payload() instanceof Type.Stream;
@@ -107,7 +112,7 @@ public final class CallComposer {
     int arguments = passed + (spec.hasRegion() ? 1 : 0);
     MethodHandle call = Downcall.choose(callee, arguments);
     call = LargeValues.guarding(StatusCheck.guarding(call, spec), spec, Layouts.host());
-    return Regions.around(call, callee, effects);
+    return HandlesAsData.around(Regions.around(call, callee, effects), spec);
   }
 
   /** Has the JVM link its native interface, which is slow the first time. */

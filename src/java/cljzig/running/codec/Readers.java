@@ -24,21 +24,34 @@ public final class Readers {
    * @param top whether a record here comes back as one; lower down it is a map, unless asked
    * @param borrowed whether handles here are bare, whatever they say
    */
-  private record Context(boolean top, boolean borrowed) {
+  private record Context(boolean top, boolean borrowed, boolean inField) {
+    Context(boolean top, boolean borrowed) {
+      this(top, borrowed, false);
+    }
+
+    Context field() {
+      return new Context(false, borrowed, true);
+    }
+
     Context inner() {
-      return new Context(false, borrowed);
+      return new Context(false, borrowed, inField);
     }
   }
 
   private final OpaqueCodecs opaque;
   private final Layouts layouts;
   private final boolean nestedRecords;
+
+  /** Nobody has said that the bytes of an imported function are text. */
+  private final boolean checksText;
+
   private final Map<List<Object>, Recurring> known = new HashMap<>();
 
-  public Readers(OpaqueCodecs opaque, Layouts layouts, boolean nestedRecords) {
+  public Readers(OpaqueCodecs opaque, Layouts layouts, boolean nestedRecords, boolean checksText) {
     this.opaque = opaque;
     this.layouts = layouts;
     this.nestedRecords = nestedRecords;
+    this.checksText = checksText;
   }
 
   public Reader result(Type type) {
@@ -75,7 +88,8 @@ public final class Readers {
               nilable.isNullable()
                   ? Bits.at(0, Long.SIZE)
                   : Bits.at(layouts.of(type).offset(1) * Byte.SIZE, Byte.SIZE));
-      case Type.Borrowed(Type value) -> of(value, new Context(context.top(), true));
+      case Type.Borrowed(Type value) ->
+          of(value, new Context(context.top(), true, context.inField()));
       case Type.Released released -> of(released.value(), context);
       case Type.Handle handle ->
           new WordReader(
@@ -114,7 +128,7 @@ public final class Readers {
   private Reader slice(Type.Slice slice, Context context) {
     long stride = layouts.of(slice.element()).size();
     return switch (slice.view()) {
-      case STRING -> new StringReader();
+      case STRING -> checksText ? new TextOrBytesReader(context.inField()) : new StringReader();
       case SEGMENT ->
           new SegmentReader(
               stride,
@@ -158,7 +172,7 @@ public final class Readers {
         reader =
             field.type() == Scalar.VOID
                 ? UnionReader.NO_PAYLOAD
-                : of(field.type(), context.inner());
+                : of(field.type(), context.field());
       }
       fields.add(
           new StructReader.Field(
@@ -199,6 +213,21 @@ public final class Readers {
     @Override
     public Object read(long address, int depth) {
       return Memory.string(Memory.word(address), count(address, 1));
+    }
+  }
+
+  /** No signature can change a field's type, so there any other bytes stay bytes. */
+  private record TextOrBytesReader(boolean inField) implements Reader {
+    @Override
+    public Object read(long address, int depth) {
+      Object value = Memory.textOrBytes(Memory.word(address), count(address, 1));
+      if (!inField && !(value instanceof String)) {
+        throw new ConversionException(
+            "invalid-utf8",
+            "is not UTF-8. To get bytes, give the function {:ret :bytes} in the import's"
+                + " :signatures");
+      }
+      return value;
     }
   }
 

@@ -6,6 +6,7 @@ import cljzig.model.type.CLayout;
 import cljzig.model.type.Composite;
 import cljzig.model.type.Scalar;
 import cljzig.model.type.Type;
+import cljzig.model.type.Types;
 import cljzig.running.codec.Elements.Accepts;
 import cljzig.running.memory.Bits;
 import cljzig.running.memory.CallMemory;
@@ -80,7 +81,7 @@ public final class Writers {
           opaque.orHandle(
               type,
               slice.view() == Type.View.STRING
-                  ? new StringWriter()
+                  ? text(slice, context)
                   : new SliceWriter(elements(slice, context)));
       case Type.CString _ -> opaque.orHandle(type, new CStrings());
       case Type.Vector vector -> of(vector.array(), context);
@@ -112,6 +113,22 @@ public final class Writers {
             && context == Context.ARGUMENT;
     return new NilableWriter(
         of(type.value(), context), type.isNullable() ? -1 : layouts.of(type).offset(1));
+  }
+
+  private Writer text(Type.Slice slice, Context context) {
+    Writer text = new StringWriter();
+    if (slice.constant()) {
+      return text;
+    }
+    Writer bytes = new SliceWriter(elements(slice, context));
+    return (value, address, memory) ->
+        (value instanceof String ? text : bytes).write(value, address, memory);
+  }
+
+  /** An imported struct is Zig's own, and its functions may write through its slices. */
+  private static Context contextOf(Composite.Field field, Composite owner) {
+    boolean mutable = Types.present(field.type()) instanceof Type.Slice slice && !slice.constant();
+    return mutable && owner.declaration().counterpart() != null ? Context.ELEMENT : Context.FIELD;
   }
 
   private Elements elements(Type.Slice slice, Context context) {
@@ -218,7 +235,7 @@ public final class Writers {
       Writer writer =
           ofC != null && ofC.widths().get(index) > 0
               ? bits(field.type(), ofC.shift(index), ofC.widths().get(index), Context.FIELD)
-              : of(field.type(), Context.FIELD);
+              : of(field.type(), contextOf(field, type));
       StructWriter.Field placed =
           StructWriter.Field.of(type, field, layouts.of(type).offset(index), writer);
       fields.add(ofC == null ? placed : CStructWriter.optional(placed));
@@ -230,7 +247,8 @@ public final class Writers {
   private Writer union(Composite type) {
     List<UnionWriter.Member> members = new ArrayList<>();
     for (Composite.Field field : type.fields()) {
-      Writer payload = field.type() == Scalar.VOID ? null : of(field.type(), Context.FIELD);
+      Writer payload =
+          field.type() == Scalar.VOID ? null : of(field.type(), contextOf(field, type));
       members.add(
           new UnionWriter.Member(Keyword.intern(field.name()), field.form().text(), payload));
     }

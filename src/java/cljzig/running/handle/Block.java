@@ -16,6 +16,10 @@ import org.jspecify.annotations.Nullable;
 final class Block {
   private static final int MALLOC_ALIGNMENT = 16;
   private static final int PAGE = 4096;
+
+  /** Tells {@code blocks.zig} that the block is not for a {@code deinit} to free. */
+  private static final long SEAL = 0x636c6a2d7a696721L;
+
   private static final ConcurrentSkipListMap<Long, Block> ALL = new ConcurrentSkipListMap<>();
 
   final long address;
@@ -33,8 +37,10 @@ final class Block {
   Block(long size, NativeType type) {
     int alignment = alignmentOf(type);
     this.size = size;
-    allocation = CCalls.malloc(size + 1 + alignment - MALLOC_ALIGNMENT);
-    address = Layouts.alignUp(allocation, alignment);
+    allocation = CCalls.malloc(size + 1 + alignment);
+    address = Layouts.alignUp(allocation + MALLOC_ALIGNMENT, alignment);
+    Memory.setWord(address - 2 * Long.BYTES, size);
+    Memory.setWord(address - Long.BYTES, address ^ SEAL);
     Memory.ALL.asSlice(address, size + 1).fill((byte) 0);
     ALL.put(address, this);
   }
@@ -57,6 +63,7 @@ final class Block {
   void drop() {
     if (references.decrementAndGet() == 0) {
       ALL.remove(address);
+      Memory.setWord(address - Long.BYTES, 0);
       CCalls.free(allocation);
     }
   }

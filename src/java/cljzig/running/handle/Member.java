@@ -36,6 +36,10 @@ record Member(long offset, Pointee pointee, boolean isData, boolean isBits) {
 
   /** What it is within a whole value: data, wherever there is one way to read it. */
   @Nullable Object data(NativeHandle within, long base) {
+    if (pointee.accessor() instanceof PointerAccessor pointer && pointer.leadsToData()) {
+      NativeHandle target = pointer.data(within, base + offset);
+      return target == null ? null : Values.data(target);
+    }
     return isReadable(pointee.type())
         ? pointee.accessor().data(within, base + offset)
         : part(within, base);

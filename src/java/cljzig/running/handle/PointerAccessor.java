@@ -25,6 +25,12 @@ final class PointerAccessor implements Accessor {
     return pointer == 0 ? null : Pointers.follow(within, pointer, target());
   }
 
+  /** Whether it is a branch of a tree: a pointer to a list or a map. */
+  boolean leadsToData() {
+    return type.target() instanceof NativeType.Struct struct
+        && struct.heading().kind().isCollection();
+  }
+
   /** As it is in a struct that a function returns as a map: a C string is copied. */
   @Nullable Object asReturned(NativeHandle within, long address) {
     NativeHandle handle = data(within, address);

@@ -21,7 +21,7 @@ record SliceAccessor(NativeType.Slice type) implements Accessor {
     try {
       elements.requireRoom(count, element.type().size());
       return switch (type.view()) {
-        case STRING -> Memory.string(start, (int) count);
+        case STRING -> Memory.textOrBytes(start, (int) count);
         case PRIMITIVE_ARRAY, UNTYPED -> Rows.read(element, elements, start, count);
         case VECTOR, SEGMENT -> Rows.vector(element, elements, start, count);
       };

@@ -29,7 +29,9 @@ final class StructAccessor implements Accessor {
   StructAccessor(NativeType.Struct type, int shift) {
     this.type = type;
     for (NativeType.Field field : type.fields()) {
-      members.put(field.key(), Member.of(field, shift));
+      if (!field.isHidden()) {
+        members.put(field.key(), Member.of(field, shift));
+      }
     }
   }
 
@@ -58,6 +60,9 @@ final class StructAccessor implements Accessor {
 
   @Override
   public Object data(NativeHandle within, long address) {
+    if (type.heading().kind().isCollection()) {
+      return new StdCollection(type, within, address).data();
+    }
     boolean union = type.heading().kind() == NativeType.Struct.Kind.UNTAGGED;
     IPersistentMap map = Data.map();
     for (Map.Entry<Keyword, Member> entry : members.entrySet()) {
@@ -85,6 +90,10 @@ final class StructAccessor implements Accessor {
       edit.copy(other, address, type.size());
       return;
     }
+    if (type.heading().kind().isCollection()) {
+      throw new ConversionException(
+          "read-only", "is a " + type.name() + ", which only its own functions can change");
+    }
     if (!(value instanceof Map<?, ?> fields)) {
       throw ConversionException.mismatch(
           value, Symbol.intern(null, type.name()), "a map with fields of " + type.name());
@@ -104,11 +113,18 @@ final class StructAccessor implements Accessor {
 
   @Override
   public void putDefaults(long address, Edit edit) {
-    if (type.heading().kind() == NativeType.Struct.Kind.STRUCT) {
+    if (type.fields().stream().anyMatch(field -> field.key().equals(NativeType.Field.ALLOCATOR))) {
+      throw new ConversionException(
+          "opaque-handle",
+          "is a " + type.name() + ", which holds an allocator. Only a Zig function can make one");
+    }
+    if (type.heading().kind() != NativeType.Struct.Kind.UNTAGGED) {
       for (Member member : members.values()) {
         member.pointee().accessor().putDefaults(address + member.offset(), edit);
       }
-      put(type.heading().defaults(), address, edit);
+      for (Map.Entry<?, ?> field : Data.entries(type.heading().defaults())) {
+        member(field.getKey()).put(field.getValue(), address, edit);
+      }
     }
   }
 

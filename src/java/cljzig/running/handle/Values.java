@@ -186,6 +186,9 @@ public final class Values {
       return data(handle);
     } catch (ConversionException invalid) {
       throw invalid.in(DEREF, "The handle");
+    } catch (StackOverflowError _) {
+      throw new ConversionException("too-deep", "contains itself, or nests too deeply to be copied")
+          .in(DEREF, "The handle");
     }
   }
 

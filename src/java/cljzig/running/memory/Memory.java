@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 
 import java.lang.foreign.MemorySegment;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 
 /**
  * Native memory by address. One constant segment spans it all, so an access allocates nothing and
@@ -47,6 +48,16 @@ public final class Memory {
     byte[] bytes = new byte[length];
     MemorySegment.copy(ALL, JAVA_BYTE, address, bytes, 0, length);
     return new String(bytes, StandardCharsets.UTF_8);
+  }
+
+  /** A string, or a {@code byte[]} if the bytes are not UTF-8. */
+  public static Object textOrBytes(long address, int length) {
+    String text = string(address, length);
+    if (text.indexOf('\uFFFD') < 0) {
+      return text;
+    }
+    byte[] bytes = ALL.asSlice(address, length).toArray(JAVA_BYTE);
+    return Arrays.equals(bytes, text.getBytes(StandardCharsets.UTF_8)) ? text : bytes;
   }
 
   public static String terminatedString(long address) {
