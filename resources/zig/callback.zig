@@ -24,6 +24,7 @@ pub const Thunk = extern struct {
     isGuarded: *const fn (arguments: usize) callconv(.c) usize = isGuarded,
     begin: *const fn (*Call) callconv(.c) void = begin,
     free: *const fn (*Call) callconv(.c) u64 = free,
+    closeGate: *const fn (*volatile usize) callconv(.c) void = closeGate,
 
     /// `thunk` is a function of type `F` that passes its arguments to `invoke`.
     pub fn of(comptime F: type, comptime thunk: anytype) Thunk {
@@ -33,6 +34,8 @@ pub const Thunk = extern struct {
 
 /// Mirrored, and explained, by `cljzig.running.callback.Answers`.
 const Answer = enum(u64) { returned, threw, not_called, misused, reported };
+
+const no_jvm = std.math.maxInt(usize);
 
 /// The JVM is given the address of `arguments`, and finds the rest from there.
 fn Upcall(comptime count: usize) type {
@@ -67,7 +70,8 @@ pub fn address(pointer: anytype) usize {
 pub inline fn invoke(comptime F: type, comptime parameters: []const type, comptime R: type, arguments: anytype) Result(F) {
     const pointer = stub.take();
     const page = stub.Page.of(pointer);
-    if (@frameAddress() -% stack.bounds().low < page.stack_needed) {
+    if (@frameAddress() -% stack.bounds().low < page.stack_needed.*) {
+        if (page.stack_needed.* == no_jvm) return failed(F, .reported, page);
         if (guard.nearest() != null) fault.raise(.stack_exhausted, 0, "");
         stderr.write("clj-zig: a callback was not called, as too little of its thread's stack is left\n");
         return failed(F, .reported, page);
@@ -124,6 +128,10 @@ fn isForC(comptime F: type) bool {
 
 fn isGuarded(arguments: usize) callconv(.c) usize {
     return @intFromBool(guard.above(arguments) != null);
+}
+
+fn closeGate(stack_needed: *volatile usize) callconv(.c) void {
+    stack_needed.* = no_jvm;
 }
 
 fn begin(call: *Call) callconv(.c) void {

@@ -14,7 +14,8 @@ pub const Page = extern struct {
     entry: usize,
     upcall: usize,
     /// The JVM ends the process if it overflows its stack on the way into an upcall.
-    stack_needed: usize,
+    /// Once there is no JVM, this is more than any stack has.
+    stack_needed: *const volatile usize,
     /// What to say of a stub that has no function.
     misuse: [*:0]const u8,
 
@@ -30,7 +31,7 @@ const key = 0x51c3_7ab9_e40d_2f86;
 /// The address of the stub that the running thunk was called through. It can be asked once.
 pub inline fn take() usize {
     @setRuntimeSafety(false);
-    var words: [*]volatile usize = @ptrFromInt(@frameAddress());
+    var words: [*]volatile usize = @ptrFromInt(@frameAddress() + 2 * @sizeOf(usize));
     while (words[0] ^ @intFromPtr(words) != key) words += 1;
     words[0] = 0;
     return words[1] & ~@as(usize, 7);

@@ -1,8 +1,10 @@
 (ns clj-zig.callback-fields-test
   (:require
    [clj-zig :as zig]
+   [clj-zig.bake :as bake]
+   [clj-zig.consumer :as consumer]
    [clj-zig.core :refer [importz newz]]
-   [clj-zig.support :refer [code]]
+   [clj-zig.support :as support :refer [code]]
    [clojure.test :refer [deftest is]]))
 
 (def ^:private outcome
@@ -41,3 +43,24 @@
 (deftest what-serves-the-fields-stays-out-of-sight
   (is (= '[relay-run] (:imported outcome)))
   (is (= '[relay-run] (remove #(:test (meta (ns-resolve 'clj-zig.callback-fields-test %))) (keys (ns-publics 'clj-zig.callback-fields-test))))))
+
+(deftest fields-lengths-and-statuses-work-baked
+  (let [source (support/forms-text
+                 '[(ns baked-relay (:require [clj-zig.core :refer [importz]]))
+                   (importz {:c/header "relay.h" :c/include-path "." :c/sources "relay.c"
+                             :only ["relay_run" "relay_poll" "relay_explain" "relay_sum_bytes"]
+                             :lengths {"relay_sum_bytes" {"n" "data"} "relay_handlers.text" {"arg3" "arg2"}}
+                             :statuses {#"relay_p.*" {:ok :non-negative :message "relay_explain"}}})])
+        dir (support/write! (support/temp-dir)
+                            {"baked_relay.clj" source
+                             "relay.h" (slurp "test/resources/importz/relay.h")
+                             "relay.c" (slurp "test/resources/importz/relay.c")})
+        out (support/temp-dir)]
+    (support/load! dir "baked_relay.clj")
+    (bake/bake! {:ns 'baked-relay :out out :targets :host :variants false})
+    (is (= {:value [2 "some" 195 "it is -1"] :started-a-process? false}
+           (consumer/run {:paths [(consumer/jar (assoc (consumer/contents out) "baked_relay.clj" source))]}
+                         '(use 'baked-relay)
+                         '(let [seen (promise)]
+                            (with-open [handlers (newz baked-relay/relay_handlers {:steps [inc nil] :text #(deliver seen %2)})]
+                              [(relay-run handlers) @seen (relay-sum-bytes "ab") (try (relay-poll -1) (catch Exception e (ex-message e)))])))))))

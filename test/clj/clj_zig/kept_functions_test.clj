@@ -152,3 +152,15 @@
   (is (= :clj-zig/type-mismatch (code (zig/keep {1 2}))))
   (with-open [text (zig/keep "text")]
     (is (= :clj-zig/handle-type-mismatch (code (stored? text))))))
+
+(deftest ^:compiles ^:posix one-that-is-called-as-the-process-exits-is-not-run
+  (doseq [ending [nil '(do (prn nil) (System/exit 0))]]
+    (is (= {:exit 0 :value nil}
+           (-> (support/start-jvm
+                 {}
+                 '(defz exits "extern fn __cxa_atexit(*const fn () callconv(.c) void, usize, usize) c_int;")
+                 '(defnz at-exit [f [:c-fn [] :void] :ret :void] "_ = __cxa_atexit(f, 0, 0);")
+                 '(at-exit (zig/keep #(prn :run)))
+                 ending)
+               support/finish
+               (select-keys [:exit :value]))))))

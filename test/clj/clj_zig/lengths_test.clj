@@ -37,7 +37,7 @@
   (is (= :clj-zig/type-mismatch (code (fill "constant")) (code (sum-bytes 5)))))
 
 (deftest one-that-cannot-be-right-is-refused
-  (is (= 255 (sum-short (byte-array 255 (byte 1)))))
+  (is (= [255 97] (map sum-short [(ByteBuffer/wrap (byte-array 255 (byte 1))) "a"])))
   (is (re-find #"too long" (message (sum-short (byte-array 256)))))
   (is (= 11.0 (dot [1 2] [3 4])))
   (is (re-find #"n counts differ in length" (message (dot [1 2] [3])))))
@@ -57,7 +57,7 @@
 (defnz counted [n :i32 f [:c-fn [[:length-of 2 :i32] [:primitive-array [:slice :const :i16]] :bool] :void] :ret :void]
   "f(n, &[_]i16{ 1, 2, 3 }, true);")
 
-(deftest a-signature-can-say-the-same-of-a-callback
+(deftest ^:compiles a-signature-can-say-the-same-of-a-callback
   (let [seen (atom nil)]
     (counted 2 #(reset! seen [(vec %1) %2]))
     (is (= [[1 2] true] @seen)))
@@ -65,7 +65,7 @@
   (is (= :clj-zig/unsupported-callback
          (code (support/evaluate '(defnz f [g [:c-fn [:i32 [:length-of 1 :i32]] :void] :ret :void] "_ = g;"))))))
 
-(deftest a-rule-that-does-not-fit-is-explained
+(deftest ^:compiles a-rule-that-does-not-fit-is-explained
   (doseq [[lengths complaint] {{"relay_total" {"size" "data"}} #"\"size\" is none of the parameters data n"
                                {"relay_total" {"data" "n"}} #"n is a .* which has no length"
                                {"relay_total" {"n" {"arg1" "arg2"}}} #"n is given a map, but is no callback"

@@ -125,7 +125,9 @@ record Lengths(NamedRules rules, String source) {
     TypeForm bare = Forms.bare(pointer);
     boolean constant = bare instanceof TypeForm.Indirect indirect && indirect.constant();
     Object slice;
-    if (bare.kind().equals("string") || bare.kind().equals("slice")) {
+    if (bare.kind().equals("string") || bare.text().equals("[:manyptr :const :u8]")) {
+      return bytes(true);
+    } else if (bare.kind().equals("slice")) {
       return pointer.form();
     } else if (bare.kind().equals("c-string")) {
       slice = TypeMapper.STRING;
@@ -136,11 +138,16 @@ record Lengths(NamedRules rules, String source) {
     } else if (bare.kind().equals("ptr") || bare.kind().equals("manyptr")) {
       slice = TypeMapper.indirect("slice", constant, bare.parts().getFirst().form());
     } else if ("anyopaque".equals(Forms.pointee(bare))) {
-      return form("nilable", TypeMapper.indirect("slice", constant, Data.keyword("void")));
+      return bytes(constant);
     } else {
       throw refusal(name + " is a " + pointer.text() + ", which has no length");
     }
     return bare.equals(pointer) ? slice : form("nilable", slice);
+  }
+
+  /** It takes strings and segments alike. */
+  private static Object bytes(boolean constant) {
+    return form("nilable", TypeMapper.indirect("slice", constant, Data.keyword("void")));
   }
 
   /** Null for a number, which leaves the signature. What a pointer leads to comes back. */

@@ -99,16 +99,23 @@ final class CallbackEntry implements CallbackSite.Target {
 
   private static @Nullable Object read(long arguments, int index) {
     try {
-      return READERS.get(index).read(Memory.word(arguments + (long) index * Long.BYTES), 0);
+      return READERS
+          .get(index)
+          .read(inRange(Memory.word(inRange(arguments) + (long) index * Long.BYTES)), 0);
     } catch (ConversionException invalid) {
       throw invalid.in(SHAPE.function(), "An argument of a callback");
     }
   }
 
+  /** The mask changes no address, and lets the JIT drop its check of the range. */
+  private static long inRange(long address) {
+    return address & (Long.MAX_VALUE >>> 1);
+  }
+
   private static void write(Binding binding, @Nullable Object value, long arguments, long result) {
     try {
       if (UNUSED != null) {
-        SHAPE.result().write(value, result, UNUSED);
+        SHAPE.result().write(value, inRange(result), UNUSED);
         return;
       }
       CallMemory memory = binding.write(SHAPE.result(), value, result);

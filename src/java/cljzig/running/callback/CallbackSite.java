@@ -66,6 +66,7 @@ final class CallbackSite {
 
   synchronized Binding keep(IFn fn) {
     if (kept == null) {
+      UpcallGate.closeAtExit(thunk());
       kept = pointers("A kept function that was given to %s was called after its close.", false);
     }
     Binding binding = new Binding.Kept(kept.next(), fn, bindings, thunk());

@@ -30,7 +30,7 @@ final class StubPage {
       page.putInt(0x58000050); // ldr x16, entry
       page.putInt(0xd61f0200); // br x16
     }
-    page.position(ENTRY).putLong(entry).putLong(upcall).putLong(UpcallStack.BYTES);
+    page.position(ENTRY).putLong(entry).putLong(upcall).putLong(UpcallGate.ADDRESS);
     page.putLong(Arena.global().allocateFrom(misuse).address());
     while (page.hasRemaining()) {
       if (arm) {

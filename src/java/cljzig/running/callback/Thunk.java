@@ -15,6 +15,7 @@ public record Thunk(long address) {
   private static final int IS_GUARDED = 16;
   private static final int BEGIN = 24;
   private static final int FREE = 32;
+  private static final int CLOSE_GATE = 40;
 
   /** In an {@code Upcall}, counted from its arguments. */
   private static final int UPCALL_CALL = -8;
@@ -26,6 +27,11 @@ public record Thunk(long address) {
   /** Thunks of one type that agree in this can stand in for each other. */
   long convention() {
     return Memory.word(address + CONVENTION);
+  }
+
+  /** A function that takes the address of the {@link UpcallGate}. */
+  long closeGate() {
+    return Memory.word(address + CLOSE_GATE);
   }
 
   boolean isForC() {
