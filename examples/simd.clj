@@ -1,10 +1,7 @@
 (ns simd
   "Two kernels written with `@Vector`, which local builds compile for this very CPU."
   (:require
-   [clj-zig.core :refer [defnz zig-deps]]))
-
-;; Both are brief and never block, so they can work on the arrays in place.
-(zig-deps {:clj-zig/critical true})
+   [clj-zig.core :refer [defnz]]))
 
 (defnz dot [xs [:slice :const :f64] ys [:slice :const :f64] :ret :f64]
   "if (xs.len != ys.len) @panic(\"the lengths differ\");

@@ -59,6 +59,14 @@ export fn sum(xs: [*]const f64, len: usize) f64 {
     return shapes.sum(xs[0..len]);
 }
 
+export fn vectorSum(xs: [*]const f64, len: usize) f64 {
+    return shapes.vectorSum(xs[0..len]);
+}
+
+export fn scale(xs: [*]f64, len: usize, by: f64) void {
+    shapes.scale(xs[0..len], by);
+}
+
 export fn negate(xs: [*]f64, len: usize) void {
     shapes.negate(xs[0..len]);
 }

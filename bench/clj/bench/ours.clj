@@ -31,6 +31,9 @@
 (defnz sum [xs [:slice :const :f64] :ret :f64] "return shapes.sum(xs);")
 (defnz critical-sum {:clj-zig/critical true} [xs [:slice :const :f64] :ret :f64] "return shapes.sum(xs);")
 (defnz negate [xs [:slice :f64] :ret :void] "shapes.negate(xs);")
+(defnz vector-sum [xs [:slice :const :f64] :ret :f64] "return shapes.vectorSum(xs);")
+(defnz scale [xs [:slice :f64] by :f64 :ret :void] "shapes.scale(xs, by);")
+(defnz scale-in-place {:clj-zig/in-place true} [xs [:slice :f64] by :f64 :ret :void] "shapes.scale(xs, by);")
 (defnz iota [count :usize :ret [:owned [:slice :i64]]] "return shapes.iota(count);")
 (defnz diagonal [count :usize :ret [:owned [:slice Point]]] "return shapes.diagonal(Point, count);")
 (defnz moment [points [:slice :const Point] :ret :f64] "return shapes.moment(points);")
@@ -44,6 +47,14 @@
   (let [n (long n)]
     (loop [i 0 sum 0]
       (if (< i n) (recur (inc i) (long (add sum i))) sum))))
+
+(defn clojure-sum [^doubles xs]
+  (areduce xs i sum 0.0 (+ sum (aget xs i))))
+
+(defn clojure-scale [^doubles xs by]
+  (let [by (double by)]
+    (dotimes [i (alength xs)]
+      (aset xs i (* by (aget xs i))))))
 
 (defn clojure-dot [^doubles xs ^doubles ys]
   (areduce xs i sum 0.0 (+ sum (* (aget xs i) (aget ys i)))))
@@ -69,6 +80,11 @@
    "sum" #(sum %)
    "critical-sum" #(critical-sum %)
    "negate" #(negate %)
+   "vector-sum" #(vector-sum %)
+   "scale" #(scale %1 %2)
+   "scale-in-place" #(scale-in-place %1 %2)
+   "clojure-sum" clojure-sum
+   "clojure-scale" clojure-scale
    "iota" #(iota %)
    "diagonal" #(diagonal %)
    "moment" #(moment %)

@@ -48,6 +48,21 @@ pub fn negate(xs: []f64) void {
     for (xs) |*x| x.* = -x.*;
 }
 
+const Lanes = @Vector(16, f64);
+
+pub fn vectorSum(xs: []const f64) f64 {
+    const whole = xs.len - xs.len % 16;
+    var lanes: Lanes = @splat(0);
+    for (0..whole / 16) |i| lanes += xs[16 * i ..][0..16].*;
+    return @reduce(.Add, lanes) + sum(xs[whole..]);
+}
+
+pub fn scale(xs: []f64, by: f64) void {
+    const whole = xs.len - xs.len % 16;
+    for (0..whole / 16) |i| xs[16 * i ..][0..16].* = xs[16 * i ..][0..16].* * @as(Lanes, @splat(by));
+    for (xs[whole..]) |*x| x.* *= by;
+}
+
 pub fn iota(count: usize) []i64 {
     const xs = heap.alloc(i64, count) catch @panic("out of memory");
     for (xs, 0..) |*x, i| x.* = @intCast(i);

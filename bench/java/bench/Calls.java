@@ -175,11 +175,21 @@ public final class Calls {
   }
 
   public Object largeFloor() throws Throwable {
-    return Floor.sum(large);
+    return Floor.criticalSum(large);
   }
 
   public Object largeJna() {
     return Jna.sum(large, large.length);
+  }
+
+  public Object smallMutableOurs() {
+    NEGATE.invoke(small);
+    return Math.abs(small[1]);
+  }
+
+  public Object smallMutableFloor() throws Throwable {
+    Floor.negate(small);
+    return Math.abs(small[1]);
   }
 
   public Object mutableOurs() {

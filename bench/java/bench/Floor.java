@@ -57,10 +57,11 @@ final class Floor {
   private static final MethodHandle NEXT = link("next", JAVA_BOOLEAN, ADDRESS, ADDRESS);
   private static final MethodHandle SUM_OF = link("sumOf", JAVA_LONG, ADDRESS, JAVA_LONG);
   private static final MethodHandle CRITICAL_SUM =
-      LINKER.downcallHandle(
-          LIBRARY.find("sum").orElseThrow(),
-          FunctionDescriptor.of(JAVA_DOUBLE, ADDRESS, JAVA_LONG),
-          Linker.Option.critical(true));
+      critical("sum", FunctionDescriptor.of(JAVA_DOUBLE, ADDRESS, JAVA_LONG));
+  private static final MethodHandle CRITICAL_VECTOR_SUM =
+      critical("vectorSum", FunctionDescriptor.of(JAVA_DOUBLE, ADDRESS, JAVA_LONG));
+  private static final MethodHandle CRITICAL_SCALE =
+      critical("scale", FunctionDescriptor.ofVoid(ADDRESS, JAVA_LONG, JAVA_DOUBLE));
 
   private static final IFn NEW_REPORT = Clj.fn("bench.ours/->Report");
   private static final IFn PLUS = Clj.fn("clojure.core/+");
@@ -143,6 +144,19 @@ final class Floor {
 
   static Object criticalSum(double[] xs) throws Throwable {
     return (double) CRITICAL_SUM.invokeExact(MemorySegment.ofArray(xs), (long) xs.length);
+  }
+
+  static Object criticalVectorSum(double[] xs) throws Throwable {
+    return (double) CRITICAL_VECTOR_SUM.invokeExact(MemorySegment.ofArray(xs), (long) xs.length);
+  }
+
+  static void criticalScale(double[] xs, double by) throws Throwable {
+    CRITICAL_SCALE.invokeExact(MemorySegment.ofArray(xs), (long) xs.length, by);
+  }
+
+  private static MethodHandle critical(String name, FunctionDescriptor descriptor) {
+    return LINKER.downcallHandle(
+        LIBRARY.find(name).orElseThrow(), descriptor, Linker.Option.critical(true));
   }
 
   static Object iota(long count) throws Throwable {

@@ -63,7 +63,8 @@ public final class Report {
           withJna("string", "a 33-byte string in and out"),
           call("record", "an owned record: enum, string, bytes"),
           withJna("small", "`double[16]`"),
-          withJna("large", "`double[100000]`"),
+          call("smallMutable", "`double[16]`, each element changed"),
+          withJna("large", "`double[100000]`, against a critical call"),
           call("mutable", "`double[100000]`, each element changed"),
           call("segment", "a segment of 100,000 doubles"),
           call("critical", "`double[100000]`, critical"),
@@ -76,15 +77,15 @@ public final class Report {
               "batched", "the same, with read-ahead", Calls.class, "batchedOurs", "streamFloor"),
           call("callback", "1,000 callbacks"),
           new Row("kept", "the same, of a kept function", Calls.class, "keptOurs", "callbackFloor"),
+          summing("a sum of 20,000 doubles", Columns.Small.class),
+          summing("a sum of 10^7", Columns.Large.class),
+          scaled("scaling 20,000, `:clj-zig/in-place`", Columns.Small.class, "scaleInPlace"),
+          scaled("scaling 10^7, `:clj-zig/in-place`", Columns.Large.class, "scaleInPlace"),
+          scaled("scaling 20,000, copied", Columns.Small.class, "scaleCopied"),
+          scaled("scaling 10^7, copied", Columns.Large.class, "scaleCopied"),
           kernel("dot", "a dot product of 10^4; Java, Clojure"),
           kernel("scan", "counting a byte in 10^6; Java, Clojure"),
           scaling("arrayIn", "a `double[]` in: 10^7, against 10^6"),
-          new Row(
-              "arrayInFloor",
-              "the same 10^7, against the floor",
-              Scaling.class,
-              "arrayIn7",
-              "arrayInFloor7"),
           scaling("vectorIn", "a vector in: 10^7, against 10^6"),
           scaling("vectorOut", "a vector out: 10^7, against 10^6"));
 
@@ -142,6 +143,16 @@ public final class Report {
     return new Row(name, label, Kernels.class, name + "Ours", name + "Java", name + "Clojure");
   }
 
+  private static Row summing(String label, Class<?> size) {
+    return new Row(
+        "columns", label + "; critical, Clojure", size, "sumOurs", "sumFloor", "sumClojure");
+  }
+
+  private static Row scaled(String label, Class<?> size, String ours) {
+    return new Row(
+        "columns", label + "; critical, Clojure", size, ours, "scaleFloor", "scaleClojure");
+  }
+
   private static Row scaling(String name, String label) {
     return new Row(name, label, Scaling.class, name + "7", name + "6");
   }
@@ -173,6 +184,7 @@ public final class Report {
     List<String> jvm =
         new ArrayList<>(
             List.of(
+                "-XX:+UseG1GC",
                 "-Xms" + heap,
                 "-Xmx" + heap,
                 "-XX:+AlwaysPreTouch",

@@ -20,10 +20,6 @@ public final class Scaling {
     return SUM.invoke(array7);
   }
 
-  public Object arrayInFloor7() throws Throwable {
-    return Floor.sum(array7);
-  }
-
   public Object vectorIn6() {
     return SUM.invoke(vector6);
   }

@@ -150,8 +150,10 @@
   (check
     (under "G1" "-Dclj-zig.interactive=true" "-Xmx64m")
     true (in-place? (large))
-    _ (defnz mishap {:clj-zig/critical true} [xs [:slice :f64] address :usize :ret :void]
+    _ (defnz mishap {:clj-zig/in-place true} [xs [:slice :f64] address :usize :ret :void]
         "xs[0] = 1; std.debug.print(\"begun\", .{}); while (address == 0) {} @as(*volatile u8, @ptrFromInt(address)).* = 1;")
+    _ (defnz hasty {:clj-zig/critical true} [xs [:slice :f64] :ret :void] "xs[0] = 1; @panic(\"no\");")
+    [:zig/panic 1.0] (let [xs (double-array 1)] [(code (hasty xs)) (first xs)])
     #{[:zig/fault 1.0]} (binding [*err* (java.io.StringWriter.)]
                           (set (for [_ (range 100) :let [xs (double-array 200000)]] [(code (mishap xs 16)) (first xs)])))
     :clj-zig/interrupted (let [caller (Thread/currentThread)
@@ -177,3 +179,24 @@
                   (doto (Thread. task) (.setContextClassLoader loader) .start)
                   (.get task)))
              '[(deploy) (deploy)])))))
+
+(deftest ^:linux a-large-copy-takes-no-fresh-pages
+  (check
+    (under "Serial" "-Xms256m" "-XX:+AlwaysPreTouch")
+    _ (defnz bump [xs [:slice :f64] :ret :void] "xs[0] += 1;")
+    ;; The tenth field counts this thread's minor page faults.
+    _ (defn faults [] (parse-long (nth (re-seq #"\S+" (slurp (java.io.FileReader. "/proc/thread-self/stat"))) 9)))
+    _ (def xs (double-array 5000000))
+    _ (dotimes [_ 3] (bump xs) (faults))
+    true (let [before (faults)] (dotimes [_ 10] (bump xs)) (< (- (faults) before) 200))
+    13.0 (first xs)))
+
+(deftest virtual-threads-pin-the-parts-of-one-array
+  (check
+    (under "G1" "-Xmx64m")
+    _ (defnz add {:clj-zig/in-place true} [xs [:slice :f64] by [:slice :const :f64] :ret :void] "for (xs) |*x| x.* += by[0];")
+    _ (defn later [] (lazy-seq (Thread/yield) (byte-array 100000) [1]))
+    #{20.0} (let [xs (double-array 20000)
+                  work (fn [from] #(dotimes [_ 20] (add (DoubleBuffer/wrap xs from 100) (later))))]
+              (run! #(.join %) (mapv #(Thread/startVirtualThread (work %)) (range 0 20000 100)))
+              (set xs))))
