@@ -25,7 +25,7 @@
             (list 'def 'namespaces (list 'quote namespaces))
             '(apply require namespaces)
             '(binding [clojure.test/*report-counters* (ref {})]
-               (clojure.test/test-vars (remove (comp (some-fn :compiles :large) meta) (mapcat (comp vals ns-interns) namespaces)))
+               (clojure.test/test-vars (remove (comp (some-fn :compiles :large :posix) meta) (mapcat (comp vals ns-interns) namespaces)))
                (assoc @clojure.test/*report-counters* :limits (clj-zig.c-types-test/c-limits)))))]
     (is (= [true nil nil] [(< 40 (:pass value 0)) (:fail value) (:error value)]) (str out value))
     (:limits value)))

@@ -56,7 +56,7 @@
   '{:u8 200 :i16 -2 :u21 70000 :f32 1.5 :i64 -9 :u128 5 :bool true :string "s" :c-string "c" [:array 3 :u16] [1 2 3]
     [:nilable :u16] 7 [:nilable :string] "n" [:nilable :u128] 8 [:slice :const :u32] [4] Small [:b 1] Wide [:b 2] One [:a 3]})
 
-(deftest random-structs-lie-as-the-compiler-lays-them-out
+(deftest ^:compiles random-structs-lie-as-the-compiler-lays-them-out
   (let [random (Random. 23)
         types (vec (sort-by str (keys field-types)))
         structs (for [i (range 24)]
@@ -75,7 +75,7 @@
                            (list 'with-open ['all (list 'newz 'All value)]
                                  '[(copy all) (= (size all) (.byteSize (zig/segment all 1)))])]))))))
 
-(deftest a-type-whose-layout-is-zigs-secret-is-a-handle-and-no-more
+(deftest ^:compiles a-type-whose-layout-is-zigs-secret-is-a-handle-and-no-more
   (are [fields] (= [:clj-zig/unsupported-native-type nil]
                    (evaluate (list 'deftypez 'T fields)
                              '(defnz none [:ret [:optional [:handle T]]] "return null;")
@@ -101,7 +101,7 @@
     (is (= "a\u0000b" (echo text) (echo text)) "it is not freed as the result")
     (is (= :clj-zig/handle-type-mismatch (code (negate! ps))))))
 
-(deftest a-value-of-an-earlier-declaration-is-refused-and-still-read
+(deftest ^:compiles a-value-of-an-earlier-declaration-is-refused-and-still-read
   (let [ns (fresh-ns)]
     (is (= [{:a 1} :clj-zig/stale-handle :clj-zig/stale-handle 1.0]
            (eval-in ns
@@ -116,10 +116,10 @@
 (deftest a-close-waits-for-the-calls-of-a-thread-that-has-made-many
   (let [p (newz Point {:x 7})]
     (dotimes [_ 5000] (:x p))
-    (is (= 7.0 (during p #(do @(future (.close p)) (run! (fn [_] (.close (newz Point {:x 1}))) (range 50))))))
+    (is (= 7.0 (during p #(do @(future (.close p)) (run! (fn [_] (.close (newz Point {:x 1}))) (range 1000))))))
     (is (= :clj-zig/handle-closed (code (:x p))))))
 
-(deftest readers-that-race-with-a-close-get-the-value-or-an-exception
+(deftest ^:large readers-that-race-with-a-close-get-the-value-or-an-exception
   (dotimes [_ 30]
     (let [big (newz [:array 100000 :i64] {99999 7})
           readers (vec (repeatedly 2 #(future (code (while (= 7 (get big 99999)))))))]

@@ -85,9 +85,13 @@
         (zig/put! a {:next b})
         (is (identical? b (:next a)))
         (is (identical? b (node-last a))))
-      (run! #(with-open [_ (newz node {:value %})]) (range 100))
+      (run! #(with-open [_ (newz node {:value %})]) (range 1000))
       (is (= 3 (node-total a)))
       (is (= :clj-zig/handle-closed (code (:value (:next a)))))))
+  (testing "a copy of the struct, though the original is closed first"
+    (with-open [copy (with-open [original (newz node {:next {:value 5}})] (newz node original))]
+      (run! #(with-open [_ (newz node {:value %})]) (range 1000))
+      (is (= 5 (node-total copy)))))
   (testing "but memory of C's has no end that Clojure would see"
     (is (= :clj-zig/needs-keep (code (zig/put! (zig/cast (weights) node) {:next {}}))))))
 
@@ -107,6 +111,20 @@
       (zig/segment token 1) (scanner-step s) (bytes-sum token 1) (remember input) (zig/cast s point))
     (is (thrown? IllegalStateException (.get view ValueLayout/JAVA_BYTE 0)))
     (is (not (instance? java.lang.AutoCloseable token)))))
+
+(deftest a-pointer-that-c-has-kept-is-dead-once-its-value-is-closed
+  (with-open [s (newz scanner)]
+    (with-open [input (zig/keep "seas")]
+      (scanner-start s input 4))
+    (is (= :clj-zig/handle-closed (code (zig/read (:next s) 4))))))
+
+(deftest ^:posix at-a-repl-a-count-or-a-pointer-that-leads-nowhere-is-refused
+  (binding [*repl* true]
+    (with-open [s (newz scanner {:token {:as {:number 8}}})]
+      (let [wrong-member (get-in s [:token :as :word :bytes])]
+        (is (= :clj-zig/out-of-bounds
+               (code (zig/read wrong-member 1)) (code @(zig/cast wrong-member :char)) (code (zig/segment (weights) (bit-shift-left 1 40)))))
+        (is (= [0.5] (vec (zig/read (weights) 1))))))))
 
 (deftest what-is-kept-goes-wherever-it-would-have
   (with-open [greeting (zig/keep "héllo") xs (zig/keep (int-array [1 2 3])) c (newz config {:name "abc" :retries 2})]

@@ -62,10 +62,14 @@ final class Block {
 
   void drop() {
     if (references.decrementAndGet() == 0) {
-      ALL.remove(address);
-      Memory.setWord(address - Long.BYTES, 0);
-      CCalls.free(allocation);
+      Quarantine.add(this);
     }
+  }
+
+  void free() {
+    ALL.remove(address);
+    Memory.setWord(address - Long.BYTES, 0);
+    CCalls.free(allocation);
   }
 
   /** A type's alignment divides its size. */

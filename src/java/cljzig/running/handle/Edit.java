@@ -15,6 +15,8 @@ final class Edit {
   private final List<Runnable> releases = new ArrayList<>(0);
   private final List<NativeHandle> inUse = new ArrayList<>(0);
 
+  private final List<Owner> held = new ArrayList<>(0);
+
   private Edit(@Nullable Owner owner) {
     this.owner = owner;
   }
@@ -33,6 +35,7 @@ final class Edit {
       throw failure;
     } finally {
       edit.inUse.reversed().forEach(NativeHandle::leave);
+      edit.held.forEach(Owner::release);
     }
   }
 
@@ -61,11 +64,18 @@ final class Edit {
     type.accessor().putDefaults(address, this);
   }
 
-  /** Copies a value as C's assignment does: its pointers are not followed. */
+  /** Copies a value as C's assignment does: its pointers are not followed, but kept good. */
   void copy(NativeHandle source, long address, long bytes) {
     use(source);
     source.requireRoom(1, bytes);
     later(() -> MemorySegment.copy(Memory.ALL, source.address, Memory.ALL, address, bytes));
+    for (long at = 0; owner != null && at + Long.BYTES <= bytes; at += Long.BYTES) {
+      Block block = Block.at(Memory.word(source.address + at));
+      if (block != null && block.owner.hold()) {
+        held.add(block.owner);
+        link(address + at, block);
+      }
+    }
   }
 
   /** Memory of ours stays allocated while the pointer at {@code slot} leads to it. */
@@ -75,9 +85,13 @@ final class Edit {
     }
     long address = target == null ? 0 : target.address;
     Block block = target == null ? null : Pointers.blockOf(target);
+    later(() -> Memory.setWord(slot, address));
+    link(slot, block);
+  }
+
+  private void link(long slot, @Nullable Block block) {
     later(
         () -> {
-          Memory.setWord(slot, address);
           if (owner != null) {
             if (block != null) {
               block.retain();

@@ -1,10 +1,12 @@
 package cljzig.running.handle;
 
 import cljzig.base.data.Opaque;
+import cljzig.base.host.Interactive;
 import cljzig.model.type.NativeType;
 import cljzig.running.codec.ConversionException;
 import cljzig.running.memory.ArgumentGuard;
 import cljzig.running.memory.CallMemory;
+import cljzig.running.memory.Readability;
 import clojure.lang.IKeywordLookup;
 import clojure.lang.ILookup;
 import clojure.lang.ILookupThunk;
@@ -133,6 +135,15 @@ public sealed class NativeHandle implements Opaque, ILookup, IKeywordLookup, Der
   final void requireWritable() {
     if (pointee.constant() && size > 0) {
       throw new ConversionException("read-only", "is a const pointer to " + type());
+    }
+  }
+
+  /** At a REPL, refuses a count that leads off the end of a library's memory and into none. */
+  final void requireMapped(long bytes) {
+    if (size == UNKNOWN_SIZE && Interactive.isOn() && !Readability.isReadable(address, bytes)) {
+      throw new ConversionException(
+          "out-of-bounds",
+          "is a %s that does not lead to %d bytes of memory".formatted(type(), bytes));
     }
   }
 

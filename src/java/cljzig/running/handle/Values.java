@@ -198,6 +198,7 @@ public final class Values {
       if (!(handle.pointee.type() instanceof NativeType.Text)) {
         handle.requireRoom(1, handle.pointee.type().size());
       }
+      handle.requireMapped(handle.pointee.type().size());
       return handle.pointee.accessor().data(handle, handle.address);
     } finally {
       handle.leave();
@@ -280,6 +281,7 @@ public final class Values {
     handle.requireRoom(
         n.longValue(),
         Rows.stride(element.type().equals(NativeType.Opaque.VOID) ? element : sized(element)));
+    handle.requireMapped(n.longValue() * Rows.stride(element));
     return n.longValue();
   }
 
