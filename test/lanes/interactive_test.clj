@@ -27,6 +27,23 @@
 (deftest on-windows
   (is (true? (apply relay/in-windows-jvm {} (running 'clj-zig.faults-test)))))
 
+(def ^:private lasting-state
+  "Forms that give the number of tests run, and their report. These ask most of the linker and the loader."
+  '[(require 'clj-zig.lasting-state-test)
+    (binding [clojure.test/*test-out* (java.io.StringWriter.) clojure.test/*report-counters* (ref {})]
+      (clojure.test/test-vars (mapv #(ns-resolve 'clj-zig.lasting-state-test %)
+                                    '[so-do-those-in-structs-bodies-generics-files-modules-and-threads
+                                      pointers-allocators-and-errors-keep-their-meaning
+                                      a-function-pointer-stays-equal-and-comes-to-lead-to-optimised-code]))
+      [(:test (deref clojure.test/*report-counters*)) (str clojure.test/*test-out*)])])
+
+(deftest state-lasts-on-windows
+  ;; The host's Zig reads the test's modules, so they cannot lie on wine's own drive.
+  (is (= [3 ""] (apply relay/in-windows-jvm {:options ["-Djava.io.tmpdir=Z:\\tmp"]} lasting-state))))
+
+(deftest state-lasts-on-aarch64
+  (is (= [3 ""] (on-aarch64 :aarch64 lasting-state))))
+
 (deftest on-aarch64-with-pointer-authentication
   (is (true? (on-aarch64 :aarch64-pauth (running 'clj-zig.faults-test 'clj-zig.c-faults-test)))))
 

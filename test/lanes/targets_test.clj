@@ -14,7 +14,8 @@
   (:import
    (cljzig.base.debug DebugInfo)
    (cljzig.building.cache Cache)
-   (cljzig.building.compiler Linkage Recipe Target ZigBuild)
+   (cljzig.building.compiler Linkage Recipe Target ZigBuild ZigBuild$Rewrite)
+   (cljzig.building.ir Indirection)
    (cljzig.building.toolchain Toolchain)
    (cljzig.model.options Options)
    (java.util TreeMap)))
@@ -151,6 +152,22 @@
                                            const more = sum + 7;
                                            return more / b;
                                          }")))))
+
+(deftest a-library-with-lasting-globals-links-for-macos-and-windows
+  (doseq [triple ["x86_64-macos" "aarch64-macos" "aarch64-windows"] quick [true false]
+          :let [source "var n: u8 = 1; var p = &n; threadlocal var t: u8 = 2; var step: *const fn () u8 = &g;
+                        fn g() u8 { return t; }
+                        export fn f() u8 { t += p.*; return step(); }"
+                recipe (Recipe. "unit.zig" (TreeMap. {"unit.zig" (.getBytes source)})
+                                Options/NONE (Linkage. (TreeMap.) [] [] [] "") (Target/portable triple triple) false quick false)
+                rewrite (reify ZigBuild$Rewrite
+                          (apply [_ ir]
+                            (Indirection/of ir (filterv #(re-matches #"unit\.(n|p|t|step|g)" (.name %)) (.nodes ir)) false quick)))
+                result (ZigBuild/run recipe rewrite (Toolchain/get) (Cache.))
+                file (io/file (support/write! (support/temp-dir) {"library" (.library result)}) "library")]]
+    (is (= [(if quick "QUICK" "REWRITTEN") true (str/includes? triple "macos")]
+           [(str (.route result)) (contains? (:exports (binaries/describe file)) "clj_zig_lasting") (some? (.object result))])
+        triple)))
 
 (deftest another-folder-bakes-the-same-bytes-for-every-target
   (let [[one other] (map (comp consumer/digests :out) [@baked (bake-in-a-new-folder!)])]

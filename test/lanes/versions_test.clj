@@ -14,7 +14,8 @@
   ["zig" "importz-test" "program-test" "c-types-test" "c-sources-test" "packages-test"
    "importz-c-test" "faults-test" "quick-builds-test" "files-test" "handles-test"
    "error-names-test" "panics-test" "ownership-test" "callbacks-test" "streams-test" "unions-test"
-   "results-test" "scalars-test" "arguments-test" "round-trip-test" "renderer-test" "modules-test"])
+   "results-test" "scalars-test" "arguments-test" "round-trip-test" "renderer-test" "modules-test"
+   "lasting-state-test" "differential-test"])
 
 (deftest the-behaviour-tests-pass
   (let [{:keys [exit out err]}

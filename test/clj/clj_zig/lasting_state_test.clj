@@ -141,14 +141,11 @@
     (is (= [101 ["n"]] [(eval-in ns '(current)) (restarted)]))))
 
 (deftest the-statics-of-a-generic-function-are-never-mistaken-for-each-other
-  (let [ns (fresh-ns)
-        counting (fn [name tag] (list 'defnz name [:ret :i64] (str "count(" tag ").* += 1; return count(" tag ").*;")))]
-    (is (= [1 2 1]
-           (eval-in ns
-                    '(defz tally "fn count(comptime tag: u8) *i64 { return &struct { const t = tag; var n: i64 = 0; }.n; }")
-                    (counting 'a 1)
-                    (counting 'b 2)
-                    '[(a) (a) (b)])))))
+  (doseq [[declaration variable]
+          [["fn count(comptime tag: u8) *i64 { return &struct { const t = tag; var n: i64 = 0; }.n; }" "count(%d).*"]
+           ["fn Count(comptime tag: u8) type { const S = struct { const t = tag; var n: i64 = 0; }; return S; }" "Count(%d).n"]]
+          :let [counting #(list 'defnz %1 [:ret :i64] (str (format variable %2) " += 1; return " (format variable %2) ";"))]]
+    (is (= [1 2 1] (support/evaluate (list 'defz 'tally declaration) (counting 'a 1) (counting 'b 2) '[(a) (a) (b)])) declaration)))
 
 (deftest a-constant-keeps-its-address-while-it-and-its-code-stay-the-same
   (let [ns (fresh-ns)

@@ -64,7 +64,7 @@ final class GlobalUsageAnalyzer {
   GlobalUsage usage(LibrarySource source) {
     List<GlobalUsage.Uses> uses = new ArrayList<>();
     for (int i = 0; i < source.functions().size(); i++) {
-      uses.add(uses(source.symbol(i), source.functions().get(i).reach().texts().keySet()));
+      uses.add(uses(source, i));
     }
     return new GlobalUsage(graph.errors(), uses, null);
   }
@@ -83,7 +83,9 @@ final class GlobalUsageAnalyzer {
   }
 
   /** C code may call what a function's declarations export, so that counts as reached. */
-  private GlobalUsage.Uses uses(String symbol, Set<String> declarations) {
+  private GlobalUsage.Uses uses(LibrarySource source, int function) {
+    String symbol = source.symbol(function);
+    Set<String> declarations = source.functions().get(function).reach().texts().keySet();
     List<IrGraph.Node> roots = new ArrayList<>();
     for (IrGraph.Node export : exports) {
       String name = export.name();
@@ -107,7 +109,7 @@ final class GlobalUsageAnalyzer {
         if (holdsPointer.computeIfAbsent(node, IrGraph.Node::canHoldPointer)) {
           effects.add(Effect.GLOBAL_POINTERS);
         }
-      } else if (own != null && node.kind() == IrGraph.Kind.FUNCTION && !isWrapper(node)) {
+      } else if (own != null && node.kind() == IrGraph.Kind.FUNCTION && !isGlue(own, source)) {
         readsAddresses = readsAddresses || node.readsAddresses();
         written.add(node);
       }
@@ -139,9 +141,9 @@ final class GlobalUsageAnalyzer {
     return place != null && ZigBuild.isRuntime(place.file());
   }
 
-  private boolean isWrapper(IrGraph.Node function) {
-    String name = MergedFile.original(function.name());
-    return name.endsWith(".__guarded") || name.contains(".clj_zig_") || name.endsWith(".__entry");
+  private static boolean isGlue(GlobalUsage.Global function, LibrarySource source) {
+    LibrarySource.Line line = source.line(function.file(), function.line());
+    return line != null && line.listing().declaresGlue(line.line());
   }
 
   /** Null for what is Zig's own, or our runtime's, or has no name. */

@@ -18,8 +18,11 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -28,6 +31,8 @@ import org.jspecify.annotations.Nullable;
  * constants and functions whose addresses could be seen after a call.
  */
 final class LastingGlobals {
+  private static final Pattern SCOPE = Pattern.compile("\\.(\\w+)(?=\\.)");
+
   private final IrGraph graph;
   private final LibrarySource source;
   private final StableNames names;
@@ -120,25 +125,50 @@ final class LastingGlobals {
                   digest.add(type.digest()).add(value.digest()).key(),
                   type.others(),
                   type.hasErrors(),
-                  global.variable() && StableNames.isAmbiguous(node.name()),
+                  global.variable() && (StableNames.isAmbiguous(node.name()) || isInsideCall(node)),
                   value.variables().stream().map(nodes::indexOf).filter(i -> i >= 0).toList());
           lasting.add(new GlobalUsage.Lasting(global, definition));
         });
     return lasting;
   }
 
-  private String packedFields(String path, String type) {
-    String name = ZigBuild.nameInRecipe(path);
-    if (name == null && GlobalUsageAnalyzer.isInStd(path)) {
-      return "";
+  /**
+   * Whether its name leads through a function with parameters that ran at comptime or inline. Zig
+   * then leaves the arguments out, as for {@code const S = struct {..}; return S;}.
+   */
+  private boolean isInsideCall(Node variable) {
+    String path = Objects.requireNonNull(variable.place()).file();
+    String stem = path.substring(path.lastIndexOf('/') + 1).replaceFirst("\\.zig$", "");
+    String name = variable.name();
+    Matcher scope = SCOPE.matcher(name);
+    for (boolean found = scope.find(Math.max(name.indexOf(stem + "."), 0));
+        found;
+        found = scope.find()) {
+      Pattern declaration = Pattern.compile("\\bfn\\s+" + scope.group(1) + "\\s*\\((?!\\s*\\))");
+      if (graph.node(name.substring(0, scope.end())) == null
+          && declaration.matcher(textOf(path)).find()) {
+        return true;
+      }
     }
+    return false;
+  }
+
+  /** Empty for {@code std}, which no edit changes. */
+  private String textOf(String path) {
+    String name = ZigBuild.nameInRecipe(path);
     byte[] bytes = name == null ? null : source.recipe().files().get(name);
-    String text =
-        bytes == null ? Location.file(path).readText() : new String(bytes, StandardCharsets.UTF_8);
+    if (bytes != null) {
+      return new String(bytes, StandardCharsets.UTF_8);
+    }
+    return GlobalUsageAnalyzer.isInStd(path)
+        ? ""
+        : Objects.requireNonNullElse(Location.file(path).readText(), "");
+  }
+
+  private String packedFields(String path, String type) {
     // An anonymous type has the name of the declaration that it is in.
     String declared = StableNames.NUMBERED.matcher(type).replaceAll("").replaceAll("\\(.*\\)", "");
-    return text == null
-        ? ""
-        : PackedFields.in(Tokens.of(text), declared.substring(declared.lastIndexOf('.') + 1));
+    return PackedFields.in(
+        Tokens.of(textOf(path)), declared.substring(declared.lastIndexOf('.') + 1));
   }
 }

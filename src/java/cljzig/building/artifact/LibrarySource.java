@@ -16,7 +16,6 @@ import cljzig.model.options.ZigVersion;
 import cljzig.model.signature.Spec;
 import cljzig.model.source.Imports;
 import cljzig.model.source.Location;
-import cljzig.model.syntax.Fragment;
 import cljzig.model.syntax.ZigSource;
 import cljzig.model.type.Names;
 import cljzig.model.type.Type;
@@ -33,7 +32,6 @@ import java.util.SortedMap;
 import java.util.StringJoiner;
 import java.util.TreeMap;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,8 +41,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LibrarySource {
   private static final String ROOT = "clj-zig-library.zig";
-  private static final List<String> SETTINGS =
-      List.of(Fragment.STD_OPTIONS, "__panic_fn", "__track_allocations", "__share_thread_key");
 
   /**
    * How to build, apart from the functions' own options.
@@ -311,12 +307,9 @@ public final class LibrarySource {
       setting.errors().forEach(name -> errors.add(Names.identifier(name)));
       text.append(errors);
     }
-    String settings = listings.get(first.functions().getFirst()).text();
     String importFirst = "@import(" + Names.literal(units.keySet().iterator().next()) + ")";
-    for (String name : SETTINGS) {
-      if (Pattern.compile("(?m)^\\s*pub\\s+const\\s+" + name + "\\b").matcher(settings).find()) {
-        text.append("pub const " + name + " = " + importFirst + "." + name + ";\n");
-      }
+    for (String name : listings.get(first.functions().getFirst()).settings()) {
+      text.append("pub const " + name + " = " + importFirst + "." + name + ";\n");
     }
     text.append("comptime {\n");
     if (setting.lasting()) {

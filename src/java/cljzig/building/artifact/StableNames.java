@@ -16,11 +16,12 @@ import org.jspecify.annotations.Nullable;
 final class StableNames {
   /** The numbers that Zig gives to anonymous types and to instances differ between builds. */
   static final Pattern NUMBERED =
-      Pattern.compile("__(anon|struct|enum|union|opaque)_\\d+|\\.\\d+$");
+      Pattern.compile("__(anon|func|struct|enum|union|opaque)_\\d+|\\.\\d+$");
 
   /** Zig does not say which arguments an instance of a function has, nor all of a large one. */
   private static final Pattern AMBIGUOUS =
-      Pattern.compile("__anon_\\d|\\.\\.\\.|\\(.*(__impl|__(struct|enum|union|opaque)_\\d).*\\)");
+      Pattern.compile(
+          "__(anon|func)_\\d|\\.\\.\\.|\\(.*(__impl|__(struct|enum|union|opaque)_\\d).*\\)");
 
   private static final String BODY = "__impl";
 

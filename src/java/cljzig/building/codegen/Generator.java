@@ -22,6 +22,9 @@ import java.util.StringJoiner;
 
 /** Writes the Zig of one function: all that it reaches, and its wrapper. */
 public final class Generator {
+  private static final List<String> USER_SETTINGS =
+      List.of(Fragment.STD_OPTIONS, "__share_thread_key");
+
   private final Listing out = new Listing();
   private final Spec spec;
   private final Body body;
@@ -129,6 +132,7 @@ public final class Generator {
 
   private void inlineImpl(Body.Inline inline) {
     out.blankLine();
+    out.beginBody();
     out.glue(Wrapper.PLUMBING, "fn __impl(");
     for (Spec.Parameter p : spec.parameters()) {
       String name = p.binding().getName().equals("_") ? "_" : Names.zig(p.binding());
@@ -170,6 +174,7 @@ public final class Generator {
       expected.add(spec.parameters().get(i).binding() + ": " + type);
     }
     out.blankLine();
+    out.beginBody();
     out.glue(
         "The signature needs the file to have `fn "
             + file.entry()
@@ -209,16 +214,28 @@ public final class Generator {
 
   /** The runtime looks for these names in this file. */
   private void settings() {
+    List<Fragment> declarations = new ArrayList<>(reach.texts().values());
+    if (!(body instanceof Body.Inline)
+        && USER_SETTINGS.stream().anyMatch(body.source().text()::contains)) {
+      declarations.addAll(Fragment.declarations(body.source()));
+    }
+    for (Fragment declaration : declarations) {
+      if (declaration.tokens().at(0).is("pub") && USER_SETTINGS.contains(declaration.key())) {
+        out.settings().add(declaration.key());
+      }
+    }
     String observer = spec.options().text("zig/panic-fn");
     if (observer != null) {
       out.blankLine();
       out.glue(
           ":zig/panic-fn names a Zig function `fn " + observer + "(message: []const u8) void`.",
           "pub const __panic_fn = " + ZigTypes.path(observer) + ";");
+      out.settings().add("__panic_fn");
     }
     if (spec.options().isSet("zig/track-allocations")) {
       out.blankLine();
       out.glue(Wrapper.PLUMBING, "pub const __track_allocations = true;");
+      out.settings().add("__track_allocations");
     }
   }
 

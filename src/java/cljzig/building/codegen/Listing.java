@@ -21,6 +21,8 @@ public final class Listing {
   private final List<Line> lines = new ArrayList<>();
   private final List<Fragment> fragments = new ArrayList<>();
 
+  private final List<String> settings = new ArrayList<>();
+  private int bodyLine;
   private int wrapperStart = Integer.MAX_VALUE;
 
   public String text() {
@@ -39,6 +41,16 @@ public final class Listing {
     return line >= wrapperStart;
   }
 
+  /** Whether a function that is declared at that line runs none of the user's text itself. */
+  public boolean declaresGlue(int line) {
+    return line != bodyLine && line(line) instanceof Glue;
+  }
+
+  /** The names of its public declarations that the runtime or {@code std} looks for. */
+  public List<String> settings() {
+    return settings;
+  }
+
   /** The text that the line is of, or null if it is generated. */
   public @Nullable ZigSource sourceOf(int line) {
     return line(line) instanceof Written written ? written.source() : null;
@@ -55,6 +67,11 @@ public final class Listing {
       starts[i] = text.indexOf("\n", starts[i - 1]) + 1;
     }
     return starts;
+  }
+
+  /** The next line declares the function that has the body, or calls it. */
+  void beginBody() {
+    bodyLine = lines.size() + 1;
   }
 
   void beginWrapper() {

@@ -15,6 +15,8 @@ import java.util.StringJoiner;
 abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
   static final String PLUMBING = "This is in the wrapper that is generated from the signature.";
 
+  private record Parameter(String name, String type) {}
+
   final Listing out;
   final Spec spec;
   private final String symbol;
@@ -39,9 +41,9 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
   void write() {
     StringJoiner declared = new StringJoiner(", ");
     StringJoiner forwarded = new StringJoiner(", ");
-    for (String parameter : wireParameters()) {
-      declared.add(parameter);
-      forwarded.add(parameter.substring(0, parameter.lastIndexOf(':')));
+    for (Parameter parameter : wireParameters()) {
+      declared.add(parameter.name() + ": " + parameter.type());
+      forwarded.add(parameter.name());
     }
     boolean takesCall = Passing.takesCall(spec);
     export(
@@ -90,25 +92,29 @@ abstract sealed class Wrapper permits BodyWrapper, RawWrapper {
     out.glue(purpose, "    " + code);
   }
 
-  private List<String> wireParameters() {
-    List<String> parameters = new ArrayList<>();
+  private List<Parameter> wireParameters() {
+    List<Parameter> parameters = new ArrayList<>();
     for (int i = 0; i < spec.parameters().size(); i++) {
       parameters.addAll(
           switch (Passing.of(spec.parameters().get(i).type())) {
-            case WORD -> List.of(local(i, "word") + ": u64");
-            case ADDRESS, REFERENCE -> List.of(local(i, "ptr") + ": usize");
-            case SPAN -> List.of(local(i, "ptr") + ": usize", local(i, "len") + ": usize");
+            case WORD -> List.of(new Parameter(local(i, "word"), "u64"));
+            case ADDRESS, REFERENCE -> List.of(new Parameter(local(i, "ptr"), "usize"));
+            case SPAN ->
+                List.of(
+                    new Parameter(local(i, "ptr"), "usize"),
+                    new Parameter(local(i, "len"), "usize"));
             case NONE -> List.of();
           });
     }
     parameters.addAll(
         switch (Passing.of(spec.result())) {
-          case SPAN -> List.of("__address: *usize", "__count: *usize");
-          case REFERENCE -> List.of("__ret: *anyopaque");
+          case SPAN ->
+              List.of(new Parameter("__address", "*usize"), new Parameter("__count", "*usize"));
+          case REFERENCE -> List.of(new Parameter("__ret", "*anyopaque"));
           case WORD, ADDRESS, NONE -> List.of();
         });
     if (Passing.takesCall(spec)) {
-      parameters.add("__call: *__rt.Call");
+      parameters.add(new Parameter("__call", "*__rt.Call"));
     }
     return parameters;
   }

@@ -268,7 +268,7 @@ public final class IrGraph {
     return nodes.get(ERROR_NAMES);
   }
 
-  @Nullable Node node(String name) {
+  public @Nullable Node node(String name) {
     return nodes.get(name);
   }
 

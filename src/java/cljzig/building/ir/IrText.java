@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 /** The spelling of LLVM's IR: its names, strings and numbers. */
 final class IrText {
   private static final Pattern NUMBER =
-      Pattern.compile("(__(?:anon|struct|enum|union|opaque))_\\d+");
+      Pattern.compile("(__(?:anon|func|struct|enum|union|opaque))_\\d+");
   private static final Pattern ESCAPE = Pattern.compile("\\\\(\\p{XDigit}{2}|\\\\)");
 
   /** A word, a name, a string, or a pair of brackets with all between them. */
