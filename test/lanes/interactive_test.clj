@@ -51,6 +51,23 @@
 (deftest on-aarch64-with-no-unwinder
   (is (true? (on-aarch64 :aarch64 (running 'clj-zig.c-faults-test)))))
 
+(def ^:private with-arrays
+  '[(System/setProperty "clj-zig.interactive" "true")
+    (zig-deps {:zig/cpu "baseline"})
+    (defnz address [xs [:slice :const :u8] :ret :usize] "return @intFromPtr(xs.ptr);")
+    (defnz peek-at [at :usize :ret :u8] "return @as(*const volatile u8, @ptrFromInt(at)).*;")
+    (defnz fill {:clj-zig/in-place true} [xs [:slice :u8] arena :caller-arena :ret [:segment [:slice :u8]]]
+      "const copy = arena.dupe(u8, xs) catch unreachable; xs[0] = 7; return if (xs.len > 1) copy else @panic(\"one\");")
+    (with-open [arena (java.lang.foreign.Arena/ofConfined)]
+      (let [xs (byte-array 1)]
+        {:in-place [(code (fill xs arena)) (first xs)]
+         :segment (.byteSize (fill (byte-array 100000) arena))
+         :kept (set (repeatedly 20 #(try (peek-at (address xs)) (catch Exception e (:zig/fault (ex-data e))))))}))])
+
+(deftest arrays-are-pinned-and-arguments-are-guarded-on-windows
+  (is (= {:in-place [:zig/panic 7] :segment 100000 :kept #{:expired-argument}}
+         (apply relay/in-windows-jvm {:options ["-XX:-UseSerialGC" "-XX:+UseG1GC"]} with-arrays))))
+
 (deftest the-supervisor-builds-where-it-cannot-be-run
   (doseq [triple ["aarch64-macos" "x86_64-macos" "aarch64-windows" "x86_64-linux-musl"]
           :let [folder (support/temp-dir)
