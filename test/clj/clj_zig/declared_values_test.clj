@@ -23,6 +23,7 @@
 (defnz total [link [:handle Link] :ret :i64] "var sum = link.value; var next = link.next; while (next) |n| : (next = n.next) sum += n.value; return sum;")
 (defnz made [:ret [:owned [:handle Point]]] "const p = std.heap.c_allocator.create(Point) catch unreachable; p.* = .{ .x = 3, .y = 4 }; return p;")
 (defnz y-of [p [:handle Point] :ret [:handle f64]] "return &p.y;")
+(defnz weights [:ret [:handle f64]] "return &(struct { var all = [_]f64{ 1, 2 }; }).all[0];")
 (defnz negate! [xs [:slice :f64] :ret :usize] "for (xs) |*x| x.* = -x.*; return xs.len;")
 (defnz widths [ps [:slice :const Point] :ret :f64] "var sum: f64 = 0; for (ps) |p| sum += p.x; return sum;")
 (defnz echo [text :string :ret :string] "return text;")
@@ -99,7 +100,9 @@
   (with-open [xs (zig/keep (double-array [1 2])) ps (newz [:array 2 Point] [{:x 1} {:x 2}]) text (zig/keep "a\u0000b")]
     (is (= [2 [-1.0 -2.0] 3.0] [(negate! xs) @xs (widths ps)]))
     (is (= "a\u0000b" (echo text) (echo text)) "it is not freed as the result")
-    (is (= :clj-zig/handle-type-mismatch (code (negate! ps))))))
+    (is (= :clj-zig/handle-type-mismatch (code (negate! ps))))
+    (is (= :clj-zig/unknown-length (code (negate! (weights)))))
+    (is (= 2 (negate! (zig/segment (weights) 2))))))
 
 (deftest ^:compiles a-value-of-an-earlier-declaration-is-refused-and-still-read
   (let [ns (fresh-ns)]

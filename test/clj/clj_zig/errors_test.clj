@@ -157,6 +157,8 @@
     clj-zig.handles-test [handle-closed stale-handle]
     clj-zig.callbacks-test [callback-misused]
     clj-zig.statuses-test [failed-status]
+    clj-zig.native-values-test [needs-keep opaque-handle out-of-bounds read-only]
+    clj-zig.declared-values-test [unknown-length unsupported-native-type]
     clj-zig.faults-test [zig/fault]
     clj-zig.foreign-test [native-access-disabled]
     clj-zig.cache-test [cache-unusable shell-failure zig-file-unreadable]
