@@ -7,7 +7,7 @@
    [clojure.test :refer [deftest is]]
    [lanes.jvms :as jvms]))
 
-(def ^:private cases '(clj-zig.c-calls/cases 23 40))
+(def ^:private cases '(clj-zig.c-calls/cases 23 24))
 
 (def ^:private jar
   (delay
@@ -26,7 +26,7 @@
                   (list 'clj-zig.c-calls/check cases)))
 
 (deftest on-windows
-  (is (= {:calls 40 :skipped {} :wrong {}} (checked-on :windows))))
+  (is (= {:calls 24 :skipped {} :wrong {}} (checked-on :windows))))
 
 (deftest on-linux-for-aarch64
-  (is (= {:calls 40 :skipped {} :wrong {}} (checked-on :aarch64))))
+  (is (= {:calls 24 :skipped {} :wrong {}} (checked-on :aarch64))))

@@ -146,7 +146,7 @@
 (deftest ^:linux sources-may-need-a-shared-library-that-has-a-soname
   (let [dir (write! (temp-dir) {"lib/base.c" "int base(void) { return 40; }\n"
                                 "top.c" "int base(void);\nint top(void) { return base() + 2; }\n"})]
-    (is (zero? (:exit (shell/sh (str (.executable (Toolchain/get))) "cc" "-shared" "-Wl,-soname,libbase.so.1"
+    (is (zero? (:exit (shell/sh (str (.executable (Toolchain/get))) "cc" "-O2" "-shared" "-Wl,-soname,libbase.so.1"
                                 "base.c" "-o" "libbase.so.1" :dir (io/file dir "lib")))))
     (io/copy (io/file dir "lib/libbase.so.1") (io/file dir "lib/libbase.so"))
     (is (= 42 ((session dir) '(zig-deps {:c/sources "top.c" :c/link "base" :c/link-path "lib"})

@@ -145,6 +145,18 @@
       [(apply-to-variant #(reset! kept %)) (first-of-pair {:xy [0 0]}) (:bits @kept)])
     [7 0.0 7]))
 
+(deftest imports-of-parts-and-of-other-headers-share-types-and-variables
+  (let [{:keys [ns]} (import! {"box.h" "typedef struct box box;"
+                               "a.h" "#include <box.h>
+                                      typedef struct { int n; } tally;
+                                      static tally all;
+                                      static inline box *up(void) { all.n++; return (box *) &all; }
+                                      static inline tally of(box *b) { return (tally){((tally *) b)->n + all.n}; }"
+                               "b.h" "#include <box.h>\nstatic inline int peek_at(box *b) { return *(int *) b; }"}
+                              {:only ["up" "tally"]})]
+    (is (= [{:n 2} 2]
+           (eval-in ns '(importz {:c/header "a.h" :only ["of"]}) '(importz {:c/header "b.h"}) '[(of (up)) (peek-at (up))])))))
+
 (deftest a-fortified-header-imports-and-translates
   (let [{:keys [ns]} (import! {"a.h" "#include <fcntl.h>\nstatic inline int mode(void) { return O_WRONLY; }"} {})]
     (is (= [1 1] (eval-in ns '(defnz in-zig [:ret :c-int] "return a_h.mode();") '[(mode) (in-zig)])))))
@@ -153,11 +165,12 @@
   (let [{:keys [ns dir]} (import! {"a.h" "#define PART \"part.inc\"\n#include PART\n"
                                    "part.inc" "#define N 1\nstatic inline int n(void) { return 1; }"}
                                   {})
-        values #(eval-in ns '[N (n)])]
-    (is (= [1 1] (values)))
+        values #(eval-in ns '[N (n) (in-zig)])]
+    (eval-in ns '(defnz in-zig [:ret :c-int] "return a_h.N;"))
+    (is (= [1 1 1] (values)))
     (spit (io/file dir "part.inc") "#define N 22\nstatic inline int n(void) { return 33; }")
     (zig/refresh!)
-    (is (= [22 33] (values)))))
+    (is (= [22 33 22] (values)))))
 
 (deftest an-import-of-nothing-says-why
   (testing "a header that only includes the system's"

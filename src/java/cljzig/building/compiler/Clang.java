@@ -60,9 +60,11 @@ public record Clang(Recipe recipe, Supplier<Toolchain> zig) {
 
   /** Unoptimised LLVM IR, in which debug information describes the types. */
   public Result compile(String text) {
-    List<String> arguments = cc(headerFlags(recipe.options()), "-S", "-emit-llvm", "-g", "-gdwarf");
+    // For Windows, Zig would ask for CodeView, in which structs get tags that they do not have.
+    List<String> arguments =
+        cc(headerFlags(recipe.options()), "-S", "-emit-llvm", "-g", "-gdwarf32");
     arguments.addAll(List.of("-Xclang", "-disable-llvm-passes", "-fno-sanitize=all"));
-    arguments.addAll(List.of("-ferror-limit=0", "-fno-caret-diagnostics"));
+    arguments.addAll(List.of("-ferror-limit=0"));
     return run(arguments, text);
   }
 

@@ -52,21 +52,26 @@ record CSource(Path file, String digest, boolean computesInclude) {
   /** Changes whenever their objects may. Which of them did is for the compiler to say. */
   static String digestOf(List<CSource> sources, Options options) {
     Digest digest = new Digest();
+    sources.forEach(source -> digest.add(source.digest()));
+    List<Path> computing =
+        sources.stream().filter(CSource::computesInclude).map(CSource::file).toList();
+    return addNameable(digest, computing, options).key();
+  }
+
+  /** Adds every header that a macro in one of those files could name. */
+  static Digest addNameable(Digest digest, List<Path> includers, Options options) {
     Set<Path> folders = new LinkedHashSet<>();
-    for (CSource source : sources) {
-      digest.add(source.digest());
-      if (source.computesInclude()) {
-        folders.add(source.file().resolveSibling(""));
-        options.texts("c/include-path").forEach(folder -> folders.add(Path.of(folder)));
-        options.cFlags().folders().forEach(folder -> folders.add(Path.of(folder)));
-      }
+    for (Path includer : includers) {
+      folders.add(includer.resolveSibling(""));
+      options.texts("c/include-path").forEach(folder -> folders.add(Path.of(folder)));
+      options.cFlags().folders().forEach(folder -> folders.add(Path.of(folder)));
     }
     for (Path folder : folders) {
       for (Path header : FileTrees.files(folder, HEADER_DEPTH, HEADER.asMatchPredicate())) {
         digest.add(FileSummary.of(header).digest());
       }
     }
-    return digest.key();
+    return digest;
   }
 
   /** What an absolute file, folder or glob stands for on this machine. */

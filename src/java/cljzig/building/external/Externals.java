@@ -234,14 +234,21 @@ public final class Externals {
 
   private void addHeaders(List<String> names) {
     List<String> forced = options.isSet("c/flags") ? options.cFlags().includes() : List.of();
-    new Headers(options)
-        .reachedFrom(Stream.concat(forced.stream(), names.stream()).toList(), null)
-        .forEach(
-            (file, name) ->
-                digests.merge(
-                    "header:" + (forced.contains(name) ? file.getFileName() : name),
-                    FileSummary.of(file).digest(),
-                    (first, second) -> Digest.ofText(first + second)));
+    Map<Path, String> reached =
+        new Headers(options)
+            .reachedFrom(Stream.concat(forced.stream(), names.stream()).toList(), null);
+    List<Path> computing =
+        reached.keySet().stream().filter(file -> FileSummary.of(file).computesInclude()).toList();
+    if (!computing.isEmpty()) {
+      digests.put(
+          "header:that a macro names", CSource.addNameable(new Digest(), computing, options).key());
+    }
+    reached.forEach(
+        (file, name) ->
+            digests.merge(
+                "header:" + (forced.contains(name) ? file.getFileName() : name),
+                FileSummary.of(file).digest(),
+                (first, second) -> Digest.ofText(first + second)));
   }
 
   private void addSources() {

@@ -56,7 +56,10 @@ public final class BindingGenerator {
     fields = new FieldCallbacks(request, types, this::isValidSignature);
     layouts = new NativeTypeWriter(description, types, fields, request.ofHeader());
     Header header = description.header();
-    inC = header == null ? null : new CDeclarations(description, header, request.root(), types);
+    inC =
+        header == null
+            ? null
+            : new CDeclarations(description, header, request.root(), types, around.imported());
     scope = new ImportedTypes(around.namespace(), types.declared(), around.scope());
   }
 
@@ -66,7 +69,9 @@ public final class BindingGenerator {
     if (!request.instances().isEmpty()) {
       translation.text.add(request.instances());
     }
-    description.declarations().forEach(translation::noteResult);
+    if (!request.ofHeader()) {
+      description.declarations().forEach(translation::noteResult);
+    }
     for (Declaration declaration : description.declarations()) {
       if (!declaration.name().isRoot() && request.selection().includes(declaration.name())) {
         translation.add(declaration);

@@ -33,12 +33,13 @@ final class CDeclarations {
   /** After the root, the names that are not the header's. No name in C starts with a digit. */
   private static final String TRANSLATION = "0_translation";
 
-  private static final String TABLE = "0_table";
+  private static final String TABLE = "0_table_";
 
   private final Description description;
   private final Header header;
   private final String root;
   private final TypeTable types;
+  private final Map<String, ImportedType> imported;
   private final CTypeText text;
   private final SortedMap<String, ZigType.Function> functions = new TreeMap<>();
   private final Map<String, ZigType> typedefs = new HashMap<>();
@@ -49,7 +50,14 @@ final class CDeclarations {
   /** The records that something has by value. */
   private final Set<ZigType> values = new HashSet<>();
 
-  CDeclarations(Description description, Header header, String root, TypeTable types) {
+  /** {@code imported} are the types of the namespace's other imports. */
+  CDeclarations(
+      Description description,
+      Header header,
+      String root,
+      TypeTable types,
+      Map<String, ImportedType> imported) {
+    this.imported = imported;
     this.description = description;
     this.header = header;
     this.root = root;
@@ -111,8 +119,8 @@ final class CDeclarations {
 
   private String declaration(String name) {
     Named record = new Named(Header.RECORD_PREFIX + name);
-    if (name.equals(TABLE)) {
-      return table();
+    if (name.startsWith(TABLE)) {
+      return table(name);
     }
     if (functions.containsKey(name)) {
       return function(name);
@@ -132,8 +140,10 @@ final class CDeclarations {
   }
 
   private String record(Named type) {
-    if (types.isReused(type)) {
-      return Names.identifier(Objects.requireNonNull(types.nameOf(type)));
+    ImportedType shared = types.isReused(type) ? imported.get(types.nameOf(type)) : null;
+    // Another part of the same headers has this very declaration.
+    if (shared != null && !shared.expression().startsWith(nameOf(root, ""))) {
+      return Names.identifier(shared.name());
     }
     boolean laidOut = values.contains(type) || !types.isHandle(type, false);
     return "__rt.c.%s(%s, &.{ %s }, %s)"
@@ -175,7 +185,8 @@ final class CDeclarations {
     CThunk thunk = thunkOf(name);
     if (isStateful(name)) {
       return "@as(*const %s, @ptrCast(@alignCast(%s()[%d])))"
-          .formatted(type, declared(TABLE), stateful().indexOf(name));
+          .formatted(
+              type, declared(TABLE + Digest.ofText(statefulThunks())), stateful().indexOf(name));
     }
     return thunk.isNeeded()
         ? thunk.snippet().address(type)
@@ -183,12 +194,15 @@ final class CDeclarations {
             .formatted(type, Names.literal(Objects.requireNonNull(thunk.callee().symbol())));
   }
 
-  /** Its variable is a new one when the headers or the functions change. */
-  private String table() {
-    StringJoiner thunks = new StringJoiner(",\n        ");
-    stateful()
-        .forEach(name -> thunks.add(thunkOf(name).snippet().address("fn () callconv(.c) void")));
-    String variable = root + "_variables_" + Digest.ofText(thunks.toString());
+  private String statefulThunks() {
+    return stateful().stream()
+        .map(name -> thunkOf(name).snippet().address("fn () callconv(.c) void"))
+        .collect(Collectors.joining(",\n        "));
+  }
+
+  /** Its name and its variable are new ones when the headers or the functions change. */
+  private String table(String name) {
+    String variable = root + "_variables_" + name.substring(TABLE.length());
     return """
     var %1$s: ?__rt.c.Table = null;
     fn %2$s() __rt.c.Table {
@@ -197,7 +211,7 @@ final class CDeclarations {
         });
     }\
     """
-        .formatted(variable, declared(TABLE), thunks);
+        .formatted(variable, declared(name), statefulThunks());
   }
 
   private List<String> stateful() {

@@ -135,12 +135,14 @@ class TypeTable implements TypeMapper.Vocabulary {
   /** Two translations of one header make different types, of which only pointers are alike. */
   final String identityOf(Named type) {
     Container container = container(type);
-    boolean opaque =
-        container == null
-            || holdings.isOpaque(type)
-            || container.members().stream().anyMatch(member -> member.bits() != null);
-    boolean apart = type.name().startsWith(Header.RECORD_PREFIX) && !opaque;
-    String text = (apart ? root : "") + type + container(type);
+    if (container != null && recordOf(type) != null) {
+      boolean opaque =
+          holdings.isOpaque(type)
+              || container.members().stream().anyMatch(member -> member.bits() != null);
+      return Digest.ofText((opaque ? "" : root) + type.name() + " " + container.size());
+    }
+    boolean apart = type.name().startsWith(Header.RECORD_PREFIX) && !holdings.isOpaque(type);
+    String text = (apart ? root : "") + type + container;
     return Digest.ofText(ANONYMOUS.matcher(text).replaceAll(""));
   }
 

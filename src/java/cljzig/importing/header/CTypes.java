@@ -203,8 +203,11 @@ final class CTypes {
     String keyword = record.tag().equals("union_type") ? "union" : "struct";
     String name = tag.isEmpty() ? use.typedef() : keyword + "_" + tag;
     Named type = new Named(Header.RECORD_PREFIX + name);
-    if (name == null || records.containsKey(type)) {
-      type = new Named(Header.RECORD_PREFIX + keyword + "_unnamed_" + records.size());
+    // Two imports of different parts of a header must give one type one number.
+    long number = Integer.toUnsignedLong(use.path().hashCode());
+    for (boolean taken = name == null || records.containsKey(type); taken; ) {
+      type = new Named(Header.RECORD_PREFIX + keyword + "_unnamed_" + number++);
+      taken = records.containsKey(type);
     }
     String spelling = tag.isEmpty() ? use.typedef() : keyword + " " + tag;
     names.put(record, type);
@@ -297,7 +300,7 @@ final class CTypes {
   }
 
   /** An array is as constant as its elements. */
-  private static boolean isConstant(Ir.@Nullable Node type) {
+  static boolean isConstant(Ir.@Nullable Node type) {
     return type != null
         && (type.tag().equals("const_type")
             || ((isAlias(type)

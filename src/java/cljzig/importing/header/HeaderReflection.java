@@ -118,6 +118,9 @@ public final class HeaderReflection {
     if (function != null) {
       return function(subject, function);
     }
+    if (subject.kind() == Subject.Kind.VARIABLE && !CTypes.isConstant(answers.typeOf(subject))) {
+      return _ -> new Declaration.Unusable(name, Declaration.Constant.VARIABLE);
+    }
     return constants.ask(
         name,
         "(" + subject.expression() + ")",

@@ -96,7 +96,8 @@ record Subject(Name name, Kind kind, String expression, Prototype prototype) {
     if (alias != null) {
       return of(name, alias, tree);
     }
-    if (!macro.isBalanced(macros)) {
+    // Most headers have a macro of attributes alone, and the compiler would need a run to say so.
+    if (!macro.isBalanced(macros) || CTokens.upTo(";", meaning, 0).isEmpty()) {
       return plain(name, Kind.FRAGMENT, name);
     }
     if (!meaning.startsWith("{")) {
