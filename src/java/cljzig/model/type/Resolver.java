@@ -183,7 +183,9 @@ public final class Resolver {
   }
 
   private Type slice(TypeForm.Indirect form, TypeContext place) {
-    if (form.of().equals(new TypeForm.OfScalar(Scalar.VOID)) && place.isWhole(Role.PARAMETER)) {
+    if (form.of() instanceof TypeForm.OfScalar(Scalar element)
+        && element == Scalar.VOID
+        && place.isWhole(Role.PARAMETER)) {
       return new Type.Slice(Scalar.U8, form.constant(), View.UNTYPED);
     }
     Type element = element(form, place.behindPointer("unsupported-element"));
