@@ -9,10 +9,10 @@
 
 (def ^:private jar
   (delay (let [out (support/temp-dir)]
-           (bake/bake! {:ns 'clj-zig.c-types-test :out out :targets (mapv jvms/targets [:windows :aarch64])})
-           (bake/bake! {:ns 'clj-zig.kept-functions-test :out out :targets (mapv jvms/targets [:windows :aarch64])})
-           (bake/bake! {:ns 'clj-zig.native-values-test :out out :targets (mapv jvms/targets [:windows :aarch64])})
-           (bake/bake! {:ns 'clj-zig.io-test :out out :targets [(jvms/targets :windows)]})
+           (bake/bake! {:ns 'clj-zig.c-types-test :out out :targets (mapv jvms/targets [:windows :aarch64]) :variants false})
+           (bake/bake! {:ns 'clj-zig.kept-functions-test :out out :targets (mapv jvms/targets [:windows :aarch64]) :variants false})
+           (bake/bake! {:ns 'clj-zig.native-values-test :out out :targets (mapv jvms/targets [:windows :aarch64]) :variants false})
+           (bake/bake! {:ns 'clj-zig.io-test :out out :targets [(jvms/targets :windows)] :variants false})
            (consumer/jar (consumer/contents out)))))
 
 (defn- passes

@@ -103,7 +103,7 @@
         linux #{"linux-x86_64" "linux-aarch64" "linux-x86_64-musl" "linux-aarch64-musl"}
         by-name (update-vals (group-by (comp name :var) libraries) #(set (map :target %)))]
     (is (= [linux linux 8] [(by-name "readable") (by-name "eventfd") (count (by-name "one"))]))
-    (is (re-find #"polling/readable does not compile for every target: .*sys/epoll\.h.*\R.*Skipped: macos-x86_64, .*windows-aarch64" said) said)
+    (is (re-find #"polling/readable, which includes sys/epoll\.h, does not compile.*\R.*Skipped: macos-x86_64, .*windows-aarch64" said) said)
     (is (str/includes? said "sys/eventfd.h"))
     (is (= 1 (projects/in-place project '((requiring-resolve 'polling/readable)))))))
 

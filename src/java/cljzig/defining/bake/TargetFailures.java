@@ -3,6 +3,7 @@ package cljzig.defining.bake;
 import cljzig.base.data.Data;
 import cljzig.base.data.Failure;
 import cljzig.base.host.Notices;
+import cljzig.building.artifact.ZigFunction;
 import cljzig.building.compiler.Target;
 import cljzig.defining.bake.LibraryBaker.Baked;
 import clojure.lang.ExceptionInfo;
@@ -34,20 +35,10 @@ final class TargetFailures {
     record Cause(String subject, String reason) {}
     Map<Cause, List<Target>> targets = new LinkedHashMap<>();
     for (Baked baked : all) {
-      baked
-          .leftOut()
-          .forEach(
-              (function, failure) -> {
-                boolean isForm =
-                    baked.job().group().forms.stream().anyMatch(f -> f.anchor().equals(function));
-                String subject =
-                    isForm
-                        ? "A form of " + function.spec().namespace()
-                        : function.spec().qualifiedName().toString();
-                targets
-                    .computeIfAbsent(new Cause(subject, gist(failure)), _ -> new ArrayList<>())
-                    .add(baked.job().target());
-              });
+      for (Map.Entry<ZigFunction, ExceptionInfo> one : baked.leftOut().entrySet()) {
+        Cause cause = new Cause(subject(one.getKey(), baked), gist(one.getValue()));
+        targets.computeIfAbsent(cause, _ -> new ArrayList<>()).add(baked.job().target());
+      }
     }
     targets.forEach(
         (cause, where) ->
@@ -69,6 +60,13 @@ final class TargetFailures {
     }
     String line = errors.getLast();
     return line.substring(line.indexOf("error: ") + "error: ".length());
+  }
+
+  private static String subject(ZigFunction function, Baked baked) {
+    boolean isForm = baked.job().group().forms.stream().anyMatch(f -> f.anchor().equals(function));
+    List<String> headers = function.imports().headers();
+    return (isForm ? "A form of " + function.spec().namespace() : function.spec().qualifiedName())
+        + (headers.isEmpty() ? "" : ", which includes " + String.join(", ", headers) + ",");
   }
 
   private static String describe(Target target) {
