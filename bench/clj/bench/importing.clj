@@ -43,7 +43,18 @@
   (let [[imported written] (medians 21 #(dotimes [i 1000000] (c-sum i 3)) #(dotimes [i 1000000] (zig-sum i 3)))]
     ["a million calls of an inline C function, against its defnz" imported written]))
 
+(write! "counts.zig"
+        "const std = @import(\"std\");
+         pub const Counts = std.StringHashMap(u32);")
+(importz {:zig/file (str (io/file folder "counts.zig")) :only ["Counts.init" "Counts.put" "Counts.get"]})
+(defnz written-get [counts [:handle Counts] key :string :ret [:nilable :u32]] "return counts.get(key);")
+
+(defn- region-row []
+  (with-open [^java.lang.AutoCloseable counts (doto (counts-init) (counts-put "key" 1))]
+    (let [[imported written] (medians 21 #(dotimes [_ 1000000] (counts-get counts "key")) #(dotimes [_ 1000000] (written-get counts "key")))]
+      ["a million lookups in an imported map, which may keep its key, against a defnz" imported written])))
+
 (defn rows
   "Each is a label, our milliseconds, and those of the baseline or nil."
   []
-  (concat [(call-row) (inline-row)] (edit-loop/header-rows) (header-rows)))
+  (concat [(call-row) (inline-row) (region-row)] (edit-loop/header-rows) (header-rows)))

@@ -156,9 +156,26 @@
       (dotimes [_ 2]
         (is (= ["the title" "title" "a book" "new"] (map #(shelf-text shelf %) (range 4))))))))
 
+(def ^:private untracked
+  (delay (doto (support/fresh-ns)
+           (support/eval-in '(importz {:zig/file "test/resources/importz/keepers.zig" :only ["Numbers.empty" "Numbers.add" "Table"]
+                                       :clj-zig/synchronized true})))))
+
 (deftest calls-on-a-handle-take-turns-if-asked
   (is (= (range 1 20001)
-         (support/eval-in (support/fresh-ns)
-                          '(importz {:zig/file "test/resources/importz/keepers.zig" :only ["Numbers"] :clj-zig/synchronized true})
+         (support/eval-in @untracked
                           '(with-open [numbers (numbers-empty)]
                              (sort (mapcat deref (mapv (fn [_] (future (mapv #(numbers-add numbers %) (range 5000)))) (range 4)))))))))
+
+(defn- resident-megabytes []
+  (quot (parse-long (second (re-find #"VmRSS:\s*(\d+)" (slurp (java.io.FileReader. "/proc/self/status"))))) 1024))
+
+(deftest ^:linux a-handle-that-is-called-often-does-not-grow
+  (let [[init put lookup] (map #(ns-resolve @untracked %) '[table-init table-put table-get])
+        long-key (byte-array 50000)]
+    (with-open [^AutoCloseable table (init)]
+      (dotimes [n 1000] (put table (str n) n))
+      (let [before (resident-megabytes)]
+        (dotimes [_ 20000] (lookup table long-key))
+        (is (< (- (resident-megabytes) before) 300) "of the 1,000 MB that were copied"))
+      (is (= (range 1000) (map #(lookup table (str %)) (range 1000)))))))
