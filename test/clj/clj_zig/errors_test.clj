@@ -83,6 +83,7 @@
     [unsupported-ownership (sig :ret [:owned [:ptr :u8]])]
     [unsupported-bytes (sig :ret [:bytes [:slice :i32]])]
     [unsupported-primitive-array (sig :ret [:primitive-array [:slice Point]])]
+    [unsupported-segment (sig :ret [:segment [:slice :u8]])]
     [unsupported-handle (sig :ret [:handle :u8])]
     [unsupported-stream-argument (sig a [:stream :u8 of It] :ret :u8)]
     [unsupported-stream (sig :ret [:stream :u8 of Point]) {:iter-type Point}]
