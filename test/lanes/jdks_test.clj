@@ -9,7 +9,7 @@
 (def ^:private behaviour
   "The suites whose outcome depends most on the JVM."
   ["shared-arrays-test" "zero-copy-test" "arguments-test" "round-trip-test" "results-test" "scalars-test"
-   "handles-test" "callbacks-test" "streams-test" "panics-test" "faults-test" "foreign-test" "formats-test"])
+   "callbacks-test" "faults-test" "formats-test" "native-values-test" "pinning-test"])
 
 (defn- run [version & arguments]
   (let [{:keys [exit out err]}

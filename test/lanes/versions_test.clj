@@ -15,7 +15,7 @@
    "importz-c-test" "faults-test" "quick-builds-test" "files-test" "handles-test"
    "error-names-test" "panics-test" "ownership-test" "callbacks-test" "streams-test" "unions-test"
    "results-test" "scalars-test" "arguments-test" "round-trip-test" "renderer-test" "modules-test"
-   "lasting-state-test" "differential-test"])
+   "lasting-state-test" "differential-test" "declared-values-test"])
 
 (deftest the-behaviour-tests-pass
   (let [{:keys [exit out err]}
