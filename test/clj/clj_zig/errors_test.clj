@@ -161,6 +161,7 @@
     clj-zig.native-values-test [needs-keep opaque-handle out-of-bounds read-only]
     clj-zig.declared-values-test [unknown-length unsupported-native-type]
     clj-zig.faults-test [zig/fault]
+    clj-zig.importz-options-test [invalid-utf8]
     clj-zig.lasting-state-test [unknown-namespace]
     clj-zig.foreign-test [native-access-disabled]
     clj-zig.cache-test [cache-unusable shell-failure zig-file-unreadable]

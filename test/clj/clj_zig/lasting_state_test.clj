@@ -183,6 +183,13 @@
                                '(defnz give! [p :usize :ret :void] "std.heap.smp_allocator.destroy(@as(*u64, @ptrFromInt(p)));")
                                '(let [p (take!)] (give! p) (= p (take!)))))))
 
+(deftest a-variable-may-have-more-bits-than-an-int-counts
+  (is (= 7 (support/evaluate '(defz state "var big: [1 << 28]u8 = undefined;")
+                             '(defnz put! [i :usize :ret :void] "big[i] = 7;")
+                             '(put! 1000)
+                             '(defnz at [i :usize :ret :u8] "return big[i];")
+                             '(at 1000)))))
+
 (deftest calls-in-flight-lose-no-update
   (let [ns (fresh-ns)
         add (fn [edit] (list 'defnz 'add! [:ret :void] (str "_ = @atomicRmw(i64, &n, .Add, 1, .monotonic); // " edit)))

@@ -25,7 +25,10 @@ final class FusedMultiplyAdd {
             .anyMatch(
                 node ->
                     node.kind() == IrGraph.Kind.ELSEWHERE && CALLEE.matcher(node.name()).matches());
-    if (!isCalled || Files.readString(root).endsWith(REQUEST)) {
+    // The replacements call it themselves, so a program that has them looks like a caller.
+    IrGraph.Node provided = ir.node("fmaq");
+    boolean hasThem = provided != null && provided.kind() == IrGraph.Kind.ALIAS;
+    if (!isCalled || hasThem || Files.readString(root).endsWith(REQUEST)) {
       return false;
     }
     Files.writeString(root, REQUEST, StandardOpenOption.APPEND);

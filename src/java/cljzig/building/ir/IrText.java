@@ -105,13 +105,19 @@ final class IrText {
     return end;
   }
 
+  /** -1 if the key is absent. */
   static int number(String line, String key) {
+    String digits = digits(line, key);
+    return digits.isEmpty() ? -1 : Integer.parseInt(digits);
+  }
+
+  static String digits(String line, String key) {
     int at = line.lastIndexOf(key);
     int end = at + key.length();
     while (at >= 0 && end < line.length() && Character.isDigit(line.charAt(end))) {
       end++;
     }
-    return end == at + key.length() ? -1 : Integer.parseInt(line, at + key.length(), end, 10);
+    return at < 0 ? "" : line.substring(at + key.length(), end);
   }
 
   static String quoted(String line, String opening) {

@@ -95,7 +95,7 @@ public final class TypeDigests {
         return (name.startsWith("?") ? "?" : "") + layout(base);
       }
       if (type.contains("(tag: DW_TAG_member")) {
-        return name + "@" + IrText.number(type, " offset: ") + ":" + layout(base);
+        return name + "@" + IrText.digits(type, " offset: ") + ":" + layout(base);
       }
       if (type.contains("!DISubroutineType(")) {
         metadata.items(metadata.field(type, "types")).forEach(this::want);
@@ -108,7 +108,7 @@ public final class TypeDigests {
     }
 
     private String composite(String type, String name) {
-      StringBuilder layout = new StringBuilder("{").append(IrText.number(type, " size: "));
+      StringBuilder layout = new StringBuilder("{").append(IrText.digits(type, " size: "));
       // A container keeps its elements behind bare bytes, so only its name tells of them.
       if (name.contains("(")) {
         layout.append(nameOf(type));
