@@ -50,10 +50,12 @@
     (load-file (write-namespace! "hundred" (adders 100)))
     (bake-quietly "hundred")
     (write! "plain.clj" (str/join "\n" (cons "(ns plain)" (for [i (range 100)] (str "(defn f" i " [a b] (+ a b " i "))")))))
-    (let [[clojure one cached baked plain]
+    (write! "single_defn.clj" "(ns single-defn) (defn f0 [a b] (+ a b 0))")
+    (let [[clojure one cached baked plain one-defn]
           (medians 9 (starting {} "nil") (starting {} (using "one")) (starting {} (using "cached"))
-                   (starting consumer (using "hundred")) (starting {} (using "plain")))]
+                   (starting consumer (using "hundred")) (starting {} (using "plain")) (starting {} (using "single-defn")))]
       [["start, define cached and call, against clojure.main" one clojure]
+       ["start with one cached function, against one defn" one one-defn]
        ["start with 100 cached functions, against 100 defns" cached plain]
        ["start with 100 baked functions, against 100 defns" baked plain]])))
 
