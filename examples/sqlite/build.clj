@@ -9,7 +9,6 @@
   [{:keys [targets] :or {targets :all}}]
   (b/delete {:path "target"})
   (b/copy-dir {:src-dirs ["src"] :target-dir "target/jar"})
-  ;; Each processor variant would compile all of SQLite again.
-  (bake/bake! {:ns 'sqlite.core :out "target/jar" :targets targets :variants false})
+  (bake/bake! {:ns 'sqlite.core :out "target/jar" :targets targets})
   (b/jar {:class-dir "target/jar" :jar-file "target/sqlite.jar"})
   (println "Wrote target/sqlite.jar"))

@@ -8,7 +8,7 @@
    [clj-zig.support :as support :refer [temp-dir write!]]
    [clojure.java.io :as io]
    [clojure.string :as str]
-   [clojure.test :refer [are deftest is testing]])
+   [clojure.test :refer [deftest is testing]])
   (:import
    (cljzig.base.host Host)
    (cljzig.building.toolchain Toolchain)))
@@ -58,12 +58,20 @@
     (is (= 3 (count (consumer/contents (io/file project "out")))))))
 
 (deftest a-level-is-baked-only-if-it-adds-to-the-one-below
-  (are [expected form] (= expected (levels (bake! (write! (temp-dir) {"src/sum.c" "int sum(const int *xs, int n) { int s = 0; while (n--) s += *xs++; return s; }"})
-                                                  {}
-                                                  form)))
-    #{"" "-v3"} '(defnz f [x :f64 :ret :f64] "return @mulAdd(f64, x, x, x);")
-    #{"" "-v3" "-v4"} '(defnz f {:c/sources "sum.c" :zig/optimize :ReleaseFast} [xs [:slice :const :i32] :ret :i32]
-                         "const c = struct { extern fn sum([*]const i32, c_int) c_int; }; return c.sum(xs.ptr, @intCast(xs.len));")))
+  (is (= #{"" "-v3"} (levels (bake! (temp-dir) {} '(defnz f [x :f64 :ret :f64] "return @mulAdd(f64, x, x, x);"))))))
+
+(deftest c-stays-as-the-repl-has-it-unless-the-variant-is-named
+  (let [project (write! (temp-dir) {"src/wide.c" "int wide(void) {\n#ifdef __AVX2__\nreturn 1;\n#endif\nreturn 0; }"})
+        run (fn [request]
+              (bake! project request
+                     '(zig-deps {:c/sources "wide.c"})
+                     '(defz c "extern fn wide() c_int;")
+                     '(defnz f [x :f64 :ret [:tuple :f64 :bool :bool]]
+                        "return .{ @floor(x), wide() == 1, std.simd.suggestVectorLength(u8).? > 16 };"))
+              (rest (projects/in-place project '((requiring-resolve 'tuned/f) 1.5))))
+        v3? (< 16 register-bytes)]
+    (is (= [false v3?] (run {})))
+    (is (= [v3? v3?] (run {:x86-64-v3 true})))))
 
 (deftest a-variant-that-is-named-is-baked-whatever-it-gains
   (is (= #{"" "-v4"} (levels (bake! (temp-dir) {:targets [(str (Host/id) "-v4")] :variants false} (second kernel))))))

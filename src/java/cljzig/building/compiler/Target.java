@@ -13,8 +13,9 @@ import org.jspecify.annotations.Nullable;
  * @param triple Zig's name for it, or null for this JVM's own platform, with the machine's headers
  *     and libraries
  * @param cpu Zig's name for the processor
+ * @param cpuOfC the same, for the C sources of a library that is baked
  */
-public record Target(String id, @Nullable String triple, String cpu) {
+public record Target(String id, @Nullable String triple, String cpu, String cpuOfC) {
   public static final List<Target> DEFAULTS =
       List.of(
           portable("linux-x86_64", "x86_64-linux-gnu"),
@@ -29,6 +30,10 @@ public record Target(String id, @Nullable String triple, String cpu) {
   private static final String OLDEST_GLIBC = ".2.17";
   private static final String NATIVE = "native";
   private static final String GNU = "-linux-gnu";
+
+  public Target(String id, @Nullable String triple, String cpu) {
+    this(id, triple, cpu, cpu);
+  }
 
   public static Target portable(String id, @Nullable String triple) {
     return new Target(id, triple, "baseline");

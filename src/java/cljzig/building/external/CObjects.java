@@ -62,7 +62,10 @@ final class CObjects {
     this.generated = generated;
     this.options = options;
     this.version = ZigVersion.of(options);
-    this.target = portable ? target : Target.portable(target.id(), target.triple());
+    this.target =
+        portable
+            ? new Target(target.id(), target.triple(), target.cpuOfC())
+            : Target.portable(target.id(), target.triple());
     this.portable = portable;
   }
 

@@ -108,7 +108,7 @@ public final class Baker {
         && first.spec().options().isSet("c/link")
         && LibraryBaker.isRefusal(failure)) {
       try {
-        Baked baked = libraries.bake(new Job(job.group(), own, null));
+        Baked baked = libraries.bake(new Job(job.group(), own));
         Notices.say(
             "%s does not build with glibc %s (%s), so for %s it needs this machine's, %s. :glibc can name an older one."
                 .formatted(

@@ -29,16 +29,23 @@ final class TargetPlan {
     }
   }
 
-  /** One group for one target, or for a variant of it. */
-  record Job(Group group, Target baseline, @Nullable Variant variant) {
-    Target target() {
-      return variant == null
-          ? baseline
-          : new Target(variant.idOn(baseline.id()), baseline.triple(), variant.cpu());
+  /**
+   * One group for one target, or for a variant of it.
+   *
+   * @param named whether the variant was asked for. Any other shares the baseline's C, which is
+   *     what the author's REPL runs
+   */
+  record Job(Group group, Target baseline, @Nullable Variant variant, boolean named) {
+    Job(Group group, Target baseline) {
+      this(group, baseline, null, false);
     }
 
-    Job as(Variant other) {
-      return new Job(group, baseline, other);
+    Target target() {
+      if (variant == null) {
+        return baseline;
+      }
+      String cpuOfC = named ? variant.cpu() : baseline.cpu();
+      return new Target(variant.idOn(baseline.id()), baseline.triple(), variant.cpu(), cpuOfC);
     }
   }
 
@@ -53,7 +60,7 @@ final class TargetPlan {
     functions.stream().sorted(BY_NAME).forEach(one -> groupOf(one, groups).functions.add(one));
     forms.forEach(form -> groupOf(form.anchor(), groups).forms.add(form));
     for (Group group : groups.values()) {
-      targets.of(group.members()).forEach(target -> jobs.add(new Job(group, target, null)));
+      targets.of(group.members()).forEach(target -> jobs.add(new Job(group, target)));
     }
   }
 

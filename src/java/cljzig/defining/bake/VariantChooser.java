@@ -74,7 +74,7 @@ final class VariantChooser {
 
   /** The cache keeps the answer, as the folder keeps no library that gains nothing. */
   private boolean gains(Job baseline, Variant variant) {
-    Job job = baseline.as(variant);
+    Job job = variantOf(baseline, variant);
     try {
       Cache cache = new Cache();
       Cache.Entry entry = new Cache.Entry("variant", baker.keyOf(job), "");
@@ -111,12 +111,16 @@ final class VariantChooser {
     return chosen;
   }
 
+  private Job variantOf(Job baseline, Variant variant) {
+    return new Job(baseline.group(), baseline.baseline(), variant, isNamed(baseline, variant));
+  }
+
   private boolean isNamed(Job baseline, Variant variant) {
     return request.targets().names(variant, baseline.baseline());
   }
 
   private Optional<Baked> bake(Baked baseline, Variant variant, List<Baked> baselines) {
-    Job job = baseline.job().as(variant);
+    Job job = variantOf(baseline.job(), variant);
     String place = folder.namespace() + " for " + job.target().id();
     String problem;
     try {
@@ -127,7 +131,7 @@ final class VariantChooser {
         return Optional.of(baked);
       }
     } catch (ExceptionInfo e) {
-      if (!LibraryBaker.isRefusal(e) || isNamed(job, variant)) {
+      if (!LibraryBaker.isRefusal(e) || job.named()) {
         throw TargetFailures.naming(job.target(), e);
       }
       problem = TargetFailures.gist(e);
