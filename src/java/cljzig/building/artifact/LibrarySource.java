@@ -312,6 +312,10 @@ public final class LibrarySource {
       text.append("pub const " + name + " = " + importFirst + "." + name + ";\n");
     }
     text.append("comptime {\n");
+    if (!setting.errors().isEmpty()) {
+      // In a Debug build this block is analysed before the runtime's.
+      text.append("    _ = __errors;\n");
+    }
     if (setting.lasting()) {
       // The compiler lists its errors only for a library that names one.
       text.append("    _ = &@import(\"root\").errors.nameOf;\n");

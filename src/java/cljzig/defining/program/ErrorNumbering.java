@@ -33,6 +33,11 @@ public final class ErrorNumbering {
   /** By a handle's tag, and by that with the namespace that declares it. The latest counts. */
   private static final Map<Symbol, ErrorNumbers> BY_HANDLE = new HashMap<>();
 
+  /**
+   * By namespace, that of its lasting variables. Modes and releases of Zig each begin their own.
+   */
+  private static final Map<Symbol, ErrorNumbers> BY_NAMESPACE = new HashMap<>();
+
   /** For a numbering and a tag, how many errors the best informed library has. */
   private static final Map<List<Object>, Integer> MOST_KNOWN = new HashMap<>();
 
@@ -79,6 +84,9 @@ public final class ErrorNumbering {
     }
     if (placement.export().namesErrors() && !Relocations.shareErrorNames(library, numbers)) {
       library.noteThatItNamesErrors(placement.export().symbol());
+    }
+    if (lasting) {
+      BY_NAMESPACE.put(placement.function().spec().namespace(), numbers);
     }
     for (Type.Handle handle : handles) {
       BY_HANDLE.put(handle.tag(), numbers);
@@ -131,12 +139,13 @@ public final class ErrorNumbering {
     if ((handles.isEmpty() && !lasting) || NUMBERINGS.isEmpty()) {
       return null;
     }
+    Symbol namespace = functions.isEmpty() ? null : functions.getFirst().spec().namespace();
     return Stream.concat(
             handles.stream().map(ErrorNumbering::qualified), handles.stream().map(Type.Handle::tag))
         .map(BY_HANDLE::get)
         .filter(Objects::nonNull)
         .findFirst()
-        .orElse(NUMBERINGS.getFirst());
+        .orElse(BY_NAMESPACE.getOrDefault(namespace, NUMBERINGS.getFirst()));
   }
 
   private static Symbol qualified(Type.Handle handle) {
