@@ -215,7 +215,7 @@ test "a value shows the pointers of its active parts, and a hash map those of it
     try value.map.put(std.testing.allocator, "key", 1);
     var buffer: [8]Target = undefined;
     var targets: Targets = .{ .items = &buffer, .capacity = buffer.len };
-    Shape.of(Value).value.step.?(@intFromPtr(&value), 1, &targets);
+    (comptime Shape.of(Value)).value.step.?(@intFromPtr(&value), 1, &targets);
     try std.testing.expectEqual(3, targets.count);
     try std.testing.expect(buffer[0].contains(@intFromPtr(&value.choice.text[2])));
     try std.testing.expect(buffer[1].contains(@intFromPtr(value.map.getPtr("key"))));

@@ -87,6 +87,7 @@ pub const Region = extern struct {
         if (forwarder) |block| region.live.push(block);
         region.debt +%= other.debt +% @sizeOf(Region);
         region.serial = @max(region.serial, other.serial);
+        region.floor = region.serial;
         region.allocates = region.allocates or other.allocates;
         other.* = .{ .lock = other.lock, .merged_into = region, .shared = other.shared };
     }
