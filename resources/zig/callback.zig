@@ -32,7 +32,7 @@ pub const Thunk = extern struct {
     }
 };
 
-/// Mirrored, and explained, by `cljzig.running.callback.Answers`.
+/// Mirrored, and explained, by `cljzig.running.callback.CallbackFailures`.
 const Answer = enum(u64) { returned, threw, not_called, misused, reported };
 
 const no_jvm = std.math.maxInt(usize);

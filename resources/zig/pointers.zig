@@ -1,5 +1,5 @@
 //! Lists the pointers that a value holds, going by its type. One step goes one level deep, and
-//! whoever takes the next decides whether it is safe to. Mirrored by `cljzig.running.region.Reach`.
+//! whoever takes the next decides whether it is safe to. Mirrored by `cljzig.running.region.ReachableMemory`.
 
 const std = @import("std");
 const Call = @import("call.zig").Call;

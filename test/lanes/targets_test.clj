@@ -15,7 +15,7 @@
    (cljzig.base.debug DebugInfo)
    (cljzig.building.cache Cache)
    (cljzig.building.compiler Linkage Recipe Target ZigBuild ZigBuild$Rewrite)
-   (cljzig.building.ir Indirection)
+   (cljzig.building.ir GlobalSlots)
    (cljzig.building.toolchain Toolchain)
    (cljzig.model.options Options)
    (java.util TreeMap)))
@@ -162,7 +162,7 @@
                                 Options/NONE (Linkage. (TreeMap.) [] [] [] "") (Target/portable triple triple) false quick false)
                 rewrite (reify ZigBuild$Rewrite
                           (apply [_ ir]
-                            (Indirection/of ir (filterv #(re-matches #"unit\.(n|p|t|step|g)" (.name %)) (.nodes ir)) false quick)))
+                            (GlobalSlots/of ir (filterv #(re-matches #"unit\.(n|p|t|step|g)" (.name %)) (.nodes ir)) false quick)))
                 result (ZigBuild/run recipe rewrite (Toolchain/get) (Cache.))
                 file (io/file (support/write! (support/temp-dir) {"library" (.library result)}) "library")]]
     (is (= [(if quick "QUICK" "REWRITTEN") true (str/includes? triple "macos")]

@@ -87,7 +87,7 @@
     [unsupported-handle (sig :ret [:handle :u8])]
     [unsupported-stream-argument (sig a [:stream :u8 of It] :ret :u8)]
     [unsupported-stream (sig :ret [:stream :u8 of Point]) {:iter-type Point}]
-    [unsupported-element (sig a [:slice :const :void] :ret :u8) {:indirection :slice :element {:kind :scalar :name :void}}]
+    [unsupported-element (sig :ret [:owned [:slice :const :void]]) {:indirection :slice :element {:kind :scalar :name :void}}]
     [mutable-struct-slice (sig a [:slice Named] :ret :u8) {:element {:kind :named :name Named}}]
     [unsupported-return-kind (sig :ret [:slice :u8])]
     [unsupported-return-kind (sig :ret [:manyptr :u8])]
@@ -168,6 +168,7 @@
     clj-zig.load-test [out-of-memory]
     clj-zig.c-sources-test [c-source-not-found]
     clj-zig.packages-test [bad-package package-not-found package-failed]
+    lanes.jdks-test [unsupported-jdk]
     lanes.libraries-test [package-hash-missing]
     clj-zig.bake-test [bake-corrupt stale-bake target-not-bakeable target-not-baked unsupported-bake-format]})
 
@@ -183,16 +184,16 @@
       (testing form
         (is (= expected (update-vals (select-keys actual (keys expected)) #(if (class? %) (symbol (.getName %)) %))))))))
 
-(deftest a-repl-shows-our-message-at-the-callers-place
+(deftest a-repl-shows-our-message-at-the-users-place
   (let [ns (support/fresh-ns)
         shown #(try (support/eval-in ns %) (catch Exception e (main/err->msg e)))]
     (support/eval-in ns '(defnz less [n :u8 :ret :u8] "return n - 1;") '(defn caller [n] (less n)))
-    (is (re-find #"at scratch\d+/caller .*\nZig panic in .*integer overflow" (shown '(caller 0))))
+    (is (re-find #"at scratch\d+/less \(body of less:1\)\.\nZig panic in .*integer overflow" (shown '(caller 0))))
     (is (re-find #"at scratch\d+/caller .*\nThe argument n " (shown '(caller 256))))
     (testing "and not that of an exception of the JDK's beneath it"
       (is (re-find #"there is no such file" (shown '((requiring-resolve 'clj-zig.foreign/library-lookup) "absent")))))))
 
 (deftest the-manual-lists-exactly-these-codes
   (let [tested (set (map qualify (concat (map first rows) (mapcat val shown-elsewhere))))
-        listed (set (map (comp keyword second) (re-seq #"(?m)^\| `:([a-z-]+/[a-z-]+)`" (slurp (io/file "doc/errors.md")))))]
+        listed (set (map (comp keyword second) (re-seq #"(?m)^\| `:([a-z-]+/[a-z\d-]+)`" (slurp (io/file "doc/errors.md")))))]
     (is (= #{} (set/difference tested listed) (set/difference listed tested)))))

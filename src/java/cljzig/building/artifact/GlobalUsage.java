@@ -36,7 +36,7 @@ public record GlobalUsage(List<String> errors, List<Uses> uses, @Nullable List<L
    */
   public record Uses(List<Global> globals, boolean readsAddresses, Set<Effect> effects) {}
 
-  record Lasting(Global global, Definition definition) {}
+  record Lasting(Global global, GlobalDefinition definition) {}
 
   GlobalUsage with(List<Lasting> globals) {
     return new GlobalUsage(errors, uses, globals);
@@ -58,7 +58,7 @@ public record GlobalUsage(List<String> errors, List<Uses> uses, @Nullable List<L
   }
 
   private static void print(Lasting lasting, StringJoiner lines) {
-    Definition definition = lasting.definition();
+    GlobalDefinition definition = lasting.definition();
     lines.add(
         String.join(
             "\t",
@@ -129,8 +129,8 @@ public record GlobalUsage(List<String> errors, List<Uses> uses, @Nullable List<L
         parts[1].equals("true"), decoded(parts[2]), Integer.parseInt(parts[3]), decoded(parts[4]));
   }
 
-  private static Definition definitionIn(String[] parts) {
-    return new Definition(
+  private static GlobalDefinition definitionIn(String[] parts) {
+    return new GlobalDefinition(
         parts[1].equals("true"),
         parts[5],
         new TreeMap<>(),

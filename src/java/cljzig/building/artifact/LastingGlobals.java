@@ -2,7 +2,7 @@ package cljzig.building.artifact;
 
 import cljzig.base.data.Digest;
 import cljzig.building.compiler.ZigBuild;
-import cljzig.building.ir.Indirection;
+import cljzig.building.ir.GlobalSlots;
 import cljzig.building.ir.IrGraph;
 import cljzig.building.ir.IrGraph.Kind;
 import cljzig.building.ir.IrGraph.Node;
@@ -63,7 +63,7 @@ final class LastingGlobals {
   @Nullable String rewritten() {
     return isExportedToC()
         ? null
-        : Indirection.of(
+        : GlobalSlots.of(
             graph, List.copyOf(globals.keySet()), namesErrors(), source.setting().quick());
   }
 
@@ -119,8 +119,8 @@ final class LastingGlobals {
           TypeDigests.Type type =
               global.variable() ? types.of(node) : new TypeDigests.Type("", new TreeMap<>(), false);
           Digest digest = new Digest().add(source.version() + " " + node.isThreadLocal());
-          Definition definition =
-              new Definition(
+          GlobalDefinition definition =
+              new GlobalDefinition(
                   global.variable(),
                   digest.add(type.digest()).add(value.digest()).key(),
                   type.others(),

@@ -35,7 +35,7 @@ public record Library(
   }
 
   /** A global that outlives the library. */
-  public record Lasting(SharedGlobals.Global global, Definition definition) {}
+  public record Lasting(SharedGlobals.Global global, GlobalDefinition definition) {}
 
   /**
    * One function of the library.

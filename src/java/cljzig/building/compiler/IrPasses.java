@@ -3,8 +3,9 @@ package cljzig.building.compiler;
 import cljzig.building.ir.ExactShifts;
 import cljzig.building.ir.SignedRemainders;
 import cljzig.building.ir.StackProbes;
+import cljzig.model.syntax.Tokens;
 import java.nio.charset.StandardCharsets;
-import java.util.List;
+import java.util.stream.Stream;
 
 /** What every build changes in Zig's IR. A pass with nothing to change costs no second step. */
 final class IrPasses {
@@ -16,22 +17,21 @@ final class IrPasses {
 
   /** Only a guess, which spares compiling the IR as it is first. */
   static boolean probablyApply(Recipe recipe) {
-    return mentions(recipe, List.of("@mod(", "@rem(", "@shrExact("));
+    return zigTexts(recipe)
+        .anyMatch(text -> Stream.of("@mod(", "@rem(", "@shrExact(").anyMatch(text::contains));
   }
 
   /** Zig leaves sections out of the text, so such a program cannot be built from that. */
   static boolean wouldLoseSections(Recipe recipe) {
-    return mentions(recipe, List.of("linksection"));
+    return zigTexts(recipe)
+        .filter(text -> text.contains("linksection"))
+        .map(Tokens::of)
+        .anyMatch(tokens -> tokens.all().stream().anyMatch(token -> token.is("linksection")));
   }
 
-  private static boolean mentions(Recipe recipe, List<String> words) {
-    for (var file : recipe.files().entrySet()) {
-      if (file.getKey().endsWith(".zig")
-          && words.stream()
-              .anyMatch(new String(file.getValue(), StandardCharsets.ISO_8859_1)::contains)) {
-        return true;
-      }
-    }
-    return false;
+  private static Stream<String> zigTexts(Recipe recipe) {
+    return recipe.files().entrySet().stream()
+        .filter(file -> file.getKey().endsWith(".zig"))
+        .map(file -> new String(file.getValue(), StandardCharsets.UTF_8));
   }
 }

@@ -53,7 +53,7 @@ final class AliasEdits {
     if (aliases.isEmpty()) {
       TYPES.remove(name);
     } else {
-      TYPES.put(name, new AliasedType(data, aliases, Edit.currentLoad()));
+      TYPES.put(name, new AliasedType(data, aliases, DeclarationEdit.currentLoad()));
     }
   }
 
@@ -69,13 +69,15 @@ final class AliasEdits {
   }
 
   private static void changed(Symbol alias) {
-    Edit edit = new Edit(Symbol.intern(alias.getNamespace()), "the alias " + alias.getName());
+    DeclarationEdit edit =
+        new DeclarationEdit(Symbol.intern(alias.getNamespace()), "the alias " + alias.getName());
     Map.copyOf(TYPES)
         .forEach(
             (name, type) -> {
               if (Namespace.find(Symbol.intern(name.getNamespace())) == null) {
                 TYPES.remove(name);
-              } else if (type.aliases().contains(alias) && !Edit.isCurrentLoad(type.load())) {
+              } else if (type.aliases().contains(alias)
+                  && !DeclarationEdit.isCurrentLoad(type.load())) {
                 redeclare(name, type.data(), edit);
               }
             });
@@ -83,7 +85,7 @@ final class AliasEdits {
   }
 
   /** The {@code def} has happened by now, so a type that it breaks cannot fail it. */
-  private static void redeclare(Symbol name, IPersistentMap data, Edit edit) {
+  private static void redeclare(Symbol name, IPersistentMap data, DeclarationEdit edit) {
     try {
       Object descriptor = DeclarationMacros.declareWithPresentAliases(data, edit.what());
       Var holder = Var.find(name);

@@ -128,7 +128,7 @@ public final class DeclarationMacros {
     Symbol namespace = declaration.namespace();
     // Each evaluation of a record makes a new class, which its users must return.
     boolean isRecord = "record".equals(Data.get(data, "kind"));
-    new Edit(namespace, edit)
+    new DeclarationEdit(namespace, edit)
         .apply(
             () -> Declarations.of(namespace).declareType(declaration),
             isRecord ? Set.of(Names.plain(declaration.name())) : Set.of());
@@ -190,7 +190,7 @@ public final class DeclarationMacros {
       return null;
     }
     List<Fragment> texts = Fragment.declarations(source);
-    new Edit(site.namespace(), "the defz " + name)
+    new DeclarationEdit(site.namespace(), "the defz " + name)
         .apply(() -> Declarations.of(site.namespace()).declareText(name, texts, null));
     return source.text();
   }

@@ -42,7 +42,7 @@ public final class FunctionDefinition {
   /** The failure of the arities that kept their predecessors. */
   private final @Nullable IPersistentMap failure;
 
-  private final @Nullable Object load = Edit.currentLoad();
+  private final @Nullable Object load = DeclarationEdit.currentLoad();
 
   FunctionDefinition(
       List<DefinedArity> arities, IPersistentMap metadata, @Nullable IPersistentMap failure) {
@@ -126,7 +126,7 @@ public final class FunctionDefinition {
     return Data.get(target.meta(), FAILED);
   }
 
-  /** See {@link Edit#currentLoad}. */
+  /** See {@link DeclarationEdit#currentLoad}. */
   @Nullable Object load() {
     return load;
   }

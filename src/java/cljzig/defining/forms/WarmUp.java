@@ -35,7 +35,8 @@ public final class WarmUp implements Runnable {
   private final Part part;
 
   /** The namespace that is loading clj-zig, and so is likely to define that function. */
-  private final Symbol user = ((Namespace) RT.CURRENT_NS.deref()).getName();
+  private final Symbol user =
+      RT.CURRENT_NS.deref() instanceof Namespace known ? known.getName() : NAME;
 
   private WarmUp(Part part) {
     this.part = part;

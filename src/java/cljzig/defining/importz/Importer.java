@@ -5,7 +5,7 @@ import cljzig.base.data.Failure;
 import cljzig.base.host.Interactive;
 import cljzig.building.artifact.ZigFunction;
 import cljzig.defining.bake.ReflectedForm;
-import cljzig.defining.forms.Edit;
+import cljzig.defining.forms.DeclarationEdit;
 import cljzig.defining.forms.ImportedCall;
 import cljzig.defining.program.LiveFunction;
 import cljzig.defining.program.Program;
@@ -154,7 +154,7 @@ public final class Importer {
               around = current.tellingApart(description, around, typesOfOtherSources());
               return build(skips.check(current.translate(description, around)), vars, skips);
             });
-    new Edit(namespace, "the import of " + current.form.imported().label())
+    new DeclarationEdit(namespace, "the import of " + current.form.imported().label())
         .apply(
             () -> {
               replaced.forEach(InstalledImport::retract);

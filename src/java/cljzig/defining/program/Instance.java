@@ -1,6 +1,6 @@
 package cljzig.defining.program;
 
-import cljzig.building.artifact.Definition;
+import cljzig.building.artifact.GlobalDefinition;
 import cljzig.building.artifact.Library;
 import cljzig.building.artifact.SharedGlobals;
 import java.util.HashMap;
@@ -10,7 +10,7 @@ import java.util.Map;
 /** A lasting variable, constant or function. It lies in the first library that had it. */
 public final class Instance {
   final SharedGlobals.Global global;
-  final Definition definition;
+  final GlobalDefinition definition;
   final long address;
 
   /** For a quick build's function, the word that says which code it runs. Otherwise zero. */
@@ -35,7 +35,7 @@ public final class Instance {
   }
 
   /** Whether a library with that definition and those errors would read it rightly. */
-  boolean fits(Definition other, List<String> otherErrors) {
+  boolean fits(GlobalDefinition other, List<String> otherErrors) {
     int common = Math.min(errors.size(), otherErrors.size());
     return other.digest().equals(definition.digest())
         && other.types().entrySet().stream()
@@ -45,7 +45,7 @@ public final class Instance {
   }
 
   /** Notes what one more library may put in it. */
-  void share(Definition other, List<String> otherErrors) {
+  void share(GlobalDefinition other, List<String> otherErrors) {
     types.putAll(other.types());
     if (other.hasErrors() && otherErrors.size() > errors.size()) {
       errors = otherErrors;

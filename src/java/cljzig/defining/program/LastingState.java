@@ -1,7 +1,7 @@
 package cljzig.defining.program;
 
 import cljzig.base.data.Failure;
-import cljzig.building.artifact.Definition;
+import cljzig.building.artifact.GlobalDefinition;
 import cljzig.building.artifact.Library;
 import cljzig.building.artifact.SharedGlobals;
 import cljzig.running.library.NativeLibrary;
@@ -117,7 +117,7 @@ final class LastingState {
   }
 
   private static boolean isAmbiguous(Library.Lasting global, List<Library.Lasting> all) {
-    Definition definition = global.definition();
+    GlobalDefinition definition = global.definition();
     return definition.ambiguous()
         || (definition.variable()
             && all.stream().filter(other -> other.global().equals(global.global())).count() > 1);

@@ -90,7 +90,7 @@ final class Loader {
               copy -> {
                 Library library =
                     new Library(copy.path(), null, file.errors(), List.of(), copy.cached());
-                return open(Copies.of(library, freshState), export, (_, _) -> List.of());
+                return open(LibraryCopies.of(library, freshState), export, (_, _) -> List.of());
               });
       extracted.put(file.digest(), first);
     }
@@ -104,7 +104,9 @@ final class Loader {
 
   private LoadedFunction load(Library library, Binder binder) {
     return open(
-        Copies.of(library, freshState && library.hasState()), library.exports().getFirst(), binder);
+        LibraryCopies.of(library, freshState && library.hasState()),
+        library.exports().getFirst(),
+        binder);
   }
 
   private static LoadedFunction open(Library library, Library.Export export, Binder binder) {

@@ -33,7 +33,7 @@ final class CConstants {
 
   /** Reads a value from the compiler's answer. */
   private interface Reader {
-    @Nullable Object read(Ir answer);
+    @Nullable Object read(ClangIr answer);
   }
 
   /** Why a constant has no value here. */
@@ -64,7 +64,7 @@ final class CConstants {
    *
    * @param otherwise why it has no value, if the compiler finds none
    */
-  Function<Ir, Declaration.Constant> ask(
+  Function<ClangIr, Declaration.Constant> ask(
       Name name, String expression, ZigType type, String otherwise) {
     String question = "constant" + questions.size();
     line.setLength(0);
@@ -217,7 +217,7 @@ final class CConstants {
   }
 
   /** The constant bytes from where a global points to their end, if that is what it points to. */
-  private static @Nullable String bytesAt(String global, Ir answer) {
+  private static @Nullable String bytesAt(String global, ClangIr answer) {
     String pointer = answer.valueOf(global);
     Matcher offset = OFFSET.matcher(pointer);
     if (!pointer.startsWith("@") && !offset.matches()) {
@@ -227,7 +227,7 @@ final class CConstants {
     if (!target.startsWith("c\"")) {
       return target.equals("zeroinitializer") ? "\0" : null;
     }
-    String bytes = Ir.unescaped(target.substring(2, target.indexOf('"', 2)));
+    String bytes = ClangIr.unescaped(target.substring(2, target.indexOf('"', 2)));
     int skipped = pointer.startsWith("@") ? 0 : Integer.parseInt(offset.group(1));
     return bytes.substring(Math.min(skipped, bytes.length()));
   }

@@ -23,12 +23,12 @@ final class CFunctions {
    */
   private record Compiled(Header.Callee callee, IrGraph.@Nullable Node code, boolean plain) {}
 
-  private final Ir ir;
+  private final ClangIr ir;
   private final Map<String, Compiled> compiled = new LinkedHashMap<>();
   private final Map<String, Header.Callee> callees = new HashMap<>();
   private Set<String> undefined = Set.of();
 
-  CFunctions(Ir ir) {
+  CFunctions(ClangIr ir) {
     this.ir = ir;
   }
 

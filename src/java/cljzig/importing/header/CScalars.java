@@ -33,7 +33,7 @@ final class CScalars {
   private CScalars() {}
 
   /** One that Zig lacks keeps C's name, by which it is refused. */
-  static ZigType of(Ir.Node basic) {
+  static ZigType of(ClangIr.Node basic) {
     String name = basic.field("name");
     String encoding = basic.field("encoding");
     if (encoding.endsWith("complex_float") && basic.number("size") <= 2 * Double.SIZE) {

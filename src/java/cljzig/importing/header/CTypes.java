@@ -46,26 +46,26 @@ final class CTypes {
     }
   }
 
-  private final Map<Ir.Node, Named> names = new HashMap<>();
-  private final Deque<Ir.Node> undefined = new ArrayDeque<>();
+  private final Map<ClangIr.Node, Named> names = new HashMap<>();
+  private final Deque<ClangIr.Node> undefined = new ArrayDeque<>();
   private final Map<Named, Header.Aggregate> records = new LinkedHashMap<>();
   private final Map<Named, Container> containers = new LinkedHashMap<>();
 
   /** The type of a constant, or one that has a name. Null is {@code void}. */
-  ZigType of(Ir.@Nullable Node type) {
+  ZigType of(ClangIr.@Nullable Node type) {
     return defined(of(type, Use.UNNAMED));
   }
 
   /** The type of a function that Clojure calls; null if it is not a function's. */
-  ZigType.@Nullable Function function(Ir.@Nullable Node type) {
-    Ir.Node node = underlying(type);
+  ZigType.@Nullable Function function(ClangIr.@Nullable Node type) {
+    ClangIr.Node node = underlying(type);
     if (node == null || !(of(type) instanceof ZigType.Function function)) {
       return null;
     }
-    List<Ir.@Nullable Node> written = node.children("types");
+    List<ClangIr.@Nullable Node> written = node.children("types");
     List<ZigType> parameters = new ArrayList<>();
     for (ZigType parameter : function.parameters()) {
-      Ir.Node given = written.get(parameters.size() + 1);
+      ClangIr.Node given = written.get(parameters.size() + 1);
       // The caller says how many bytes there are, so they need not be untyped here.
       parameters.add(
           of(given) instanceof Pointer bytes && bytes.target().equals(Primitive.U8)
@@ -77,7 +77,7 @@ final class CTypes {
   }
 
   /** Text is often unsigned, as in {@code const xmlChar *}, but is then constant. */
-  ZigType result(Ir.@Nullable Node type) {
+  ZigType result(ClangIr.@Nullable Node type) {
     boolean ofChars = targetName(type).toLowerCase(Locale.ROOT).endsWith("char");
     return of(type) instanceof Pointer bytes && bytes.target().equals(Primitive.U8)
         ? text(bytes, bytes.terminated() || (bytes.constant() && ofChars))
@@ -85,7 +85,7 @@ final class CTypes {
   }
 
   /** Whether a function's type has the target's usual calling convention. */
-  static boolean isUsual(Ir.@Nullable Node function) {
+  static boolean isUsual(ClangIr.@Nullable Node function) {
     return Objects.requireNonNull(underlying(function)).field("cc").isEmpty();
   }
 
@@ -111,11 +111,11 @@ final class CTypes {
     return all;
   }
 
-  private ZigType of(Ir.@Nullable Node type, Use use) {
+  private ZigType of(ClangIr.@Nullable Node type, Use use) {
     if (type == null) {
       return Primitive.VOID;
     }
-    Ir.Node base = type.child("baseType");
+    ClangIr.Node base = type.child("baseType");
     return switch (type.tag()) {
       case "" -> type.is("DISubroutineType") ? subroutine(type) : CScalars.of(type);
       case "typedef" -> typedef(type.field("name"), base);
@@ -127,15 +127,15 @@ final class CTypes {
     };
   }
 
-  private ZigType typedef(String name, Ir.@Nullable Node meaning) {
+  private ZigType typedef(String name, ClangIr.@Nullable Node meaning) {
     ZigType type =
         name.equals("__builtin_va_list") ? VA_LIST : of(meaning, new Use(name, List.of(name)));
     return CScalars.ofTypedef(name, type);
   }
 
-  private ZigType pointer(Ir.@Nullable Node pointee, Use use) {
+  private ZigType pointer(ClangIr.@Nullable Node pointee, Use use) {
     ZigType target = of(pointee, use);
-    Ir.Node bare = underlying(pointee);
+    ClangIr.Node bare = underlying(pointee);
     boolean constant = isConstant(pointee) || target instanceof ZigType.Function;
     if (bare != null && bare.is("DIBasicType") && bare.field("name").equals("char")) {
       return new Pointer(ZigType.Size.C, constant, true, Primitive.U8);
@@ -148,9 +148,9 @@ final class CTypes {
   }
 
   /** A flexible array has no elements. */
-  private static ZigType array(Ir.Node array, ZigType element) {
+  private static ZigType array(ClangIr.Node array, ZigType element) {
     ZigType type = element;
-    for (Ir.Node range : array.children("elements").reversed()) {
+    for (ClangIr.Node range : array.children("elements").reversed()) {
       String count = range == null ? "" : range.field("count");
       if (count.startsWith("!")) {
         return new Primitive("an array of variable length");
@@ -164,11 +164,11 @@ final class CTypes {
     return type;
   }
 
-  private ZigType subroutine(Ir.Node function) {
-    List<Ir.@Nullable Node> types = function.children("types");
+  private ZigType subroutine(ClangIr.Node function) {
+    List<ClangIr.@Nullable Node> types = function.children("types");
     boolean variadic = types.size() > 1 && types.getLast() == null;
     List<ZigType> parameters = new ArrayList<>();
-    for (Ir.Node parameter : types.subList(1, types.size() - (variadic ? 1 : 0))) {
+    for (ClangIr.Node parameter : types.subList(1, types.size() - (variadic ? 1 : 0))) {
       parameters.add(withUntypedBytes(of(parameter, Use.UNNAMED)));
     }
     return new ZigType.Function(
@@ -191,7 +191,7 @@ final class CTypes {
     };
   }
 
-  private ZigType record(Ir.Node record, Use use) {
+  private ZigType record(ClangIr.Node record, Use use) {
     String tag = record.field("name");
     if (tag.startsWith("__va_list")) {
       return VA_LIST;
@@ -218,7 +218,7 @@ final class CTypes {
 
   /** Defines the records that have been met, in a loop, as they may lead to thousands more. */
   private ZigType defined(ZigType type) {
-    for (Ir.Node record = undefined.poll(); record != null; record = undefined.poll()) {
+    for (ClangIr.Node record = undefined.poll(); record != null; record = undefined.poll()) {
       Named name = Objects.requireNonNull(names.get(record));
       Header.Aggregate met = Objects.requireNonNull(records.get(name));
       Members members = new Members();
@@ -242,17 +242,17 @@ final class CTypes {
     boolean overlap;
     int anonymous;
 
-    void addAll(Ir.Node record, long start, Use use) {
+    void addAll(ClangIr.Node record, long start, Use use) {
       overlap |= record.tag().equals("union_type");
       int unnamed = 0;
-      for (Ir.Node member : record.children("elements")) {
+      for (ClangIr.Node member : record.children("elements")) {
         if (member == null || !member.tag().equals("member")) {
           continue;
         }
         long offset = start + member.number("offset");
         String name = member.field("name");
-        Ir.Node type = member.child("baseType");
-        Ir.Node inner = underlying(type);
+        ClangIr.Node type = member.child("baseType");
+        ClangIr.Node inner = underlying(type);
         boolean bitField = member.field("flags").contains("BitField");
         if (!name.isEmpty()) {
           all.add(
@@ -284,23 +284,23 @@ final class CTypes {
   }
 
   /** What a pointer's target is called where the pointer is written. */
-  private static String targetName(Ir.@Nullable Node pointer) {
-    Ir.Node bare = underlying(pointer);
-    Ir.Node target = bare == null ? null : unqualified(bare.child("baseType"));
+  private static String targetName(ClangIr.@Nullable Node pointer) {
+    ClangIr.Node bare = underlying(pointer);
+    ClangIr.Node target = bare == null ? null : unqualified(bare.child("baseType"));
     return target == null ? "" : target.field("name");
   }
 
-  private static boolean isAlias(Ir.@Nullable Node type) {
-    Ir.Node bare = unqualified(type);
+  private static boolean isAlias(ClangIr.@Nullable Node type) {
+    ClangIr.Node bare = unqualified(type);
     return bare != null && bare.tag().equals("typedef");
   }
 
-  private static boolean isIncomplete(Ir.Node type) {
+  private static boolean isIncomplete(ClangIr.Node type) {
     return !type.tag().equals("enumeration_type") && type.field("flags").contains("FwdDecl");
   }
 
   /** An array is as constant as its elements. */
-  static boolean isConstant(Ir.@Nullable Node type) {
+  static boolean isConstant(ClangIr.@Nullable Node type) {
     return type != null
         && (type.tag().equals("const_type")
             || ((isAlias(type)
@@ -309,14 +309,14 @@ final class CTypes {
                 && isConstant(type.child("baseType"))));
   }
 
-  private static Ir.@Nullable Node unqualified(Ir.@Nullable Node type) {
+  private static ClangIr.@Nullable Node unqualified(ClangIr.@Nullable Node type) {
     return type != null && QUALIFIERS.contains(type.tag())
         ? unqualified(type.child("baseType"))
         : type;
   }
 
-  private static Ir.@Nullable Node underlying(Ir.@Nullable Node type) {
-    Ir.Node bare = unqualified(type);
+  private static ClangIr.@Nullable Node underlying(ClangIr.@Nullable Node type) {
+    ClangIr.Node bare = unqualified(type);
     return bare != null && isAlias(bare) ? underlying(bare.child("baseType")) : bare;
   }
 }

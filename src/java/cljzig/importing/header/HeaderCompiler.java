@@ -68,12 +68,12 @@ final class HeaderCompiler {
    *
    * @param questions loses the others
    */
-  Ir ask(Map<String, String> questions) {
+  ClangIr ask(Map<String, String> questions) {
     String answer =
         remembered(String.join("\n", questions.values()), () -> compileValid(questions));
     int end = answer.indexOf('\n');
     questions.keySet().retainAll(new HashSet<>(List.of(answer.substring(0, end).split(" ", -1))));
-    return new Ir(answer.substring(end + 1));
+    return new ClangIr(answer.substring(end + 1));
   }
 
   /** Those of some functions that no library or C source defines, by their names in the IR. */

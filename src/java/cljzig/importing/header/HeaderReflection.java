@@ -56,19 +56,22 @@ public final class HeaderReflection {
     HeaderCompiler compiler = new HeaderCompiler(clang, headers);
     SyntaxTree tree = compiler.syntaxTree();
     Map<String, Macro> macros = compiler.source.macros();
-    List<Subject> subjects = Subject.all(tree, macros, selection, initialised);
+    List<HeaderSymbol> subjects = HeaderSymbol.all(tree, macros, selection, initialised);
     List<String> known = new ArrayList<>(macros.keySet());
-    tree.entities().values().forEach(entity -> known.add(Subject.nameOf(entity)));
+    tree.entities().values().forEach(entity -> known.add(HeaderSymbol.nameOf(entity)));
     return new HeaderReflection(TypeQuestions.ask(compiler, subjects))
         .describe(compiler, headers, subjects, known);
   }
 
   private Description describe(
-      HeaderCompiler compiler, List<String> headers, List<Subject> subjects, List<String> known) {
-    List<Function<Ir, ? extends Declaration>> pending = new ArrayList<>();
+      HeaderCompiler compiler,
+      List<String> headers,
+      List<HeaderSymbol> subjects,
+      List<String> known) {
+    List<Function<ClangIr, ? extends Declaration>> pending = new ArrayList<>();
     subjects.forEach(subject -> pending.add(declaration(subject)));
-    Map<Named, Function<Ir, Declaration.Constant>> askedAlignments = askAlignments();
-    Ir values = evaluateAndLink(compiler);
+    Map<Named, Function<ClangIr, Declaration.Constant>> askedAlignments = askAlignments();
+    ClangIr values = evaluateAndLink(compiler);
     List<Declaration> declarations = new ArrayList<>();
     pending.forEach(declaration -> declarations.add(declaration.apply(values)));
     Map<Named, Integer> alignments = new HashMap<>();
@@ -91,9 +94,9 @@ public final class HeaderReflection {
     return new Description(declarations, known, types.aligned(alignments), Map.of(), header);
   }
 
-  private Ir evaluateAndLink(HeaderCompiler compiler) {
-    Supplier<Ir> evaluate = () -> compiler.ask(constants.questions());
-    Supplier<Ir> link =
+  private ClangIr evaluateAndLink(HeaderCompiler compiler) {
+    Supplier<ClangIr> evaluate = () -> compiler.ask(constants.questions());
+    Supplier<ClangIr> link =
         () -> {
           functions.link(compiler);
           return answers.ir;
@@ -102,15 +105,15 @@ public final class HeaderReflection {
   }
 
   /** What gives the declaration, once the constants are evaluated and the functions linked. */
-  private Function<Ir, ? extends Declaration> declaration(Subject subject) {
+  private Function<ClangIr, ? extends Declaration> declaration(HeaderSymbol subject) {
     Name name = subject.name();
-    if (subject.kind() == Subject.Kind.MACRO) {
+    if (subject.kind() == HeaderSymbol.Kind.MACRO) {
       return macro(subject);
     }
     if (!answers.isAnswered(subject)) {
       return _ -> new Declaration.Unusable(name, whyUnanswered(subject));
     }
-    if (subject.kind() == Subject.Kind.TYPE) {
+    if (subject.kind() == HeaderSymbol.Kind.TYPE) {
       Declaration type = new Declaration.TypeName(name, types.of(answers.typeOf(subject)), "");
       return _ -> type;
     }
@@ -118,17 +121,20 @@ public final class HeaderReflection {
     if (function != null) {
       return function(subject, function);
     }
-    if (subject.kind() == Subject.Kind.VARIABLE && !CTypes.isConstant(answers.typeOf(subject))) {
+    if (subject.kind() == HeaderSymbol.Kind.VARIABLE
+        && !CTypes.isConstant(answers.typeOf(subject))) {
       return _ -> new Declaration.Unusable(name, Declaration.Constant.VARIABLE);
     }
     return constants.ask(
         name,
         "(" + subject.expression() + ")",
         types.of(answers.typeOf(subject)),
-        subject.kind() == Subject.Kind.VARIABLE ? Declaration.Constant.VARIABLE : NOT_CONSTANT);
+        subject.kind() == HeaderSymbol.Kind.VARIABLE
+            ? Declaration.Constant.VARIABLE
+            : NOT_CONSTANT);
   }
 
-  private Function<Ir, Declaration> function(Subject subject, ZigType.Function declared) {
+  private Function<ClangIr, Declaration> function(HeaderSymbol subject, ZigType.Function declared) {
     boolean variadic = declared.convention() == ZigType.Convention.VARARGS;
     // C has no function of varargs alone. `int f()` does not say, and usually takes nothing.
     ZigType.Function type =
@@ -150,7 +156,7 @@ public final class HeaderReflection {
   }
 
   /** The types of its parameters are for a signature to say. */
-  private Function<Ir, Declaration> macro(Subject subject) {
+  private Function<ClangIr, Declaration> macro(HeaderSymbol subject) {
     int count = subject.prototype().parameters().size();
     ZigType.Function type =
         answers.isAnswered(subject)
@@ -163,8 +169,8 @@ public final class HeaderReflection {
     return callable(subject, type, !answers.isAnswered(subject), Map.of(), false);
   }
 
-  private Function<Ir, Declaration> callable(
-      Subject subject,
+  private Function<ClangIr, Declaration> callable(
+      HeaderSymbol subject,
       ZigType.Function type,
       boolean variadic,
       Map<Integer, Long> arrays,
@@ -178,7 +184,7 @@ public final class HeaderReflection {
         functions.linked(new Declaration.Function(subject.name(), type, subject.prototype()));
   }
 
-  private static String whyUnanswered(Subject subject) {
+  private static String whyUnanswered(HeaderSymbol subject) {
     return switch (subject.kind()) {
       case INITIALISER -> "is a list in braces; name its struct with :signatures";
       case VALUE, FRAGMENT, MACRO -> NOT_CONSTANT;
@@ -187,8 +193,8 @@ public final class HeaderReflection {
   }
 
   /** Debug information has only those that were stated. */
-  private Map<Named, Function<Ir, Declaration.Constant>> askAlignments() {
-    Map<Named, Function<Ir, Declaration.Constant>> asked = new HashMap<>();
+  private Map<Named, Function<ClangIr, Declaration.Constant>> askAlignments() {
+    Map<Named, Function<ClangIr, Declaration.Constant>> asked = new HashMap<>();
     types
         .records()
         .forEach(

@@ -26,16 +26,16 @@ final class TypeQuestions {
 
   private static final Set<String> NOT_OF_TYPES = Set.of("static", "register");
 
-  final Ir ir;
+  final ClangIr ir;
   private final Map<String, String> questions;
 
-  private TypeQuestions(HeaderCompiler compiler, List<Subject> subjects, boolean withCode) {
+  private TypeQuestions(HeaderCompiler compiler, List<HeaderSymbol> subjects, boolean withCode) {
     questions = new LinkedHashMap<>(Map.of("pragma", STRICT));
     subjects.forEach(subject -> add(subject, withCode));
     ir = compiler.ask(questions);
   }
 
-  static TypeQuestions ask(HeaderCompiler compiler, List<Subject> subjects) {
+  static TypeQuestions ask(HeaderCompiler compiler, List<HeaderSymbol> subjects) {
     try {
       return new TypeQuestions(compiler, subjects, true);
     } catch (ExceptionInfo e) {
@@ -47,26 +47,26 @@ final class TypeQuestions {
     }
   }
 
-  boolean isAnswered(Subject subject) {
+  boolean isAnswered(HeaderSymbol subject) {
     return questions.containsKey(typeName(subject));
   }
 
   /** Of one that is answered. For a macro, it is the type of a call. */
-  Ir.@Nullable Node typeOf(Subject subject) {
+  ClangIr.@Nullable Node typeOf(HeaderSymbol subject) {
     return ir.targetOf(typeName(subject));
   }
 
   /** The type that a parameter is written with, if that may be an array. */
-  Ir.@Nullable Node typeOf(Subject function, int parameter) {
+  ClangIr.@Nullable Node typeOf(HeaderSymbol function, int parameter) {
     String name = parameterName(function, parameter);
     return questions.containsKey(name) ? ir.targetOf(name) : null;
   }
 
-  IrGraph.@Nullable Node codeOf(Subject function) {
+  IrGraph.@Nullable Node codeOf(HeaderSymbol function) {
     return ir.referentOf(codeName(function));
   }
 
-  private void add(Subject subject, boolean withCode) {
+  private void add(HeaderSymbol subject, boolean withCode) {
     String text = subject.expression();
     String code = codeName(subject);
     switch (subject.kind()) {
@@ -92,7 +92,7 @@ final class TypeQuestions {
   }
 
   /** In a function's type, an array has become a pointer. */
-  private void addParameters(Subject function) {
+  private void addParameters(HeaderSymbol function) {
     List<Prototype.Parameter> parameters = function.prototype().parameters();
     for (int i = 0; i < parameters.size(); i++) {
       String type = parameters.get(i).type();
@@ -108,15 +108,15 @@ final class TypeQuestions {
     questions.put(global, "__typeof__(" + typeOrExpression + ") *" + global + " = 0;");
   }
 
-  private static String typeName(Subject subject) {
+  private static String typeName(HeaderSymbol subject) {
     return PREFIX + "type_" + subject.name().last();
   }
 
-  private static String codeName(Subject function) {
+  private static String codeName(HeaderSymbol function) {
     return PREFIX + "code_" + function.name().last();
   }
 
-  private static String parameterName(Subject function, int index) {
+  private static String parameterName(HeaderSymbol function, int index) {
     return PREFIX + "parameter" + index + "_" + function.name().last();
   }
 }

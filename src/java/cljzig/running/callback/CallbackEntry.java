@@ -21,7 +21,7 @@ final class CallbackEntry implements CallbackSite.Target {
 
   private static final Data DATA = HiddenClasses.classData(MethodHandles.lookup(), Data.class);
   private static final Callback.Shape SHAPE = DATA.shape();
-  private static final Answers ANSWERS = new Answers(SHAPE);
+  private static final CallbackFailures ANSWERS = new CallbackFailures(SHAPE);
   private static final List<Reader> READERS = List.copyOf(SHAPE.parameters());
   private static final int ARITY = READERS.size();
 
@@ -52,7 +52,7 @@ final class CallbackEntry implements CallbackSite.Target {
               && (atHome || Thread.currentThread().getContextClassLoader() != null);
       Object value = usual ? invoke(binding.fn, arguments) : invokeApart(binding, arguments);
       write(binding, value, arguments, result);
-      return Answers.RETURNED;
+      return CallbackFailures.RETURNED;
     } catch (Throwable t) {
       return ANSWERS.threw(binding, t, arguments);
     }

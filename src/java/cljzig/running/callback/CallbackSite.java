@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 final class CallbackSite {
   /** What the upcall stub calls. Nothing may be thrown into native frames. */
   interface Target {
-    /** Returns one of {@link Answers}. */
+    /** Returns one of {@link CallbackFailures}. */
     long run(long pointer, long arguments, long result);
   }
 
@@ -115,7 +115,7 @@ final class CallbackSite {
     MethodHandle root = Methods.method(Target.class, "run").bindTo(target);
     if (CallbackSite.class.getClassLoader() != ClassLoader.getSystemClassLoader()) {
       TARGETS.add(root);
-      root = Methods.weakly(root, Answers.REPORTED);
+      root = Methods.weakly(root, CallbackFailures.REPORTED);
     }
     FunctionDescriptor words = FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG);
     return Linker.nativeLinker().upcallStub(root, words, Arena.global()).address();

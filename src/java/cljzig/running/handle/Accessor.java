@@ -14,10 +14,10 @@ public interface Accessor {
   @Nullable Object data(NativeHandle within, long address);
 
   /** Checks {@code value}, and has {@code edit} store it. */
-  void put(@Nullable Object value, long address, Edit edit);
+  void put(@Nullable Object value, long address, StagedWrite edit);
 
   /** Has {@code edit} store what a new value has in place of zeros. */
-  default void putDefaults(long address, Edit edit) {}
+  default void putDefaults(long address, StagedWrite edit) {}
 
   static Accessor of(NativeType type) {
     return switch (type) {
@@ -50,7 +50,7 @@ public interface Accessor {
     }
 
     @Override
-    public void put(@Nullable Object value, long address, Edit edit) {
+    public void put(@Nullable Object value, long address, StagedWrite edit) {
       throw refusal();
     }
 

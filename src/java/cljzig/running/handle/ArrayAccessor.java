@@ -9,17 +9,17 @@ import org.jspecify.annotations.Nullable;
 record ArrayAccessor(Pointee element, long length) implements Accessor {
   @Override
   public Object data(NativeHandle within, long address) {
-    return Rows.vector(element, within, address, length);
+    return ElementCopier.vector(element, within, address, length);
   }
 
   /** A map sets some elements, by index. Text may be shorter than the array, as in C. */
   @Override
-  public void put(@Nullable Object value, long address, Edit edit) {
+  public void put(@Nullable Object value, long address, StagedWrite edit) {
     if (value instanceof Map<?, ?> some) {
-      Rows.putSome(element, some, address, length, edit);
+      ElementCopier.putSome(element, some, address, length, edit);
       return;
     }
-    Rows.Source source = Rows.source(element, value);
+    ElementCopier.Source source = ElementCopier.source(element, value);
     if (value instanceof String ? source.count() >= length : source.count() != length) {
       String need = value instanceof String ? "must leave room for a NUL in" : "must fill";
       throw new ConversionException(
@@ -35,7 +35,7 @@ record ArrayAccessor(Pointee element, long length) implements Accessor {
   }
 
   @Override
-  public void putDefaults(long address, Edit edit) {
+  public void putDefaults(long address, StagedWrite edit) {
     for (long i = 0; i < length && hasDefaults(element.type()); i++) {
       element.accessor().putDefaults(address + i * element.type().size(), edit);
     }

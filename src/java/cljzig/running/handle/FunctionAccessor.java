@@ -22,12 +22,12 @@ record FunctionAccessor(NativeType.Function type) implements Accessor {
   }
 
   @Override
-  public void put(@Nullable Object value, long address, Edit edit) {
+  public void put(@Nullable Object value, long address, StagedWrite edit) {
     long pointer = value == null ? 0 : pointerTo(value, edit);
     edit.later(() -> Memory.setWord(address, pointer));
   }
 
-  private long pointerTo(Object value, Edit edit) {
+  private long pointerTo(Object value, StagedWrite edit) {
     if (value instanceof NativeHandle handle) {
       KeptFunction kept = KeptFunctions.in(handle);
       return kept == null ? Pointers.functionAddress(handle) : pointerTo(kept);
@@ -49,7 +49,7 @@ record FunctionAccessor(NativeType.Function type) implements Accessor {
           "unsupported-callback",
           type.maker() == null
               ? "cannot be a Clojure function, as the field takes or returns what none can, or the"
-                    + " import leaves its struct out"
+                  + " import leaves its struct out"
               : "is for a field whose import has been replaced. Make the value again");
     }
     return RT.uncheckedLongCast(maker.invoke(kept));

@@ -49,7 +49,7 @@ public record InPlace(Writer copying, Pointee element, Extent extent, long mark,
         handle.holdFor(memory);
         MemorySegment bytes =
             Memory.ALL.asSlice(
-                handle.address, Pointers.count(handle, element) * Rows.stride(element));
+                handle.address, Pointers.count(handle, element) * ElementCopier.stride(element));
         return handle.pointee.constant() ? bytes.asReadOnly() : bytes;
       } catch (ConversionException invalid) {
         throw invalid.inArgument(function, parameter);

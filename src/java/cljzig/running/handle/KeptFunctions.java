@@ -60,7 +60,7 @@ public final class KeptFunctions {
     }
 
     @Override
-    public void put(@Nullable Object value, long address, Edit edit) {
+    public void put(@Nullable Object value, long address, StagedWrite edit) {
       throw new ConversionException("read-only", "is a kept function");
     }
   }

@@ -45,7 +45,7 @@ record Member(long offset, Pointee pointee, boolean isData, boolean isBits) {
         : part(within, base);
   }
 
-  void put(@Nullable Object value, long base, Edit edit) {
+  void put(@Nullable Object value, long base, StagedWrite edit) {
     pointee.accessor().put(value, base + offset, edit);
   }
 

@@ -32,7 +32,7 @@ record NumberAccessor(WordCodec codec, Bits bits) implements Accessor {
   }
 
   @Override
-  public void put(@Nullable Object value, long address, Edit edit) {
+  public void put(@Nullable Object value, long address, StagedWrite edit) {
     long word = codec.encode(value);
     edit.later(() -> bits.set(address, word));
   }
@@ -45,7 +45,7 @@ record NumberAccessor(WordCodec codec, Bits bits) implements Accessor {
 
     /** It is checked as it is written, so it is written elsewhere first. */
     @Override
-    public void put(@Nullable Object value, long address, Edit edit) {
+    public void put(@Nullable Object value, long address, StagedWrite edit) {
       write(value, 0);
       edit.later(() -> write(value, address));
     }

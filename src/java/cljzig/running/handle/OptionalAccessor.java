@@ -20,7 +20,7 @@ record OptionalAccessor(Member value, Bits present, boolean flagged) implements 
   }
 
   @Override
-  public void put(@Nullable Object given, long address, Edit edit) {
+  public void put(@Nullable Object given, long address, StagedWrite edit) {
     if (given == null) {
       edit.later(() -> present.set(address, 0));
       return;

@@ -40,17 +40,18 @@ final class PointerAccessor implements Accessor {
   }
 
   @Override
-  public void put(@Nullable Object value, long address, Edit edit) {
+  public void put(@Nullable Object value, long address, StagedWrite edit) {
     if (value == null) {
       edit.point(address, null);
     } else if (value instanceof NativeHandle handle) {
       Pointers.requireType(handle, target());
       edit.point(address, handle);
-    } else if (Segments.isOne(value) && Rows.bytes(target(), value).isNative()) {
-      edit.pointInto(address, Rows.bytes(target(), value));
+    } else if (Segments.isOne(value) && ElementCopier.bytes(target(), value).isNative()) {
+      edit.pointInto(address, ElementCopier.bytes(target(), value));
     } else {
       boolean one = value instanceof Map<?, ?> && type.target() instanceof NativeType.Struct;
-      edit.pointToCopy(address, target(), Rows.source(target(), one ? List.of(value) : value));
+      edit.pointToCopy(
+          address, target(), ElementCopier.source(target(), one ? List.of(value) : value));
     }
   }
 

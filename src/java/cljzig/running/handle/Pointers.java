@@ -138,7 +138,7 @@ public final class Pointers {
           "unknown-length",
           "is a pointer with no length, where a slice is needed. Give (zig/segment pointer n)");
     }
-    return handle.size / Math.max(1, Rows.stride(element));
+    return handle.size / Math.max(1, ElementCopier.stride(element));
   }
 
   static ConversionException mismatch(@Nullable Object value, Pointee wanted) {

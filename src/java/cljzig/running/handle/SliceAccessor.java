@@ -22,8 +22,8 @@ record SliceAccessor(NativeType.Slice type) implements Accessor {
       elements.requireRoom(count, element.type().size());
       return switch (type.view()) {
         case STRING -> Memory.textOrBytes(start, (int) count);
-        case PRIMITIVE_ARRAY, UNTYPED -> Rows.read(element, elements, start, count);
-        case VECTOR, SEGMENT -> Rows.vector(element, elements, start, count);
+        case PRIMITIVE_ARRAY, UNTYPED -> ElementCopier.read(element, elements, start, count);
+        case VECTOR, SEGMENT -> ElementCopier.vector(element, elements, start, count);
       };
     } finally {
       elements.leave();
@@ -31,7 +31,7 @@ record SliceAccessor(NativeType.Slice type) implements Accessor {
   }
 
   @Override
-  public void put(@Nullable Object value, long address, Edit edit) {
+  public void put(@Nullable Object value, long address, StagedWrite edit) {
     Pointee element = element();
     long count;
     if (value instanceof NativeHandle handle) {
@@ -39,7 +39,7 @@ record SliceAccessor(NativeType.Slice type) implements Accessor {
       count = Pointers.count(handle, element);
       edit.point(address, handle);
     } else {
-      Rows.Source source = Rows.source(element, value);
+      ElementCopier.Source source = ElementCopier.source(element, value);
       count = source.count();
       edit.pointToCopy(address, element, source);
     }

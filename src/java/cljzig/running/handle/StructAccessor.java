@@ -85,7 +85,7 @@ final class StructAccessor implements Accessor {
   }
 
   @Override
-  public void put(@Nullable Object value, long address, Edit edit) {
+  public void put(@Nullable Object value, long address, StagedWrite edit) {
     if (value instanceof NativeHandle other && type.equals(other.pointee.type())) {
       edit.copy(other, address, type.size());
       return;
@@ -112,7 +112,7 @@ final class StructAccessor implements Accessor {
   }
 
   @Override
-  public void putDefaults(long address, Edit edit) {
+  public void putDefaults(long address, StagedWrite edit) {
     if (type.fields().stream().anyMatch(field -> field.key().equals(NativeType.Field.ALLOCATOR))) {
       throw new ConversionException(
           "opaque-handle",

@@ -47,7 +47,7 @@ final class TaggedAccessor implements Accessor {
   }
 
   @Override
-  public void put(@Nullable Object value, long address, Edit edit) {
+  public void put(@Nullable Object value, long address, StagedWrite edit) {
     if (!(value instanceof IPersistentVector pair)
         || pair.count() == 0
         || pair.count() != (isVoid(member(pair.nth(0))) ? 1 : 2)) {

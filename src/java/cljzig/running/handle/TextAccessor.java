@@ -14,7 +14,7 @@ record TextAccessor() implements Accessor {
   }
 
   @Override
-  public void put(@Nullable Object value, long address, Edit edit) {
+  public void put(@Nullable Object value, long address, StagedWrite edit) {
     throw ConversionException.mismatch(value, Data.keyword("c-string"), "a string or a byte[]");
   }
 

@@ -67,7 +67,7 @@ public final class Values {
       return KeptFunctions.keep(fn);
     }
     NativeType element = value instanceof String ? new NativeType.Text() : elementOf(value);
-    Rows.Source source = Rows.source(Pointee.of(element, false), value);
+    ElementCopier.Source source = ElementCopier.source(Pointee.of(element, false), value);
     NativeType type =
         value instanceof String ? element : new NativeType.Array(source.count(), element);
     return filled(
@@ -86,7 +86,7 @@ public final class Values {
             throw new ConversionException("read-only", "is a const pointer to " + handle.type());
           }
           try {
-            Edit.apply(handle.owner, edit -> put(handle, value, edit));
+            StagedWrite.apply(handle.owner, edit -> put(handle, value, edit));
           } catch (ConversionException invalid) {
             throw invalid.in(PUT, "The value");
           }
@@ -99,7 +99,8 @@ public final class Values {
         orEmpty(pointer, count),
         READ,
         handle ->
-            Rows.read(handle.pointee.element(), handle, handle.address, checked(handle, count)));
+            ElementCopier.read(
+                handle.pointee.element(), handle, handle.address, checked(handle, count)));
   }
 
   @SuppressWarnings("restricted")
@@ -108,7 +109,7 @@ public final class Values {
         orEmpty(pointer, count),
         SEGMENT,
         handle -> {
-          long bytes = checked(handle, count) * Rows.stride(handle.pointee.element());
+          long bytes = checked(handle, count) * ElementCopier.stride(handle.pointee.element());
           MemorySegment view = MemorySegment.ofAddress(handle.address).reinterpret(bytes);
           view = handle.owner == null ? view : view.reinterpret(handle.owner.views(), null);
           return handle.pointee.constant() ? view.asReadOnly() : view;
@@ -215,8 +216,8 @@ public final class Values {
   private static @Nullable Member member(NativeHandle handle, @Nullable Object key) {
     Pointee type = handle.pointee;
     if (key instanceof Number) {
-      Pointee element = Rows.single(sized(type.element()));
-      long offset = Rows.index(key, length(handle)) * element.type().size();
+      Pointee element = ElementCopier.single(sized(type.element()));
+      long offset = ElementCopier.index(key, length(handle)) * element.type().size();
       return new Member(offset, element, element.type().isData(), false);
     }
     handle.requireRoom(1, type.type().size());
@@ -229,7 +230,7 @@ public final class Values {
   }
 
   /** Several elements are stored from the first on, as far as they go. */
-  private static void put(NativeHandle handle, @Nullable Object value, Edit edit) {
+  private static void put(NativeHandle handle, @Nullable Object value, StagedWrite edit) {
     Pointee element = handle.pointee.element();
     boolean indexed =
         value instanceof Map<?, ?> map
@@ -247,15 +248,15 @@ public final class Values {
             || element.type().equals(NativeType.Opaque.VOID)
             || handle.pointee.type() instanceof NativeType.Array;
     if (indexed) {
-      Rows.putSome(
+      ElementCopier.putSome(
           sized(element),
           (Map<?, ?>) Objects.requireNonNull(value),
           handle.address,
           length(handle),
           edit);
     } else if (several && takesSeveral) {
-      Rows.Source source = Rows.source(element, value);
-      handle.requireRoom(source.count(), Rows.stride(element));
+      ElementCopier.Source source = ElementCopier.source(element, value);
+      handle.requireRoom(source.count(), ElementCopier.stride(element));
       source.put(handle.address, edit);
       if (value instanceof String && source.count() < handle.size) {
         edit.clear(handle.address + source.count(), 1);
@@ -280,8 +281,9 @@ public final class Values {
     Pointee element = handle.pointee.element();
     handle.requireRoom(
         n.longValue(),
-        Rows.stride(element.type().equals(NativeType.Opaque.VOID) ? element : sized(element)));
-    handle.requireMapped(n.longValue() * Rows.stride(element));
+        ElementCopier.stride(
+            element.type().equals(NativeType.Opaque.VOID) ? element : sized(element)));
+    handle.requireMapped(n.longValue() * ElementCopier.stride(element));
     return n.longValue();
   }
 
@@ -328,10 +330,10 @@ public final class Values {
   }
 
   private static OwnedHandle filled(
-      Block block, Pointee type, Symbol function, BiConsumer<NativeHandle, Edit> fill) {
+      Block block, Pointee type, Symbol function, BiConsumer<NativeHandle, StagedWrite> fill) {
     OwnedHandle handle = OwnedHandle.of(block, type);
     try {
-      Edit.apply(block.owner, edit -> fill.accept(handle, edit));
+      StagedWrite.apply(block.owner, edit -> fill.accept(handle, edit));
       return handle;
     } catch (RuntimeException | Error failure) {
       handle.close();

@@ -109,16 +109,18 @@ record CallPlan(
   boolean hasResident(@Nullable Object[] arguments) {
     for (int i = 0; i < handles.size(); i++) {
       Object value = arguments[handles.get(i).source().index()];
-      if (value instanceof NativeHandle handle ? Resident.find(handle) != null : value != null) {
+      if (value instanceof NativeHandle handle
+          ? RegionMember.find(handle) != null
+          : value != null) {
         return value instanceof NativeHandle
-            || handlesIn(arguments).stream().anyMatch(it -> Resident.find(it.handle()) != null);
+            || handlesIn(arguments).stream().anyMatch(it -> RegionMember.find(it.handle()) != null);
       }
     }
     return false;
   }
 
   /** Null unless the function is a method, and its one handle is in a region. */
-  @Nullable Resident onlyResident(@Nullable Object[] arguments) {
+  @Nullable RegionMember onlyResident(@Nullable Object[] arguments) {
     if (method < 0 || !(arguments[method] instanceof OwnedHandle handle)) {
       return null;
     }
@@ -127,7 +129,7 @@ record CallPlan(
         return null;
       }
     }
-    return Resident.find(handle);
+    return RegionMember.find(handle);
   }
 
   List<Given> handlesIn(@Nullable Object[] arguments) {

@@ -26,19 +26,20 @@ final class Marking {
   }
 
   /** False if they lead to memory that may hold pointers, and cannot be read for them. */
-  boolean markFrom(List<Target> roots) {
-    List<Target> targets = new ArrayList<>(roots);
-    targets.addAll(Reach.of(roots, Reach.ALL, this::canRead).targets());
-    work += (long) targets.size() * Target.SIZE;
+  boolean markFrom(List<PointerTarget> roots) {
+    List<PointerTarget> targets = new ArrayList<>(roots);
+    targets.addAll(ReachableMemory.of(roots, ReachableMemory.ALL, this::canRead).targets());
+    work += (long) targets.size() * PointerTarget.SIZE;
     for (int i = 0; i < targets.size(); i++) {
-      Target target = targets.get(i);
+      PointerTarget target = targets.get(i);
       if (mark(target.address())) {
         continue;
       }
-      if (target.kind() == Target.Kind.HIDDEN && target.isReadable()) {
+      if (target.kind() == PointerTarget.Kind.HIDDEN && target.isReadable()) {
         return false;
       }
-      if ((i < roots.size() || target.kind() == Target.Kind.UNTYPED) && target.isReadable()) {
+      if ((i < roots.size() || target.kind() == PointerTarget.Kind.UNTYPED)
+          && target.isReadable()) {
         scan(target.address(), target.size());
       }
     }
@@ -61,7 +62,7 @@ final class Marking {
     return work;
   }
 
-  private boolean canRead(Target target) {
+  private boolean canRead(PointerTarget target) {
     int index = indexOf(target.address());
     if (index < 0) {
       return target.isReadable();
@@ -84,7 +85,7 @@ final class Marking {
     if (index >= 0 && !marked.get(index)) {
       marked.set(index);
       Allocation block = blocks.get(index);
-      work += Target.SIZE;
+      work += PointerTarget.SIZE;
       if (block.state() == Allocation.State.ALLOCATED || block.state() == Allocation.State.COPY) {
         unread.add(block);
       }

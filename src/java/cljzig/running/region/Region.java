@@ -25,7 +25,7 @@ final class Region {
 
   private static final long NOTICEABLE = 64L << 20;
 
-  private final Set<Resident> residents = new LinkedHashSet<>();
+  private final Set<RegionMember> residents = new LinkedHashSet<>();
 
   /** Null until something is to be allocated, and after the last resident has gone. */
   private volatile @Nullable NativeRegion memory;
@@ -35,13 +35,13 @@ final class Region {
   private boolean noticed;
 
   /** The caller holds {@link #GRAPH}. */
-  void add(Resident resident) {
+  void add(RegionMember resident) {
     residents.add(resident);
     budget.addAndGet(-OVERHEAD);
   }
 
   /** The caller holds {@link #GRAPH}. */
-  void remove(Resident resident) {
+  void remove(RegionMember resident) {
     residents.remove(resident);
     NativeRegion last = memory;
     if (residents.isEmpty() && last != null) {
@@ -68,7 +68,7 @@ final class Region {
       ours.absorb(theirs);
     }
     noticed |= other.noticed;
-    for (Resident resident : other.residents) {
+    for (RegionMember resident : other.residents) {
       resident.moveTo(this);
       add(resident);
     }
@@ -103,36 +103,36 @@ final class Region {
 
   /** Does nothing while a call is running. {@code caller} is the function that ran last. */
   void collect(@Nullable Symbol caller) {
-    List<Resident> all;
+    List<RegionMember> all;
     synchronized (this) {
       collecting = true;
       try {
         synchronized (GRAPH) {
           all = List.copyOf(residents);
         }
-        if (all.isEmpty() || all.stream().anyMatch(Resident::isInCall)) {
+        if (all.isEmpty() || all.stream().anyMatch(RegionMember::isInCall)) {
           budget.addAndGet(Math.max(LEAST_BUDGET / 16, (long) all.size() * OVERHEAD));
           return;
         }
-        all.forEach(Resident::dropUnusedTies);
+        all.forEach(RegionMember::dropUnusedTies);
         long work = sweep(all, caller);
         budget.set(Math.max(LEAST_BUDGET, work + all.size() * (long) OVERHEAD / 2));
       } finally {
         collecting = false;
       }
     }
-    all.forEach(Resident::finishIfDone);
+    all.forEach(RegionMember::finishIfDone);
   }
 
   /** Returns about how many bytes it had to look at. */
-  private long sweep(List<Resident> all, @Nullable Symbol caller) {
+  private long sweep(List<RegionMember> all, @Nullable Symbol caller) {
     NativeRegion present = memory;
     if (present == null) {
       return 0;
     }
     List<Allocation> live = present.liveSince(0);
     List<Allocation> freed = present.freed(Long.MAX_VALUE);
-    if (all.stream().noneMatch(Resident::standsForGlobals)) {
+    if (all.stream().noneMatch(RegionMember::standsForGlobals)) {
       List<Allocation> blocks = new ArrayList<>(live);
       blocks.addAll(freed);
       Marking marking = new Marking(blocks);

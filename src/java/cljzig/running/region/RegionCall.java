@@ -19,13 +19,17 @@ import org.jspecify.annotations.Nullable;
  * @param globals null unless the function may store a pointer in a variable
  */
 record RegionCall(
-    MethodHandle call, CallPlan plan, boolean lends, @Nullable Resident globals, Callee callee) {
+    MethodHandle call,
+    CallPlan plan,
+    boolean lends,
+    @Nullable RegionMember globals,
+    Callee callee) {
   private static final Long NO_REGION = 0L;
   private static final int UNCOPIED_SHIFT = 48;
 
   /** The usual call: a method of one handle that is in a region, and points into no other. */
   @Nullable Object invoke(@Nullable Object[] arguments) throws Throwable {
-    Resident only = globals == null ? plan.onlyResident(arguments) : null;
+    RegionMember only = globals == null ? plan.onlyResident(arguments) : null;
     if (only == null || !only.parents().isEmpty()) {
       return invokeFully(arguments);
     }
@@ -49,19 +53,19 @@ record RegionCall(
   }
 
   private @Nullable Object invokeFully(@Nullable Object[] arguments) throws Throwable {
-    List<Resident> given = new ArrayList<>();
+    List<RegionMember> given = new ArrayList<>();
     for (CallPlan.Given argument : plan.handlesIn(arguments)) {
       // Nothing tells when a bare handle is dropped, so it joins a region only if it must.
       boolean joins = argument.handle().owner() != null || plan.needsMemory() || plan.takesTurns();
-      Resident resident =
+      RegionMember resident =
           joins
-              ? Resident.of(argument.handle(), argument.shape())
-              : Resident.find(argument.handle());
+              ? RegionMember.of(argument.handle(), argument.shape())
+              : RegionMember.find(argument.handle());
       if (resident != null && !given.contains(resident)) {
         given.add(resident);
       }
     }
-    List<Resident> turns = plan.takesTurns() ? takeTurns(given) : List.of();
+    List<RegionMember> turns = plan.takesTurns() ? takeTurns(given) : List.of();
     try {
       return invokeWith(given, arguments);
     } finally {
@@ -70,32 +74,32 @@ record RegionCall(
   }
 
   /** In one order for all threads. An iterator waits for what it goes through. */
-  private static List<Resident> takeTurns(List<Resident> given) {
-    List<Resident> turns = Ties.withAncestors(given, Integer.MAX_VALUE);
+  private static List<RegionMember> takeTurns(List<RegionMember> given) {
+    List<RegionMember> turns = HandleDependencies.withAncestors(given, Integer.MAX_VALUE);
     turns.sort(Comparator.comparingLong(resident -> resident.id));
     turns.forEach(resident -> resident.turn.lock());
     return turns;
   }
 
-  private @Nullable Object invokeWith(List<Resident> given, @Nullable Object[] arguments)
+  private @Nullable Object invokeWith(List<RegionMember> given, @Nullable Object[] arguments)
       throws Throwable {
-    List<Resident> entered = new ArrayList<>(given);
+    List<RegionMember> entered = new ArrayList<>(given);
     if (globals != null) {
       entered.add(globals);
     }
     if (entered.isEmpty()) {
       synchronized (Region.GRAPH) {
-        entered.add(new Resident(Resident.Role.CALL, null, List.of(), new Region()));
+        entered.add(new RegionMember(RegionMember.Role.CALL, null, List.of(), new Region()));
       }
     }
-    Resident first = entered.getFirst();
+    RegionMember first = entered.getFirst();
     boolean due = false;
-    entered.forEach(Resident::enter);
+    entered.forEach(RegionMember::enter);
     try {
-      if (given.stream().anyMatch(Resident::isClosed)) {
+      if (given.stream().anyMatch(RegionMember::isClosed)) {
         throw refusal("handle-closed", "has been closed, or points into one that has");
       }
-      if (given.stream().anyMatch(Resident::isStale)) {
+      if (given.stream().anyMatch(RegionMember::isStale)) {
         throw refusal("stale-handle", "points into memory that another handle has since freed");
       }
       NativeRegion memory = unite(entered, given);
@@ -103,25 +107,25 @@ record RegionCall(
       try {
         return plan.eachHandleOf(run(arguments, memory), it -> admit(it, given, first, serial));
       } finally {
-        given.forEach(Resident::closeIfEnded);
-        given.forEach(Resident::noteRetired);
+        given.forEach(RegionMember::closeIfEnded);
+        given.forEach(RegionMember::noteRetired);
         due = end(first);
       }
     } finally {
-      if (first.role == Resident.Role.CALL) {
+      if (first.role == RegionMember.Role.CALL) {
         first.dispose(() -> {});
       }
-      entered.forEach(Resident::leave);
+      entered.forEach(RegionMember::leave);
       collectIf(due, first);
     }
   }
 
-  private @Nullable NativeRegion unite(List<Resident> entered, List<Resident> given) {
-    Resident first = entered.getFirst();
+  private @Nullable NativeRegion unite(List<RegionMember> entered, List<RegionMember> given) {
+    RegionMember first = entered.getFirst();
     synchronized (Region.GRAPH) {
       entered.forEach(resident -> first.region().merge(resident.region()));
       if (given.size() > 1) {
-        List<Resident> all = Ties.withAncestors(given, 16);
+        List<RegionMember> all = HandleDependencies.withAncestors(given, 16);
         all.forEach(resident -> all.forEach(resident::meet));
       }
       return plan.needsMemory() ? first.region().allocated() : first.region().memory();
@@ -139,24 +143,24 @@ record RegionCall(
 
   /** Puts a handle of the result in the call's region, and returns what stands for it. */
   private NativeHandle admit(
-      NativeHandle handle, List<Resident> given, Resident first, long serial) {
+      NativeHandle handle, List<RegionMember> given, RegionMember first, long serial) {
     Shape shape = plan.shapeOf(handle);
     Owner owner = handle.owner();
     if (shape == null
-        || Resident.find(handle) != null
+        || RegionMember.find(handle) != null
         || (owner != null && !(handle instanceof OwnedHandle))) {
       return handle;
     }
     NativeRegion memory = first.region().memory();
-    Target root = shape.value().at(handle.address());
-    Resident.Role role =
+    PointerTarget root = shape.value().at(handle.address());
+    RegionMember.Role role =
         owner == null
-            ? Resident.Role.VIEW
-            : shape.hasDeinit() ? Resident.Role.RESOURCE : Resident.Role.VALUE;
-    List<Resident> parents =
+            ? RegionMember.Role.VIEW
+            : shape.hasDeinit() ? RegionMember.Role.RESOURCE : RegionMember.Role.VALUE;
+    List<RegionMember> parents =
         given.isEmpty()
             ? List.of()
-            : Ties.parentsOf(
+            : HandleDependencies.parentsOf(
                 root, role, given, memory == null ? List.of() : memory.liveSince(serial));
     if (parents.isEmpty() && memory == null) {
       return handle;
@@ -164,14 +168,14 @@ record RegionCall(
     NativeHandle result =
         owner == null && !parents.isEmpty() ? handle.ownedBy(new Owner(() -> {})) : handle;
     synchronized (Region.GRAPH) {
-      Resident.Role found = result.owner() == null ? Resident.Role.BARE : role;
-      Resident.admit(found, result.owner(), root, first.region()).tieTo(parents);
+      RegionMember.Role found = result.owner() == null ? RegionMember.Role.BARE : role;
+      RegionMember.admit(found, result.owner(), root, first.region()).tieTo(parents);
     }
     return result;
   }
 
   /** Returns whether a collection is due. The tracker is to see no garbage. */
-  private boolean end(Resident resident) {
+  private boolean end(RegionMember resident) {
     NativeRegion memory = resident.region().memory();
     if (memory != null) {
       memory.endCall();
@@ -179,7 +183,7 @@ record RegionCall(
     return plan.isTracked() || resident.region().isDue();
   }
 
-  private void collectIf(boolean due, Resident resident) {
+  private void collectIf(boolean due, RegionMember resident) {
     if (due) {
       resident.region().collect(callee.name());
     }

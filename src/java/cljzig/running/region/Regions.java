@@ -72,9 +72,9 @@ public final class Regions {
         0);
   }
 
-  private static Resident globals() {
+  private static RegionMember globals() {
     synchronized (Region.GRAPH) {
-      return new Resident(Resident.Role.GLOBALS, null, List.of(), new Region());
+      return new RegionMember(RegionMember.Role.GLOBALS, null, List.of(), new Region());
     }
   }
 }

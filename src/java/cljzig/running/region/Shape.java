@@ -10,17 +10,18 @@ import cljzig.running.memory.Bits;
  *
  * @param keeps whether it has anywhere to keep an address
  */
-record Shape(Target value, boolean keeps, boolean hasDeinit) {
+record Shape(PointerTarget value, boolean keeps, boolean hasDeinit) {
   static Shape of(Type.Handle type, Callee callee) {
     long at = callee.export("__shape_" + Passing.indexOf(Passing.handles(callee.spec()), type));
     return new Shape(
-        Target.read(at),
-        Bits.BYTE.get(at + Target.SIZE) != 0,
-        Bits.BYTE.get(at + Target.SIZE + 1) != 0 || type.closer() != null);
+        PointerTarget.read(at),
+        Bits.BYTE.get(at + PointerTarget.SIZE) != 0,
+        Bits.BYTE.get(at + PointerTarget.SIZE + 1) != 0 || type.closer() != null);
   }
 
   /** For a value of Clojure's that is passed as a pointer or a slice. */
   static Shape ofBytes(long size) {
-    return new Shape(new Target(0, Math.max(size, 1), 1, 0, Target.Kind.MUTABLE), false, false);
+    return new Shape(
+        new PointerTarget(0, Math.max(size, 1), 1, 0, PointerTarget.Kind.MUTABLE), false, false);
   }
 }

@@ -7,7 +7,7 @@ import java.util.Properties;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** The system loads a file once for a process, so globals of one's own need a file of one's own. */
-final class Copies {
+final class LibraryCopies {
   /** The system's properties are the one table that all class loaders have in common. */
   private static final String LOADERS = "clj-zig.class-loaders";
 
@@ -17,7 +17,7 @@ final class Copies {
   /** How often each library has been asked for afresh. */
   private static final Map<String, Integer> USES = new ConcurrentHashMap<>();
 
-  private Copies() {}
+  private LibraryCopies() {}
 
   /** A file that no other class loader has loaded, and if {@code afresh}, nor has this one. */
   static Library of(Library library, boolean afresh) {

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * function as a stub that calls its target, so that a pointer to it can come to lead to faster
  * code.
  */
-public final class Indirection {
+public final class GlobalSlots {
   private static final String TABLE = "@clj_zig_lasting";
   private static final String ERROR_NAMES = "@clj_zig_error_table";
 
@@ -38,7 +38,7 @@ public final class Indirection {
   private final String exported;
   private int aggregates;
 
-  private Indirection(IrGraph graph, List<Node> globals, boolean quick) {
+  private GlobalSlots(IrGraph graph, List<Node> globals, boolean quick) {
     this.quick = quick;
     this.graph = graph;
     this.globals = globals;
@@ -56,7 +56,7 @@ public final class Indirection {
     if (globals.isEmpty() && !errorNames) {
       return graph.text();
     }
-    return new Indirection(graph, globals, quick).rewrite(errorNames ? graph.errorNames() : null);
+    return new GlobalSlots(graph, globals, quick).rewrite(errorNames ? graph.errorNames() : null);
   }
 
   private @Nullable String rewrite(@Nullable Node errorNames) {

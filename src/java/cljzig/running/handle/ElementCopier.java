@@ -18,16 +18,16 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Copies elements that lie side by side, to and from Clojure's containers. */
-final class Rows {
+final class ElementCopier {
   private static final Pointee BYTE = Pointee.of(NativeTypeTable.numeric(Scalar.U8), false);
 
-  private Rows() {}
+  private ElementCopier() {}
 
   /** Elements that are yet to be stored. */
   interface Source {
     long count();
 
-    void put(long address, Edit edit);
+    void put(long address, StagedWrite edit);
   }
 
   /** What {@code void *} points to is counted in bytes. */
@@ -100,7 +100,8 @@ final class Rows {
     return Untyped.inNativeOrder(checks, value);
   }
 
-  static void putSome(Pointee element, Map<?, ?> some, long address, long length, Edit edit) {
+  static void putSome(
+      Pointee element, Map<?, ?> some, long address, long length, StagedWrite edit) {
     Pointee one = single(element);
     for (Map.Entry<?, ?> entry : some.entrySet()) {
       long index = index(entry.getKey(), length);
@@ -151,7 +152,7 @@ final class Rows {
     }
 
     @Override
-    public void put(long address, Edit edit) {
+    public void put(long address, StagedWrite edit) {
       edit.later(() -> MemorySegment.copy(bytes, 0, Memory.ALL, address, bytes.byteSize()));
     }
   }
@@ -163,7 +164,7 @@ final class Rows {
     }
 
     @Override
-    public void put(long address, Edit edit) {
+    public void put(long address, StagedWrite edit) {
       for (int i = 0; i < values.size(); i++) {
         try {
           element.accessor().put(values.get(i), address + i * stride(element), edit);

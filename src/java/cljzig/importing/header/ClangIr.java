@@ -10,7 +10,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The LLVM IR that Clang makes of some questions: its globals, and their types. */
-final class Ir {
+final class ClangIr {
   /** A node of debug information, such as {@code !DIBasicType(name: "int", size: 32)}. */
   final class Node {
     private final String text;
@@ -69,7 +69,7 @@ final class Ir {
 
   private final Map<String, IrGraph.Node> graph = new HashMap<>();
 
-  Ir(String text) {
+  ClangIr(String text) {
     for (String line : text.lines().toList()) {
       if (line.startsWith("!")) {
         int space = line.indexOf(' ');

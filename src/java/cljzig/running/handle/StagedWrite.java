@@ -9,7 +9,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One change to a native value. Nothing is stored until all of it has been checked. */
-final class Edit {
+final class StagedWrite {
   private final @Nullable Owner owner;
   private final List<Runnable> stores = new ArrayList<>();
   private final List<Runnable> releases = new ArrayList<>(0);
@@ -17,13 +17,13 @@ final class Edit {
 
   private final List<Owner> held = new ArrayList<>(0);
 
-  private Edit(@Nullable Owner owner) {
+  private StagedWrite(@Nullable Owner owner) {
     this.owner = owner;
   }
 
   /** The caller must be using the value that {@code owner} owns. */
-  static void apply(@Nullable Owner owner, Consumer<Edit> change) {
-    Edit edit = new Edit(owner);
+  static void apply(@Nullable Owner owner, Consumer<StagedWrite> change) {
+    StagedWrite edit = new StagedWrite(owner);
     try {
       change.accept(edit);
       edit.stores.forEach(Runnable::run);
@@ -110,8 +110,8 @@ final class Edit {
     later(() -> Memory.setWord(slot, memory.address()));
   }
 
-  void pointToCopy(long slot, Pointee element, Rows.Source source) {
-    Block block = new Block(source.count() * Rows.stride(element), element.type());
+  void pointToCopy(long slot, Pointee element, ElementCopier.Source source) {
+    Block block = new Block(source.count() * ElementCopier.stride(element), element.type());
     own(block.owner::close);
     new ArrayAccessor(element, source.count()).putDefaults(block.address, this);
     source.put(block.address, this);

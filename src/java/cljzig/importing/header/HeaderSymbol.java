@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param expression how C writes it
  */
-record Subject(Name name, Kind kind, String expression, Prototype prototype) {
+record HeaderSymbol(Name name, Kind kind, String expression, Prototype prototype) {
   enum Kind {
     TYPE,
     FUNCTION,
@@ -35,13 +35,13 @@ record Subject(Name name, Kind kind, String expression, Prototype prototype) {
    *
    * @param initialised the types that the user gives to macros in braces
    */
-  static List<Subject> all(
+  static List<HeaderSymbol> all(
       SyntaxTree tree,
       Map<String, Macro> macros,
       Selection selection,
       Map<String, String> initialised) {
     List<String> asked = selection.names();
-    Map<String, Subject> subjects = new LinkedHashMap<>();
+    Map<String, HeaderSymbol> subjects = new LinkedHashMap<>();
     for (SyntaxTree.Entity entity : tree.entities().values()) {
       String name = nameOf(entity);
       if (entity.own() || asked.contains(name)) {
@@ -64,19 +64,19 @@ record Subject(Name name, Kind kind, String expression, Prototype prototype) {
     return entity.name().replace(' ', '_');
   }
 
-  private static Subject of(String name, SyntaxTree.Entity entity, SyntaxTree tree) {
+  private static HeaderSymbol of(String name, SyntaxTree.Entity entity, SyntaxTree tree) {
     return switch (entity.kind()) {
       case TYPE -> plain(name, Kind.TYPE, entity.name());
       case ENUMERATOR -> plain(name, Kind.VALUE, entity.name());
       case VARIABLE -> plain(name, Kind.VARIABLE, entity.name());
       case FUNCTION ->
           // The brackets keep a macro of the same name out of it.
-          new Subject(
+          new HeaderSymbol(
               Name.ROOT.child(name), Kind.FUNCTION, "(" + name + ")", tree.prototype(entity));
     };
   }
 
-  private static Subject of(
+  private static HeaderSymbol of(
       Macro macro, Map<String, Macro> macros, SyntaxTree tree, @Nullable String type) {
     String name = macro.name();
     List<String> names = macro.parameters();
@@ -88,7 +88,7 @@ record Subject(Name name, Kind kind, String expression, Prototype prototype) {
               .toList();
       String text = "#define " + name + "(" + String.join(", ", names) + ")";
       Kind kind = names.isEmpty() && !macro.isBalanced(macros) ? Kind.FRAGMENT : Kind.MACRO;
-      return new Subject(
+      return new HeaderSymbol(
           Name.ROOT.child(name), kind, name, new Prototype(text, "", parameters, ""));
     }
     String meaning = macro.meaning(macros);
@@ -128,7 +128,7 @@ record Subject(Name name, Kind kind, String expression, Prototype prototype) {
     return null;
   }
 
-  private static Subject plain(String name, Kind kind, String expression) {
-    return new Subject(Name.ROOT.child(name), kind, expression, Prototype.UNKNOWN);
+  private static HeaderSymbol plain(String name, Kind kind, String expression) {
+    return new HeaderSymbol(Name.ROOT.child(name), kind, expression, Prototype.UNKNOWN);
   }
 }

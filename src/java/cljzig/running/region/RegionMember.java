@@ -23,9 +23,9 @@ import org.jspecify.annotations.Nullable;
  * A handle in a region, or all the handles that have one {@link Owner}. It is destroyed only after
  * those that point into it. Fields that are not volatile are guarded by {@link Region#GRAPH}.
  */
-final class Resident implements Owner.Keeper {
+final class RegionMember implements Owner.Keeper {
   /** Those that only the library frees, by address. */
-  private static final Map<Long, Resident> BARE = new ConcurrentHashMap<>();
+  private static final Map<Long, RegionMember> BARE = new ConcurrentHashMap<>();
 
   private static final AtomicLong IDS = new AtomicLong();
 
@@ -53,28 +53,28 @@ final class Resident implements Owner.Keeper {
 
   private final AtomicInteger calls = new AtomicInteger();
   private final WeakReference<@Nullable Owner> owner;
-  private volatile List<Target> roots;
+  private volatile List<PointerTarget> roots;
   private volatile Region region;
   private volatile boolean closed;
   private boolean knowsWhole = true;
   private @Nullable Runnable destructor;
 
   /** What it has pointed into since it was made, and the reverse. */
-  private volatile List<Resident> parents = List.of();
+  private volatile List<RegionMember> parents = List.of();
 
-  private final Set<Resident> children = new HashSet<>(0);
+  private final Set<RegionMember> children = new HashSet<>(0);
 
   /** Those that it has met in a call. Either may have been given a pointer into the other. */
-  private final Set<Resident> met = new HashSet<>(0);
+  private final Set<RegionMember> met = new HashSet<>(0);
 
   /** Of those, the ones that it is waiting for since its close. */
-  private final Set<Resident> holders = new HashSet<>(0);
+  private final Set<RegionMember> holders = new HashSet<>(0);
 
   /** The region's count of freed blocks when it was last known to point to none; -1 if never. */
   private long retiredSeen = -1;
 
   /** The caller holds {@link Region#GRAPH}. */
-  Resident(Role role, @Nullable Owner owner, List<Target> roots, Region region) {
+  RegionMember(Role role, @Nullable Owner owner, List<PointerTarget> roots, Region region) {
     this.role = role;
     this.owner = new WeakReference<>(owner);
     this.roots = roots;
@@ -83,17 +83,17 @@ final class Resident implements Owner.Keeper {
   }
 
   /** Null if it has been in no region. */
-  static @Nullable Resident find(NativeHandle handle) {
+  static @Nullable RegionMember find(NativeHandle handle) {
     Owner owner = handle.owner();
     if (owner != null) {
-      return (Resident) owner.keeper();
+      return (RegionMember) owner.keeper();
     }
     return BARE.isEmpty() ? null : BARE.get(handle.address());
   }
 
   /** Gives a region of its own to a handle that has none. Null if it is closed. */
-  static @Nullable Resident of(NativeHandle handle, Shape shape) {
-    Resident known = find(handle);
+  static @Nullable RegionMember of(NativeHandle handle, Shape shape) {
+    RegionMember known = find(handle);
     if (known != null) {
       known.addRoot(shape.value().at(handle.address()));
       return known;
@@ -115,17 +115,17 @@ final class Resident implements Owner.Keeper {
   }
 
   /** The caller holds {@link Region#GRAPH}. */
-  static Resident admit(NativeHandle handle, Shape shape, Region region) {
+  static RegionMember admit(NativeHandle handle, Shape shape, Region region) {
     Owner owner = handle.owner();
     Role role = owner == null ? Role.BARE : shape.hasDeinit() ? Role.RESOURCE : Role.VALUE;
-    Resident resident = admit(role, owner, shape.value().at(handle.address()), region);
+    RegionMember resident = admit(role, owner, shape.value().at(handle.address()), region);
     resident.knowsWhole = handle instanceof OwnedHandle && shape.value().step() != 0;
     return resident;
   }
 
   /** The caller holds {@link Region#GRAPH}. */
-  static Resident admit(Role role, @Nullable Owner owner, Target root, Region region) {
-    Resident resident = new Resident(role, owner, List.of(root), region);
+  static RegionMember admit(Role role, @Nullable Owner owner, PointerTarget root, Region region) {
+    RegionMember resident = new RegionMember(role, owner, List.of(root), region);
     if (owner == null) {
       BARE.put(root.address(), resident);
       RegionService.WATCH.call(root.address());
@@ -139,11 +139,11 @@ final class Resident implements Owner.Keeper {
     return region;
   }
 
-  List<Target> roots() {
+  List<PointerTarget> roots() {
     return roots;
   }
 
-  List<Resident> parents() {
+  List<RegionMember> parents() {
     return parents;
   }
 
@@ -160,7 +160,7 @@ final class Resident implements Owner.Keeper {
   }
 
   boolean contains(long pointer) {
-    for (Target root : roots) {
+    for (PointerTarget root : roots) {
       if (root.contains(pointer)) {
         return true;
       }
@@ -187,7 +187,7 @@ final class Resident implements Owner.Keeper {
     NativeRegion memory = region.memory();
     if (role == Role.RESOURCE && memory != null && memory.retired() != retiredSeen) {
       noteRetired();
-      Target root = roots.getFirst();
+      PointerTarget root = roots.getFirst();
       if (Allocation.stateAt(root.address()) == Allocation.State.FREED || root.isPoisoned()) {
         close();
       }
@@ -200,7 +200,7 @@ final class Resident implements Owner.Keeper {
   }
 
   /** The caller holds {@link Region#GRAPH}. */
-  void tieTo(List<Resident> pointedInto) {
+  void tieTo(List<RegionMember> pointedInto) {
     parents = List.copyOf(pointedInto);
     parents.forEach(parent -> parent.children.add(this));
     noteRetired();
@@ -208,7 +208,7 @@ final class Resident implements Owner.Keeper {
 
   /** The caller holds {@link Region#GRAPH}. */
   @SuppressWarnings("ReferenceEquality")
-  void meet(Resident other) {
+  void meet(RegionMember other) {
     if (other != this && role != Role.VIEW && other.role != Role.VIEW) {
       met.add(other);
     }
@@ -224,11 +224,11 @@ final class Resident implements Owner.Keeper {
     if (count == 0) {
       return false;
     }
-    List<Target> targets = new ArrayList<>(roots);
-    targets.addAll(Reach.of(roots, PATIENCE, roots::contains).targets());
+    List<PointerTarget> targets = new ArrayList<>(roots);
+    targets.addAll(ReachableMemory.of(roots, PATIENCE, roots::contains).targets());
     for (Allocation freed : memory.freed(count)) {
-      for (Target target : targets) {
-        if (target.kind() != Target.Kind.ALLOCATOR && freed.contains(target.address())) {
+      for (PointerTarget target : targets) {
+        if (target.kind() != PointerTarget.Kind.ALLOCATOR && freed.contains(target.address())) {
           return true;
         }
       }
@@ -245,8 +245,8 @@ final class Resident implements Owner.Keeper {
 
   @Override
   public void dispose(Runnable destroy) {
-    List<Resident> followers;
-    List<Resident> acquaintances;
+    List<RegionMember> followers;
+    List<RegionMember> acquaintances;
     synchronized (Region.GRAPH) {
       if (closed) {
         return;
@@ -259,7 +259,7 @@ final class Resident implements Owner.Keeper {
     }
     try {
       region.awaitCollection();
-      followers.forEach(Resident::close);
+      followers.forEach(RegionMember::close);
       awaitHolders(acquaintances);
     } finally {
       leave();
@@ -268,7 +268,7 @@ final class Resident implements Owner.Keeper {
 
   /** Ends the waits that a whole look shows to be needless. No call is running. */
   void dropUnusedTies() {
-    List<Resident> waiting;
+    List<RegionMember> waiting;
     synchronized (Region.GRAPH) {
       if (role == Role.VIEW && owner.get() == null && !closed) {
         closed = true;
@@ -279,9 +279,11 @@ final class Resident implements Owner.Keeper {
     if (waiting.isEmpty()) {
       return;
     }
-    long[] pointers = Ties.pointers(Reach.of(roots, Reach.ALL, Target::isReadable));
-    for (Resident other : waiting) {
-      if (!Ties.anyInto(pointers, other, List.of(this))) {
+    long[] pointers =
+        HandleDependencies.pointers(
+            ReachableMemory.of(roots, ReachableMemory.ALL, PointerTarget::isReadable));
+    for (RegionMember other : waiting) {
+      if (!HandleDependencies.anyInto(pointers, other, List.of(this))) {
         synchronized (Region.GRAPH) {
           other.holders.remove(this);
         }
@@ -292,8 +294,8 @@ final class Resident implements Owner.Keeper {
   /** Destroys it if it is closed and nothing needs it, and then those that waited for it. */
   void finishIfDone() {
     RuntimeException failure = null;
-    Deque<Resident> next = new ArrayDeque<>(List.of(this));
-    for (Resident resident = next.poll(); resident != null; resident = next.poll()) {
+    Deque<RegionMember> next = new ArrayDeque<>(List.of(this));
+    for (RegionMember resident = next.poll(); resident != null; resident = next.poll()) {
       try {
         resident.finish(next);
       } catch (RuntimeException e) {
@@ -305,7 +307,7 @@ final class Resident implements Owner.Keeper {
     }
   }
 
-  private void finish(Deque<Resident> waiting) {
+  private void finish(Deque<RegionMember> waiting) {
     Runnable destroy;
     synchronized (Region.GRAPH) {
       destroy = destructor;
@@ -322,7 +324,7 @@ final class Resident implements Owner.Keeper {
       synchronized (Region.GRAPH) {
         parents.forEach(parent -> parent.children.remove(this));
         waiting.addAll(parents);
-        for (Resident other : met) {
+        for (RegionMember other : met) {
           other.met.remove(this);
           if (other.holders.remove(this)) {
             waiting.add(other);
@@ -340,8 +342,8 @@ final class Resident implements Owner.Keeper {
   }
 
   /** One that is closed too is not waited for, so that two never wait for each other. */
-  private void awaitHolders(List<Resident> acquaintances) {
-    for (Resident other : acquaintances) {
+  private void awaitHolders(List<RegionMember> acquaintances) {
+    for (RegionMember other : acquaintances) {
       other.enter();
       try {
         if (!other.closed && other.mayHold(this)) {
@@ -357,16 +359,17 @@ final class Resident implements Owner.Keeper {
     }
   }
 
-  private boolean mayHold(Resident other) {
+  private boolean mayHold(RegionMember other) {
     if (calls.get() > 1) {
       return true;
     }
-    Reach reach = Reach.of(roots, PATIENCE, Target::isReadable);
-    return !reach.complete() || Ties.anyInto(Ties.pointers(reach), other, List.of(this));
+    ReachableMemory reach = ReachableMemory.of(roots, PATIENCE, PointerTarget::isReadable);
+    return !reach.complete()
+        || HandleDependencies.anyInto(HandleDependencies.pointers(reach), other, List.of(this));
   }
 
-  private boolean isBelow(Resident other) {
-    return Ties.withAncestors(List.of(this), Integer.MAX_VALUE).contains(other);
+  private boolean isBelow(RegionMember other) {
+    return HandleDependencies.withAncestors(List.of(this), Integer.MAX_VALUE).contains(other);
   }
 
   private void close() {
@@ -384,7 +387,7 @@ final class Resident implements Owner.Keeper {
   }
 
   /** Parts of a value share its owner, and a call may be given one before any has had the whole. */
-  private void addRoot(Target root) {
+  private void addRoot(PointerTarget root) {
     synchronized (Region.GRAPH) {
       if (!knowsWhole && !roots.contains(root)) {
         roots = Stream.concat(roots.stream(), Stream.of(root)).toList();

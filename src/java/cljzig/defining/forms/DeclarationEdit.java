@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param what names it in a message, such as "the defz helpers"
  */
-public record Edit(Symbol namespace, String what) {
+public record DeclarationEdit(Symbol namespace, String what) {
   /** Runs {@code change} on the namespace's declarations, and marks the users of what differs. */
   public void apply(Runnable change) {
     apply(change, Set.of());

@@ -13,7 +13,7 @@ import java.util.SortedMap;
  * @param ambiguous whether another library's global of its name could be a different one
  * @param variables the lasting variables that its initial value leads to, by their indexes
  */
-public record Definition(
+public record GlobalDefinition(
     boolean variable,
     String digest,
     SortedMap<String, String> types,

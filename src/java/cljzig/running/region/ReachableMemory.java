@@ -16,7 +16,7 @@ import java.util.function.Predicate;
  *
  * @param complete false if there was more than the limit allowed
  */
-record Reach(List<Target> targets, boolean complete) {
+record ReachableMemory(List<PointerTarget> targets, boolean complete) {
   static final int ALL = Integer.MAX_VALUE;
 
   private static final int HEADER = 3 * Long.BYTES;
@@ -26,31 +26,32 @@ record Reach(List<Target> targets, boolean complete) {
    *
    * @param follow whether to look inside a target, which it must have found readable
    */
-  static Reach of(Collection<Target> roots, int limit, Predicate<Target> follow) {
-    List<Target> targets = new ArrayList<>();
-    Set<Target> seen = new HashSet<>(roots);
-    Deque<Target> next = new ArrayDeque<>(roots);
-    for (Target from = next.poll(); from != null; from = next.poll()) {
+  static ReachableMemory of(
+      Collection<PointerTarget> roots, int limit, Predicate<PointerTarget> follow) {
+    List<PointerTarget> targets = new ArrayList<>();
+    Set<PointerTarget> seen = new HashSet<>(roots);
+    Deque<PointerTarget> next = new ArrayDeque<>(roots);
+    for (PointerTarget from = next.poll(); from != null; from = next.poll()) {
       if (from.step() == 0 || from.size() == 0 || !follow.test(from)) {
         continue;
       }
       int first = targets.size();
       if (!step(from, limit - first, targets)) {
-        return new Reach(targets, false);
+        return new ReachableMemory(targets, false);
       }
-      for (Target target : targets.subList(first, targets.size())) {
+      for (PointerTarget target : targets.subList(first, targets.size())) {
         if (target.step() != 0 && seen.add(target)) {
           next.add(target);
         }
       }
     }
-    return new Reach(targets, true);
+    return new ReachableMemory(targets, true);
   }
 
   /** False if there are more than {@code limit}. */
-  private static boolean step(Target from, int limit, List<Target> found) {
+  private static boolean step(PointerTarget from, int limit, List<PointerTarget> found) {
     for (long room = Math.min(limit, 16); ; room = Math.min(limit, room * 8)) {
-      long list = CCalls.malloc(HEADER + room * Target.SIZE);
+      long list = CCalls.malloc(HEADER + room * PointerTarget.SIZE);
       try {
         Memory.setWord(list, list + HEADER);
         Memory.setWord(list + Long.BYTES, room);
@@ -59,7 +60,7 @@ record Reach(List<Target> targets, boolean complete) {
         long count = Memory.word(list + 2 * Long.BYTES);
         if (count <= room || room == limit) {
           for (long i = 0; i < Math.min(count, room); i++) {
-            found.add(Target.read(list + HEADER + i * Target.SIZE));
+            found.add(PointerTarget.read(list + HEADER + i * PointerTarget.SIZE));
           }
           return count <= room;
         }

@@ -8,7 +8,7 @@ import java.util.List;
  *
  * @param step the function that lists the pointers there, or zero if the type shows none
  */
-record Target(long address, long count, long stride, long step, Kind kind) {
+record PointerTarget(long address, long count, long stride, long step, Kind kind) {
   static final int SIZE = 5 * Long.BYTES;
 
   enum Kind {
@@ -21,8 +21,8 @@ record Target(long address, long count, long stride, long step, Kind kind) {
     private static final List<Kind> ALL = List.of(values());
   }
 
-  static Target read(long at) {
-    return new Target(
+  static PointerTarget read(long at) {
+    return new PointerTarget(
         Memory.word(at),
         Memory.word(at + 8),
         Memory.word(at + 16),
@@ -30,8 +30,8 @@ record Target(long address, long count, long stride, long step, Kind kind) {
         Kind.ALL.get((int) Memory.word(at + 32)));
   }
 
-  Target at(long other) {
-    return new Target(other, count, stride, step, kind);
+  PointerTarget at(long other) {
+    return new PointerTarget(other, count, stride, step, kind);
   }
 
   /** Zero if the length is undefined. */

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  * Finds the place for a callback's failure, and tells native code how to go on. The constants are
  * the {@code Answer} of {@code callback.zig}; formats 1 and 2 know the first three.
  */
-record Answers(Callback.Shape shape) {
+record CallbackFailures(Callback.Shape shape) {
   static final long RETURNED = 0;
 
   /** The running call will throw, so it may be abandoned. */
@@ -68,7 +68,7 @@ record Answers(Callback.Shape shape) {
     if (binding instanceof Binding.Lent lent && lent.thread.equals(Thread.currentThread())) {
       return true;
     }
-    String own = Answers.class.getPackageName();
+    String own = CallbackFailures.class.getPackageName();
     return StackWalker.getInstance()
         .walk(frames -> frames.anyMatch(frame -> !frame.getClassName().startsWith(own)));
   }
