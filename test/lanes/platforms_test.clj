@@ -4,7 +4,6 @@
    [clj-zig.bake :as bake]
    [clj-zig.consumer :as consumer]
    [clj-zig.support :as support]
-   [clojure.java.io :as io]
    [clojure.string :as str]
    [clojure.test :refer [deftest is]]
    [lanes.checkout :as checkout]

@@ -98,9 +98,9 @@
 
 (deftest debug-builds-number-their-errors-alike-too
   (is (= "Later"
-         (support/evaluate '(zig-deps {:zig/optimize :Debug})
-                           '(defz types "const Outcome = struct { failure: anyerror };")
-                           '(defnz make [:ret [:handle Outcome]]
-                              "const o = std.heap.c_allocator.create(Outcome) catch unreachable; o.failure = error.First; return o;")
-                           '(defnz fail! [o [:handle Outcome] :ret [:borrowed :string]] "o.failure = error.Later; return @errorName(o.failure);")
-                           '(fail! (make))))))
+         (evaluate '(zig-deps {:zig/optimize :Debug})
+           '(defz types "const Outcome = struct { failure: anyerror };")
+           '(defnz make [:ret [:handle Outcome]]
+              "const o = std.heap.c_allocator.create(Outcome) catch unreachable; o.failure = error.First; return o;")
+           '(defnz fail! [o [:handle Outcome] :ret [:borrowed :string]] "o.failure = error.Later; return @errorName(o.failure);")
+           '(fail! (make))))))

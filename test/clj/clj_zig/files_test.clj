@@ -238,4 +238,4 @@
                      "shared/start.txt" "four"
                      "app/up.zig" "pub fn up() i64 { const c = @import(\"../shared/count.zig\"); c.n += 1; return c.n; }"
                      "app/lib.clj" (support/forms-text forms)})]
-    (is (= [5 6 6] (support/load! dir "app/lib.clj")))))
+    (is (= [5 6 6] (load! dir "app/lib.clj")))))
