@@ -7,13 +7,7 @@
    [clojure.java.io :as io]
    [clojure.test :refer [deftest is testing use-fixtures]]))
 
-(use-fixtures :each
-  (fn [test]
-    (System/setProperty "clj-zig.interactive" "true")
-    (try
-      (test)
-      (finally
-        (System/clearProperty "clj-zig.interactive")))))
+(use-fixtures :each support/interactively)
 
 (defn- module-text [step]
   (str "pub fn next(x: i64) i64 { return x + " step "; }

@@ -6,13 +6,7 @@
    [clojure.string :as str]
    [clojure.test :refer [deftest is testing use-fixtures]]))
 
-(use-fixtures :each
-  (fn [test]
-    (System/setProperty "clj-zig.interactive" "true")
-    (try
-      (test)
-      (finally
-        (System/clearProperty "clj-zig.interactive")))))
+(use-fixtures :each support/interactively)
 
 (deftest an-edited-defz-reaches-its-users-and-no-others
   (let [ns (fresh-ns)

@@ -41,6 +41,15 @@
     (test)
     (is (= before (zig/live-allocations)) "native memory is balanced")))
 
+(defn interactively
+  "A fixture: the test runs in the interactive mode."
+  [test]
+  (System/setProperty "clj-zig.interactive" "true")
+  (try
+    (test)
+    (finally
+      (System/clearProperty "clj-zig.interactive"))))
+
 (defn fresh-ns []
   (binding [*ns* (create-ns (gensym "scratch"))]
     (refer-clojure)
