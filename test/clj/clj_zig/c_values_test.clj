@@ -95,6 +95,8 @@
   (giving
     (nested-next {:id 1 :x 2 :y 3}) {:id 2 :x 3 :y 4}
     (nested-next {:unnamed-0 {:x 2}}) {:id 1 :x 3 :y 1}
+    ((juxt :unnamed-0 :unnamed-1) (nested-next {:x 2})) [{:x 3 :y 1} nil]
+    (let [{{:keys [y]} :unnamed-0} (nested-next {:y 4})] y) 5
     (with-open [v (variant-of 1.0)] [(:tag v) (:bits v) (variant-bits v)]) [1 1065353216 1065353216]))
 
 (deftest a-struct-with-a-flexible-array-stays-a-handle

@@ -17,6 +17,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -211,7 +212,8 @@ final class CTypes {
     }
     String spelling = tag.isEmpty() ? use.typedef() : keyword + " " + tag;
     names.put(record, type);
-    records.put(type, new Header.Aggregate(spelling, name == null ? use.path() : List.of(name), 0));
+    records.put(
+        type, new Header.Aggregate(spelling, name == null ? use.path() : List.of(name), List.of()));
     undefined.add(record);
     return type;
   }
@@ -222,7 +224,7 @@ final class CTypes {
       Named name = Objects.requireNonNull(names.get(record));
       Header.Aggregate met = Objects.requireNonNull(records.get(name));
       Members members = new Members();
-      members.addAll(record, 0, new Use(null, met.path()));
+      members.addAll(record, 0, new Use(null, met.path()), List.of());
       records.put(name, new Header.Aggregate(met.spelling(), met.path(), members.anonymous));
       Container.Kind kind = members.overlap ? Container.Kind.UNTAGGED : Container.Kind.STRUCT;
       containers.put(
@@ -240,11 +242,11 @@ final class CTypes {
   private final class Members {
     final List<Container.Member> all = new ArrayList<>();
     boolean overlap;
-    int anonymous;
+    final List<List<Long>> anonymous = new ArrayList<>();
 
-    void addAll(ClangIr.Node record, long start, Use use) {
+    void addAll(ClangIr.Node record, long start, Use use, List<Long> within) {
       overlap |= record.tag().equals("union_type");
-      int unnamed = 0;
+      long unnamed = 0;
       for (ClangIr.Node member : record.children("elements")) {
         if (member == null || !member.tag().equals("member")) {
           continue;
@@ -255,6 +257,7 @@ final class CTypes {
         ClangIr.Node inner = underlying(type);
         boolean bitField = member.field("flags").contains("BitField");
         if (!name.isEmpty()) {
+          anonymous.add(within);
           all.add(
               new Container.Member(
                   name,
@@ -265,10 +268,10 @@ final class CTypes {
                       ? new Container.Bits((int) (offset % Byte.SIZE), (int) member.number("size"))
                       : null));
         } else if (!bitField && inner != null) {
-          addAll(inner, offset, use.field("unnamed_" + unnamed++));
+          List<Long> deeper = Stream.concat(within.stream(), Stream.of(unnamed)).toList();
+          addAll(inner, offset, use.field("unnamed_" + unnamed++), deeper);
         }
       }
-      anonymous = Math.max(anonymous, unnamed);
     }
   }
 

@@ -58,7 +58,8 @@ public record Header(
    *
    * @param spelling its name in C, if it has one
    * @param path the declaration and then the fields that lead to it in Zig's translation
-   * @param anonymous how many of its members are structs or unions with no name
+   * @param anonymous for each member, the numbers of the anonymous records that it lies in
    */
-  public record Aggregate(@Nullable String spelling, List<String> path, int anonymous) {}
+  public record Aggregate(
+      @Nullable String spelling, List<String> path, List<List<Long>> anonymous) {}
 }

@@ -11,10 +11,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param offsets in bits
  * @param widths of bit-fields; zero for any other field
- * @param anonymous how many anonymous structs its fields may lie in
+ * @param anonymous for each field, the anonymous structs that it lies in, by their numbers, from
+ *     the outermost
  */
 public record CLayout(
-    long size, int alignment, List<Long> offsets, List<Integer> widths, int anonymous) {
+    long size,
+    int alignment,
+    List<Long> offsets,
+    List<Integer> widths,
+    List<List<Long>> anonymous) {
 
   public static @Nullable CLayout fromData(@Nullable Object data) {
     return data == null
@@ -24,7 +29,9 @@ public record CLayout(
             RT.intCast(Data.get(data, "alignment")),
             Data.items(Data.get(data, "offsets")).stream().map(RT::longCast).toList(),
             Data.items(Data.get(data, "widths")).stream().map(RT::intCast).toList(),
-            RT.intCast(Data.get(data, "anonymous")));
+            Data.items(Data.get(data, "anonymous")).stream()
+                .map(path -> Data.items(path).stream().map(RT::longCast).toList())
+                .toList());
   }
 
   /** The widest alignment that a wire form has. */
@@ -32,6 +39,10 @@ public record CLayout(
 
   public int wireAlignment() {
     return Math.min(alignment, WIDEST_ALIGNMENT);
+  }
+
+  public boolean hasAnonymous() {
+    return anonymous.stream().anyMatch(path -> !path.isEmpty());
   }
 
   /** The bit of its first byte at which a bit-field starts. */
@@ -55,6 +66,6 @@ public record CLayout(
         "widths",
         Data.vectorOf(widths.stream().map(Integer::longValue).toList()),
         "anonymous",
-        (long) anonymous);
+        Data.vectorOf(anonymous.stream().map(Data::vectorOf).toList()));
   }
 }

@@ -1,6 +1,5 @@
 package cljzig.running.codec;
 
-import cljzig.base.data.Data;
 import cljzig.running.memory.Bits;
 import cljzig.running.memory.CallMemory;
 import clojure.lang.IPersistentMap;
@@ -9,10 +8,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Writes a struct of C over zeroes, as an initialiser does, so that any field may be left out.
  *
- * @param anonymous how many anonymous structs it has. Their fields may also come in maps under
- *     {@code :unnamed-0} and so on, as Zig's translator names those members
+ * @param hasAnonymous whether it has {@link AnonymousMembers}
  */
-record CStructWriter(Writer fields, long size, int anonymous) implements Writer {
+record CStructWriter(Writer fields, long size, boolean hasAnonymous) implements Writer {
   private static final Bits WORD = Bits.at(0, Long.SIZE);
 
   /** Stands for a field that is left out. */
@@ -39,19 +37,11 @@ record CStructWriter(Writer fields, long size, int anonymous) implements Writer 
       Bits.BYTE.set(address + at, 0);
     }
     fields.write(
-        anonymous > 0 && value instanceof IPersistentMap map ? flattened(map) : value,
+        hasAnonymous && value instanceof IPersistentMap map
+            ? AnonymousMembers.flattened(map)
+            : value,
         address,
         memory);
-  }
-
-  private IPersistentMap flattened(IPersistentMap map) {
-    IPersistentMap all = map;
-    for (int i = 0; i < anonymous; i++) {
-      if (Data.get(map, "unnamed-" + i) instanceof IPersistentMap inner) {
-        all = Data.merge(flattened(inner), all);
-      }
-    }
-    return all;
   }
 
   private record IfGiven(Writer writer) implements Writer {

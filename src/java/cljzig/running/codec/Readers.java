@@ -152,9 +152,15 @@ public final class Readers {
     recurring.target =
         switch (type.kind()) {
           case PACKED -> bits(type, 0, 0);
-          case STRUCT ->
-              StructReader.of(
-                  fields(type, context), asRecord ? type.declaration().factory() : null);
+          case STRUCT -> {
+            Reader struct =
+                StructReader.of(
+                    fields(type, context), asRecord ? type.declaration().factory() : null);
+            CLayout ofC = type.declaration().cLayout();
+            yield ofC != null && ofC.hasAnonymous()
+                ? AnonymousMembers.of(struct, type, ofC)
+                : struct;
+          }
           case UNION -> UnionReader.of(fields(type, context));
         };
     return recurring.target;

@@ -241,7 +241,7 @@ public final class Writers {
       fields.add(ofC == null ? placed : CStructWriter.optional(placed));
     }
     Writer struct = StructWriter.of(type.name(), fields, context != Context.ARGUMENT, 0);
-    return ofC == null ? struct : new CStructWriter(struct, ofC.size(), ofC.anonymous());
+    return ofC == null ? struct : new CStructWriter(struct, ofC.size(), ofC.hasAnonymous());
   }
 
   private Writer union(Composite type) {
