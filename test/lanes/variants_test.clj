@@ -43,7 +43,7 @@
                 (str system level)))
          (set (filter #(re-find #"-v\d" %) (targets @baked))))))
 
-(deftest the-gain-is-read-from-a-dylib-and-a-dll-too
+(deftest the-gain-is-known-when-baking-for-macos-or-windows-alone
   (doseq [target ["macos-x86_64" "windows-x86_64"]
           [form count-of-targets] {(first kernel) 3 (second kernel) 1}]
     (is (= count-of-targets (count (targets (projects/bake! (temp-dir) 'alone {:targets [target] :variants true} form)))) target)))

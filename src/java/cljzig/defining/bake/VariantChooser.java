@@ -1,11 +1,13 @@
 package cljzig.defining.bake;
 
 import cljzig.base.data.Edn;
+import cljzig.base.data.Failure;
 import cljzig.base.host.Notices;
 import cljzig.base.host.Parallel;
 import cljzig.building.artifact.ZigFunction;
 import cljzig.building.baked.Variant;
 import cljzig.building.cache.Cache;
+import cljzig.building.compiler.Target;
 import cljzig.defining.bake.LibraryBaker.Baked;
 import cljzig.defining.bake.TargetPlan.Group;
 import cljzig.defining.bake.TargetPlan.Job;
@@ -74,7 +76,12 @@ final class VariantChooser {
 
   /** The cache keeps the answer, as the folder keeps no library that gains nothing. */
   private boolean gains(Job baseline, Variant variant) {
-    Job job = variantOf(baseline, variant);
+    // Every DLL has Zig's C library in it, which always gains, so Linux stands in for Windows.
+    boolean standsIn = baseline.baseline().extension().equals("dll");
+    Job job =
+        standsIn
+            ? new Job(baseline.group(), Target.DEFAULTS.getFirst(), variant, false)
+            : variantOf(baseline, variant);
     try {
       Cache cache = new Cache();
       Cache.Entry entry = new Cache.Entry("variant", baker.keyOf(job), "");
@@ -82,13 +89,15 @@ final class VariantChooser {
       if (known != null) {
         return Boolean.parseBoolean(known);
       }
+      Baked trial = baker.bake(job);
       boolean gains =
-          baker.bake(job).libraries().stream()
-              .anyMatch(library -> VariantGain.isIn(folder.read(library), variant));
+          (standsIn && !trial.leftOut().isEmpty())
+              || trial.libraries().stream()
+                  .anyMatch(library -> VariantGain.isIn(folder.read(library), variant));
       cache.publishNotes(entry, String.valueOf(gains));
       return gains;
     } catch (ExceptionInfo e) {
-      if (!LibraryBaker.isRefusal(e)) {
+      if (standsIn ? Failure.hasCode(e, "interrupted") : !LibraryBaker.isRefusal(e)) {
         throw e;
       }
       // The attempt to bake it will say why it cannot be.
