@@ -12,7 +12,7 @@ jobs:
       matrix:
         include:
           - os: ubuntu-latest
-            command: .ci/run
+            command: .ci/run --all
           - os: ubuntu-24.04-arm
             command: bin/test
           - os: macos-latest
@@ -21,14 +21,14 @@ jobs:
           - os: windows-latest
             command: clojure -M:test
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 90
+    timeout-minutes: 120
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-java@v4
         with:
           distribution: temurin
           java-version: 25
-      - if: matrix.command == '.ci/run'
+      - if: matrix.command == '.ci/run --all'
         uses: mamba-org/setup-micromamba@v2
       # The tests of mounts make user namespaces.
       - if: runner.os == 'Linux'

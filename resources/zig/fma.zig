@@ -25,7 +25,33 @@ pub const replacements = {
 };
 
 fn provide(comptime name: []const u8, comptime T: type) void {
-    @export(&Of(T).mulAdd, .{ .name = name, .visibility = .hidden });
+    const function = if (isPassedAsIntegers(T)) AsIntegers(T).mulAdd else Of(T).mulAdd;
+    @export(&function, .{ .name = name, .visibility = .hidden });
+}
+
+/// Since Zig 0.17, a float that the target's C lacks goes to these functions as a struct.
+fn isPassedAsIntegers(comptime T: type) bool {
+    if (T != f80 and T != f128) return false;
+    if (!@hasDecl(std.zig.target, "compilerRtFloatAbi")) return false;
+    return std.zig.target.compilerRtFloatAbi(&builtin.target, @bitSizeOf(T)) == .soft;
+}
+
+fn AsIntegers(comptime T: type) type {
+    const High = @Int(.unsigned, @bitSizeOf(T) - 64);
+    const Bits = packed struct { low: u64, high: High };
+    return extern struct {
+        low: u64,
+        high: High,
+
+        fn mulAdd(x: @This(), y: @This(), z: @This()) callconv(.c) @This() {
+            const bits: Bits = @bitCast(inSoftware(T, x.float(), y.float(), z.float()));
+            return .{ .low = bits.low, .high = bits.high };
+        }
+
+        fn float(parts: @This()) T {
+            return @bitCast(Bits{ .low = parts.low, .high = parts.high });
+        }
+    };
 }
 
 fn Of(comptime T: type) type {

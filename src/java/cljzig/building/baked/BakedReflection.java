@@ -2,6 +2,7 @@ package cljzig.building.baked;
 
 import cljzig.building.cache.FileNames;
 import java.util.Map;
+import java.util.Set;
 import java.util.SortedMap;
 import org.jspecify.annotations.Nullable;
 
@@ -39,11 +40,19 @@ public record BakedReflection(String key, SortedMap<String, String> inputs, Obje
     return key.equals(other.key) && inputs.equals(other.inputs);
   }
 
-  /** Whether a function reads no file but those that this is of, as they are. */
+  /** Whether a function uses this, and reads no file but those that this is of, as they are. */
   public boolean isSourceOf(BakedIndex.Source function) {
-    return function.inputs().entrySet().containsAll(inputs.entrySet())
-        && function.inputs().keySet().stream()
+    Set<String> used = function.inputs().keySet();
+    return (used.containsAll(inputs.keySet()) || used.stream().anyMatch(this::isGenerated))
+        && agreesWith(function.inputs())
+        && used.stream()
             .allMatch(input -> inputs.containsKey(input) || input.matches("(text|type):.*"));
+  }
+
+  /** A header's functions and types are declarations of their own, named after its import. */
+  private boolean isGenerated(String input) {
+    return input.startsWith("text:")
+        && inputs.keySet().stream().anyMatch(root -> input.startsWith(root + "__"));
   }
 
   private boolean agreesWith(Map<String, String> present) {
